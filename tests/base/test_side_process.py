@@ -34,3 +34,21 @@ def test_an_error_is_raised_here_and_later_calls_still_work():
         side.result()
     side.begin("7")
     assert side.result() == 7
+
+
+def test_calls_and_results_larger_than_the_pipes_come_back_in_order():
+    texts = [letter * 3 * side_process.PIPE_BYTES for letter in "abc"]
+    side = SideProcess(str.upper)
+    for text in texts:
+        side.begin(text, in_background=text[0] == "a")
+    assert [side.result() for _ in texts] == [text.upper() for text in texts]
+
+
+def test_the_calls_around_one_that_fails_are_all_answered():
+    side = SideProcess(int)
+    for text in ("1", "x", "3"):
+        side.begin(text)
+    assert side.result() == 1
+    with pytest.raises(ValueError, match="invalid literal"):
+        side.result()
+    assert side.result() == 3

@@ -22,6 +22,7 @@ def test_the_output_is_the_same_on_one_core_and_on_two(monkeypatch, abbreviated,
     expected = list(pyoxigraph.parse(converted(plain), writing.oxigraph_format(plain)))
     monkeypatch.setattr(fingerprint, "SECOND_CORE_BYTES", 1)
     monkeypatch.setattr(writing, "BATCH_CHARACTERS", 1)
+    monkeypatch.setattr(writing, "BATCHES_ON_ONE_CORE", 2)
     monkeypatch.setattr(side_process, "has_second_core", lambda: False)
     text = converted(abbreviated)
     assert text.count(b"@prefix arm:") == 1

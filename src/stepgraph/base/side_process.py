@@ -11,11 +11,16 @@ import pickle
 import subprocess
 import sys
 import weakref
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
+from queue import SimpleQueue
+from threading import Thread
 from typing import Generic, TypeVar, cast
 
 _Result = TypeVar("_Result")
+PIPE_BYTES = 1 << 20
+"""The most that Linux lets a pipe hold by default. A call that fits is handed over without a wait."""
 
 
 def has_second_core() -> bool:
@@ -28,36 +33,57 @@ def start_module(name: str) -> subprocess.Popen[bytes] | None:
         return None
     command, pipe = [sys.executable, "-P", "-m", name], subprocess.PIPE
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-    try:
-        return subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=environment)
-    except OSError:
-        return None
+    # A system may refuse the larger pipe; -1 is its usual size.
+    for size in (PIPE_BYTES, -1):
+        with suppress(OSError):
+            return subprocess.Popen(
+                command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=environment, pipesize=size
+            )
+    return None
 
 
 class SideProcess(Generic[_Result]):
-    """Takes one call at a time: each `begin` is followed by a `result`. The process ends with this object."""
+    """Each `result` is that of the oldest call that is still unanswered. The process ends with this object."""
 
     def __init__(self, function: Callable[..., _Result]) -> None:
         self._function = function
-        self._arguments: tuple[object, ...] = ()
+        self._calls: deque[tuple[object, ...]] = deque()
         self._process = start_module(__name__) if has_second_core() else None
+        self._sender: Thread | None = None
         self.close = weakref.finalize(self, _stop, self._process)
 
-    def begin(self, *arguments: object) -> None:
-        self._arguments = arguments
-        if self._process and self._process.stdin:
-            # The function comes last, so that this process does not wait while the other imports its module.
-            with suppress(OSError):
-                pickle.dump((arguments, self._function), self._process.stdin)
-                self._process.stdin.flush()
+    @property
+    def unanswered(self) -> int:
+        return len(self._calls)
+
+    def begin(self, *arguments: object, in_background: bool = False) -> None:
+        """`in_background` is for arguments so large that handing them over is worth a thread."""
+        self._calls.append(arguments)
+        if self._sender:
+            self._sender.join()
+        if self._process and in_background:
+            self._sender = Thread(target=_send, args=(self._process, arguments, self._function), daemon=True)
+            self._sender.start()
+        elif self._process:
+            _send(self._process, arguments, self._function)
 
     def result(self) -> _Result:
+        arguments = self._calls.popleft()
         if self._process and self._process.stdout:
             with suppress(OSError, EOFError, pickle.UnpicklingError):
                 return cast("_Result", pickle.load(self._process.stdout))
             self._process = None
             self.close()
-        return self._function(*self._arguments)
+        return self._function(*arguments)
+
+
+def _send(process: subprocess.Popen[bytes], arguments: tuple[object, ...], function: Callable[..., object]) -> None:
+    assert process.stdin
+    # The pipe raises ValueError once it is closed.
+    with suppress(OSError, ValueError):
+        # The function comes last, so that this process does not wait while the other imports its module.
+        pickle.dump((arguments, function), process.stdin)
+        process.stdin.flush()
 
 
 def _stop(process: subprocess.Popen[bytes] | None) -> None:
@@ -67,12 +93,22 @@ def _stop(process: subprocess.Popen[bytes] | None) -> None:
 
 
 def _serve() -> None:
-    """The end of the input, like any error, ends this process."""
+    """A thread sends the results, so that a full pipe never keeps this process from taking the next call."""
+    results: SimpleQueue[bytes] = SimpleQueue()
+    Thread(target=_answer, args=(results,), daemon=True).start()
+    try:
+        while True:
+            arguments, function = pickle.load(sys.stdin.buffer)
+            results.put(pickle.dumps(function(*arguments)))
+            del arguments
+    finally:
+        # The end of the input, like any error, ends this process, even in the middle of an answer.
+        os._exit(0)
+
+
+def _answer(results: SimpleQueue[bytes]) -> None:
     while True:
-        arguments, function = pickle.load(sys.stdin.buffer)
-        result = function(*arguments)
-        del arguments
-        pickle.dump(result, sys.stdout.buffer)
+        sys.stdout.buffer.write(results.get())
         sys.stdout.buffer.flush()
 
 

@@ -21,7 +21,7 @@ def begin_fingerprint(source: Source, spans: Sequence[tuple[int, int]]) -> Calla
     from stepgraph.base.side_process import SideProcess
 
     side = SideProcess(_digest)
-    side.begin(source.data, source.encoding, spans)
+    side.begin(source.data, source.encoding, spans, in_background=True)
     return side.result
 
 

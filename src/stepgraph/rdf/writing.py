@@ -36,8 +36,10 @@ EXTENSIONS: Final[dict[str, Format]] = {
     ".owl": "xml",
 }
 _OXIGRAPH_EXTENSIONS = {"turtle": "ttl", "xml": "rdf"}
-BATCH_CHARACTERS = 4 << 20
-_BATCHES_ON_ONE_CORE = 2
+BATCH_CHARACTERS = 1 << 17
+"""Few enough for a batch to fit in the pipe to the second process, and in the processor's cache."""
+BATCHES_ON_ONE_CORE = 12
+_BATCHES_AHEAD = 8
 _PREFIX_LINES = re.compile(rb"(?:@prefix .*\n)*")
 _NOT_IN_XML = re.compile(r"(?<!\\)(?:\\\\)*\\u00(0[0-8BCEF]|1[0-9A-F])|[\ufffe\uffff]")
 
@@ -106,18 +108,17 @@ def _batches(chunks: NamedChunks, *, named: bool) -> Iterator[bytes]:
 
 def _write_abbreviated(stream: IO[bytes], batches: Iterator[bytes], format_: Format) -> None:
     """In a long output, a second core abbreviates each batch while the next one is being made."""
-    stream.write(_abbreviated(next(batches, b""), format_, with_prefixes=True))
-    for batch in islice(batches, _BATCHES_ON_ONE_CORE - 1):
-        stream.write(_abbreviated(batch, format_))
+    stream.write(_abbreviated(b"".join(islice(batches, BATCHES_ON_ONE_CORE)), format_, with_prefixes=True))
     if first := next(batches, None):
         from stepgraph.base.side_process import SideProcess
 
         with closing(SideProcess(_abbreviated)) as side:
-            side.begin(first, format_)
-            for batch in batches:
-                stream.write(side.result())
+            for batch in chain([first], batches):
                 side.begin(batch, format_)
-            stream.write(side.result())
+                if side.unanswered > _BATCHES_AHEAD:
+                    stream.write(side.result())
+            while side.unanswered:
+                stream.write(side.result())
 
 
 def _abbreviated(quads: bytes, format_: Format, *, with_prefixes: bool = False) -> bytes:
