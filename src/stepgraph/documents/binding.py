@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import chain
 from typing import Any
 
@@ -75,7 +75,7 @@ class FilePopulation(Population):
         self._aggregate_kinds: dict[Attribute, str | None] = {}
         self.kind_types = [schema.instance_type(*map(self.long_name, kind.keywords)) for kind in exchange.kinds]
         """The instance type of each of the file's `kinds`."""
-        self._readers: dict[InstanceType, RecordReader | None] = {}
+        self._reader = cache(self._reader_for)
 
     def long_name(self, keyword: str) -> str:
         if keyword in self.schema.entities or keyword in self.schema.types:
@@ -100,8 +100,8 @@ class FilePopulation(Population):
             instance = self._instances[number] = _FileInstance(number, self.kind_types[kind], self)
         return instance
 
-    def _resolve(self, number: int) -> Instance | Ref:
-        return self._instances.get(number) or self.find(number) or Ref(number)
+    def _resolve(self, digits: bytes) -> Instance | Ref:
+        return self.find(number := int(digits)) or Ref(number)
 
     def users(self, instance: Instance, attribute: Attribute) -> Sequence[Instance]:
         origin = attribute.origin
@@ -166,9 +166,7 @@ class FilePopulation(Population):
 
     def read_values(self, instance: Instance) -> list[Any]:
         assert instance.number is not None
-        if instance.type not in self._readers:
-            self._readers[instance.type] = self._reader_for(instance.type)
-        if (reader := self._readers[instance.type]) and (values := reader.values(instance.number)) is not None:
+        if (reader := self._reader(instance.type)) and (values := reader.values(instance.number)) is not None:
             return values
         return self._any_values(instance, self.exchange.record(instance.number))
 

@@ -39,7 +39,7 @@ def _number(text: bytes) -> int | float:
     return float(text) if b"." in text else int(text)
 
 
-_STRING = _Parameter(b"(%b)" % PLAIN_STRING, lambda text: text[1:-1].decode())
+_STRING = _Parameter(b"'(%b)'" % PLAIN_STRING[1:-1], bytes.decode)
 _NUMBER = _Parameter(b"(%b|%b)" % (REAL, INTEGER), _number)
 _TRUTH = _Parameter(rb"\.([TFU])\.", {item.upper().encode(): value for item, value in LOGICALS.items()}.__getitem__)
 _SIMPLE = {
@@ -62,9 +62,9 @@ def _record_pattern(parameters: tuple[bytes, ...]) -> re.Pattern[bytes]:
 
 class RecordReader:
     def __init__(
-        self, type_: InstanceType, schema: Schema, exchange: ExchangeFile, resolve: Callable[[int], Any]
+        self, type_: InstanceType, schema: Schema, exchange: ExchangeFile, resolve: Callable[[bytes], Any]
     ) -> None:
-        """`resolve` gives what a reference to a number stands for. The records must be in the order of the slots."""
+        """`resolve` gives what the digits of a reference stand for. The records must be in the order of the slots."""
         self._schema = schema
         self._resolve = resolve
         self._match = exchange.match
@@ -82,7 +82,8 @@ class RecordReader:
         if match is None:
             return None
         values: list[Any] = [
-            text and convert(text) for convert, text in zip(self._converters, match.groups(), strict=True)
+            None if text is None else convert(text)
+            for convert, text in zip(self._converters, match.groups(), strict=True)
         ]
         for position in self._sets:
             members: Sequence[Any] = values[position] or ()
@@ -98,13 +99,13 @@ class RecordReader:
             case tree.EnumerationType():
                 return _ITEM
             case tree.NamedType() | tree.SelectType():
-                return _Parameter(b"#(%b)" % NUMBER, lambda digits: resolve(int(digits)))
+                return _Parameter(b"#(%b)" % NUMBER, resolve)
             case tree.AggregateType(kind, element) if isinstance(self._schema.base_type(element), tree.SimpleType):
                 return _REALS._replace(is_set=kind == "set")
             case tree.AggregateType(kind):
                 return _Parameter(
                     _list_of(_REFERENCE),
-                    lambda text: tuple(map(resolve, map(int, text.replace(b"#", b"").split(b",")))),
+                    lambda text: tuple(map(resolve, text.replace(b"#", b"").split(b","))),
                     kind == "set",
                 )
         return _ONLY_UNSET

@@ -24,11 +24,18 @@ class Labels:
     def of(self, instance: Instance) -> str:
         return self._words(instance, _DEPTH) or fallback_label(instance)
 
-    def _stated_paths(self, type_: InstanceType) -> list[list[str]]:
+    def _stated_paths(self, type_: InstanceType) -> list[tuple[int | None, list[str]]]:
+        """A path that begins with an explicit attribute is given as that attribute's position and the rest."""
         if not self._schema.has(type_):
             return []
         stated = (self._schema.note(entity.name).fields.get("label") for entity in reversed(type_.entities))
-        return [path.split(".") for path in next(filter(None, stated), _DEFAULT_PATHS).split()]
+        paths: list[tuple[int | None, list[str]]] = []
+        for path in next(filter(None, stated), _DEFAULT_PATHS).split():
+            names = path.split(".")
+            first = type_.by_name.get(names[0])
+            is_explicit = first is not None and type_.declarations[first].kind == "explicit"
+            paths.append((type_.positions[first], names[1:]) if first and is_explicit else (None, names))
+        return paths
 
     def _follow(self, value: Any, path: list[str]) -> Any:
         for index, name in enumerate(path):
@@ -52,8 +59,10 @@ class Labels:
         # CAD systems often repeat the id as the name; two equal numbers, as in a date, both count.
         words: list[str] = []
         strings = {""}
-        for path in self._paths_of(instance.type):
-            value = self._follow(instance, path)
+        for position, path in self._paths_of(instance.type):
+            value = instance if position is None else instance.values[position]
+            if path and value is not None:
+                value = self._follow(value, path)
             if isinstance(value, str):
                 if (word := value.strip()) not in strings:
                     strings.add(word)
@@ -65,17 +74,17 @@ class Labels:
     def _text(self, value: Any, depth: int) -> str:
         if isinstance(value, str):
             return value.strip()
+        if isinstance(value, float):
+            return f"{value:.10g}"
         if isinstance(value, Instance):
             return self._words(value, depth) if depth else ""
         if isinstance(value, tuple):
-            shown = ", ".join(filter(None, (self._text(member, depth) for member in value[:_MEMBERS_SHOWN])))
+            shown = ", ".join(filter(None, [self._text(member, depth) for member in value[:_MEMBERS_SHOWN]]))
             return shown + ", …" if shown and len(value) > _MEMBERS_SHOWN else shown
         if isinstance(value, Typed):
             return self._text(value.value, depth)
         if isinstance(value, Enumeration):
             return value.item
-        if isinstance(value, float):
-            return f"{value:.10g}"
         return str(value).lower() if isinstance(value, int) else ""
 
 

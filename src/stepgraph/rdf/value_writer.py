@@ -27,6 +27,7 @@ class ValueWriter:
         self._blank = nodes.blank + blank_series
         self._blanks = 0
         self._is_own = cache(vocabulary.schema.has)
+        self._is_plain_select = cache(vocabulary.is_plain_select)
         self._type_classes: dict[str, list[str]] = {}
 
     def take(self) -> str:
@@ -68,7 +69,7 @@ class ValueWriter:
     def _list(self, members: Sequence[Any], type_: tree.Type | None) -> str:
         if not members:
             return NIL
-        base = self.vocabulary.schema.base_type(type_) if type_ else None
+        base = self.vocabulary.schema.base_type(type_) if isinstance(type_, tree.NamedType) else type_
         member_type = base.element if isinstance(base, tree.AggregateType) else None
         stem, first = self._blank, self._blanks + 1
         last = self._blanks = self._blanks + len(members)
@@ -84,7 +85,7 @@ class ValueWriter:
             # A literal from a graph, with a language or a datatype that EXPRESS has no type for.
             return terms.string(value.value) + "^^" * value.type.startswith("<") + value.type
         named = tree.NamedType(value.type)
-        if expected and self.vocabulary.is_plain_select(expected):
+        if expected and self._is_plain_select(expected):
             return self.term(value.value, named)
         if value.type not in self._type_classes:
             names = [t.name for t in self.vocabulary.schema.defined_types(named)] or [terms.segment(value.type)]
