@@ -109,8 +109,9 @@ def test_a_file_that_cannot_be_meshed_costs_only_its_picture(site):
 
 
 @needs_3d
-def test_a_classified_component_is_in_no_model(site, tmp_path):
-    (tmp_path / "secret.stp").write_text(with_records(BRACKET, classified(9000, "secret", 36)))
+@pytest.mark.parametrize("item", [36, 40], ids=["version", "shape"])
+def test_a_classified_component_is_in_no_model(site, tmp_path, item):
+    (tmp_path / "secret.stp").write_text(with_records(BRACKET, classified(9000, "secret", item)))
     withheld = published(tmp_path / "site", tmp_path / "secret.stp", without_classified=True)
     models = [read_glb(file.read_bytes())[1] for file in withheld.folder.rglob("*.glb")]
     before = {each.name for each in read_glb(attached(site, "bracket", ".glb"))[1]}

@@ -98,6 +98,12 @@ def test_nothing_is_promised_for_a_file_with_no_arm(tmp_path):
         stepgraph.publish(tmp_path / "house.ifc", tmp_path / "site", base=BASE, without_people=True)
 
 
+def test_nothing_is_promised_for_rdf_with_mim_records(tmp_path):
+    stepgraph.convert(write(tmp_path / "a.stp", part(10, "X")), tmp_path / "a.ttl", level="both")
+    with pytest.raises(stepgraph.InputError, match=r"a\.ttl: it holds MIM records"):
+        stepgraph.publish(tmp_path / "a.ttl", tmp_path / "site", base=BASE, check=False, without_classified=True)
+
+
 def test_a_classified_part_leaves_no_shape_tolerance_or_faulty_value(tmp_path):
     flange = (EXAMPLES / "flange.stp").read_text(encoding="utf-8")
     product = re.search(r"#(\d+) ?= ?PRODUCT\('FL-100'", flange)[1]

@@ -1,7 +1,9 @@
 import pytest
 
+from stepgraph.product.physical import read_physical
+from stepgraph.product.structure import read_structure
 from stepgraph.rdf.sparql.results import text_of
-from stepgraph.web.publishing.withholding import classified_in, people_in, withhold
+from stepgraph.web.publishing.withholding import classified_in, people_in, untraced_classifications, withhold
 from tests.support import CORPUS, needs_shared
 from tests.web.pages.samples import PERSON, classified, part, site_of, usage, write
 
@@ -10,7 +12,7 @@ ASSEMBLY = part(10, "TOP") + part(20, "SECRET-1") + part(30, "BOLT") + usage(40,
 
 def remains(*files, check=False, people=False):
     dataset = site_of(*files, check=check).site_data.dataset
-    traces = withhold(dataset.store, people=people, classified=not people)
+    traces = withhold(dataset, people=people, classified=not people).remaining
     return dataset, "\n".join(map(str, dataset.store)), [trace.text for trace in traces]
 
 
@@ -66,9 +68,100 @@ def test_a_name_in_other_text_is_reported(tmp_path):
     assert remains(write(tmp_path / "a.stp", part(10, "X", "by ZZLASTNAME"), PERSON), people=True)[2] == ["Zzlastname"]
 
 
+def test_a_person_with_only_a_first_name_is_reported_in_any_text(tmp_path):
+    file = write(tmp_path / "a.stp", part(10, "X"), "#900=PERSON('1',$,'Zzfirst',$,$,$);")
+    file.write_text(file.read_text().replace("'','','');", "'','Macro of Zzfirst','');"))
+    assert remains(file, people=True)[2] == ["Zzfirst"]
+
+
+def test_a_finding_of_another_file_does_not_quote_what_goes(tmp_path):
+    marked = write(tmp_path / "a.stp", ASSEMBLY, classified(50, "secret", 20))
+    other = write(tmp_path / "b.stp", part(10, "X"), "#61=PRODUCT_CATEGORY_RELATIONSHIP('a',$,'SECRET-1',#13);")
+    assert "SECRET-1" not in remains(marked, other, check=True)[1]
+
+
+def document(number, id_, *items):
+    return f"""
+#{number}=PRODUCT('{id_}','',$,(#2));#{number + 1}=PRODUCT_RELATED_PRODUCT_CATEGORY('document',$,(#{number}));
+#{number + 2}=DOCUMENT_TYPE('configuration controlled document');#{number + 3}=DOCUMENT('','',$,#{number + 2});
+#{number + 4}=DOCUMENT_PRODUCT_EQUIVALENCE('equivalence',$,#{number + 3},#{number});
+#{number + 5}=APPLIED_DOCUMENT_REFERENCE(#{number + 3},'',({",".join(items)}));"""
+
+
+def test_a_document_goes_unless_something_else_has_it(tmp_path):
+    documents = document(60, "DRAWING", "#22"), document(70, "MANUAL", "#22", "#32")
+    dataset, text, _ = remains(write(tmp_path / "a.stp", ASSEMBLY, classified(50, "secret", 20), *documents))
+    assert ids(dataset, "Document") == ["MANUAL"] and "DRAWING" not in text
+
+
+@pytest.mark.parametrize("marked", ["top.stp", "inner.stp"])
+def test_a_placeholder_and_its_definition_go_together(tmp_path, marked):
+    reference = """#60=DOCUMENT_TYPE('geometry');#61=DOCUMENT_FILE('inner.stp','','',#60,'',$);
+    #62=DOCUMENT_REPRESENTATION_TYPE('digital',#61);#63=APPLIED_DOCUMENT_REFERENCE(#61,'',(#22));"""
+    files = {
+        "top.stp": part(10, "TOP") + part(20, "SECRET-A", version="") + usage(40, 10, 20) + reference,
+        "inner.stp": part(20, "SECRET-B"),
+    }
+    files[marked] += classified(50, "secret", 21)
+    dataset, text, _ = remains(*(write(tmp_path / name, records) for name, records in files.items()))
+    assert ids(dataset, "Part") == ["TOP"] and "SECRET" not in text and "inner.stp" not in text
+
+
+SHAPES = """
+#70=GEOMETRIC_REPRESENTATION_CONTEXT('','',3);#71=CARTESIAN_POINT('',(0.,0.,0.));#72=AXIS2_PLACEMENT_3D('',#71,$,$);
+#73=COLOUR_RGB('',1.,0.,0.);#74=FILL_AREA_STYLE_COLOUR('',#73);#75=FILL_AREA_STYLE('',(#74));
+#76=SURFACE_STYLE_FILL_AREA(#75);#77=SURFACE_SIDE_STYLE('',(#76));#78=SURFACE_STYLE_USAGE(.BOTH.,#77);
+#79=PRESENTATION_STYLE_ASSIGNMENT((#78));"""
+
+
+def red_solid(number, view, name, *more):
+    """In a model that is only linked to the part's shape, which is at `number + 1`."""
+    return f"""
+#{number}=PRODUCT_DEFINITION_SHAPE('','',#{view});
+#{number + 1}=SHAPE_REPRESENTATION('',({",".join(["#72", *more])}),#70);
+#{number + 2}=SHAPE_DEFINITION_REPRESENTATION(#{number},#{number + 1});#{number + 3}=MANIFOLD_SOLID_BREP('{name}',$);
+#{number + 4}=ADVANCED_BREP_SHAPE_REPRESENTATION('',(#{number + 3}),#70);
+#{number + 5}=STYLED_ITEM('',(#79),#{number + 3});
+#{number + 6}=SHAPE_REPRESENTATION_RELATIONSHIP('','',#{number + 1},#{number + 4});"""
+
+
+def test_a_part_that_stays_keeps_the_colour_that_it_shared(tmp_path):
+    solids = SHAPES + red_solid(100, 22, "Zzsolid") + red_solid(110, 32, "shank")
+    dataset, text, _ = remains(write(tmp_path / "a.stp", ASSEMBLY, solids, classified(50, "secret", 20)))
+    physical = read_physical(dataset)
+    (colouring,) = physical.colours(*physical.structure.with_id("BOLT"))
+    assert (colouring.body.name, colouring.colour) == ("shank", "#ff0000") and "Zzsolid" not in text
+
+
+def test_a_mapped_item_does_not_bring_a_classified_usage_back(tmp_path):
+    mapped = "#90=REPRESENTATION_MAP(#72,#101);#91=MAPPED_ITEM('',#90,#72);"
+    solids = SHAPES + red_solid(100, 22, "inner") + red_solid(110, 12, "outer", "#91")
+    dataset, _, _ = remains(write(tmp_path / "a.stp", ASSEMBLY, solids, mapped, classified(50, "secret", 40)))
+    assert [(each.assembly.id, each.component.id) for each in read_structure(dataset).usages] == [("SECRET-1", "BOLT")]
+
+
+@pytest.mark.parametrize(("item", "views"), [(104, [22]), (103, [22]), (100, [12, 22, 32]), (30, [])])
+def test_a_part_whose_shape_is_classified_may_have_no_model(tmp_path, item, views):
+    solids = SHAPES + red_solid(100, 22, "inner") + red_solid(120, 12, "outer")
+    dataset = site_of(write(tmp_path / "a.stp", ASSEMBLY, solids, classified(50, "secret", item))).site_data.dataset
+    hidden = withhold(dataset, people=False, classified=True).views_without_model
+    assert sorted(int(view.rpartition("/")[2]) for view in hidden) == views
+
+
+def test_a_classification_that_cannot_be_traced_is_named(tmp_path):
+    unknown = classified(50, "secret", 20).replace("APPLIED_", "AUTO_DESIGN_")
+    shape = "#60=PRODUCT_DEFINITION_SHAPE('','',#22);" + classified(61, "secret", 60) + classified(70, "secret", 30)
+    store = site_of(write(tmp_path / "a.stp", ASSEMBLY, unknown, shape)).site_data.dataset.store
+    assert [cause for _, cause in untraced_classifications(store)] == [
+        "no record that could be read says what the classification #51 covers",
+        "the classified record #60 has no ARM form",
+    ]
+
+
 @needs_shared
 def test_ap203_classifications_and_people_are_recognised():
-    store = site_of(CORPUS / "cad" / "nx10_ap203.stp").site_data.dataset.store
+    dataset = site_of(CORPUS / "cad" / "nx10_ap203.stp").site_data.dataset
+    store = dataset.store
     assert classified_in(store) and people_in(store)[0]
-    withhold(store, people=True, classified=False)
+    withhold(dataset, people=True, classified=False)
     assert classified_in(store) and people_in(store) == ([], [])

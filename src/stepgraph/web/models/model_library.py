@@ -6,7 +6,7 @@ import os
 import re
 import time
 import uuid
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cache, lru_cache
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
@@ -48,6 +48,7 @@ class ModelLibrary:
         """With `withholds`, the files hold parts and usages that the dataset lacks and that no model may show."""
         self._sources = sources
         self._withholds = withholds
+        self._hidden_views: Collection[str] = ()
         # The workers of one server have the same parent.
         self._cache = MeshCache(sources.options, f"server {os.getppid()}")
         self._inspected = cache(self._inspect)
@@ -55,8 +56,12 @@ class ModelLibrary:
         self._meshing_since: float | None = None
         self._meshes = lru_cache(maxsize=_MOST_KEPT)(self._read_meshes)
 
-    def prepare(self, structure: Structure) -> list[str]:
-        """Meshes every file that has surfaces. Gives the reason for each that could not be."""
+    def prepare(self, structure: Structure, hidden_views: Collection[str] = ()) -> list[str]:
+        """Meshes every file that has surfaces. Gives the reason for each that could not be.
+
+        No model shows the own surfaces of the parts in `hidden_views`.
+        """
+        self._hidden_views = hidden_views
         self._cache = MeshCache(self._sources.options, uuid.uuid4().hex)
         files = [
             iri for iri in dict.fromkeys(part.file.iri for part in structure.parts) if self._file_has_surfaces(iri)
@@ -74,7 +79,8 @@ class ModelLibrary:
                 below = (usage for usage in part.usages if usage.component in self._modelled)
                 placed = any(record_number(usage.iri) in meshes.placements for usage in below)
                 number = record_number(part.view)
-                if placed or number in meshes.meshes or any(number == assembly for assembly, *_ in meshes.mapped):
+                has_own = number in meshes.meshes and part.view not in hidden_views
+                if placed or has_own or any(number == assembly for assembly, *_ in meshes.mapped):
                     self._modelled.add(part)
         return list(dict.fromkeys(filter(None, map(self._why_not_file, files))))
 
@@ -104,7 +110,7 @@ class ModelLibrary:
         from stepgraph.web.models.scenes import build_scene
 
         self._meshing_since = None
-        return build_scene(structure, tops, self._meshes, withholds=self._withholds)
+        return build_scene(structure, tops, self._meshes, withholds=self._withholds, hidden_views=self._hidden_views)
 
     def _inspect(self, iri: str) -> tuple[bool, str]:
         """Whether a file has surfaces, and why it cannot be read if it cannot. A large one is presumed to have some."""

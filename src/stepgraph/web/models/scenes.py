@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -53,10 +53,15 @@ class Scene:
 
 
 def build_scene(
-    structure: Structure, tops: Sequence[Part], meshes_of: Callable[[str], FileMeshes], *, withholds: bool
+    structure: Structure,
+    tops: Sequence[Part],
+    meshes_of: Callable[[str], FileMeshes],
+    *,
+    withholds: bool,
+    hidden_views: Collection[str],
 ) -> Scene:
     """Raises `Unavailable` if there is nothing to draw."""
-    builder = _Builder(structure, meshes_of, withholds)
+    builder = _Builder(structure, meshes_of, withholds, hidden_views)
     for part in walks.finishing_order(tops, builder.edges):
         builder.add(part)
     shapes = [builder.shapes[top] for top in tops if top in builder.shapes]
@@ -70,10 +75,17 @@ def build_scene(
 
 
 class _Builder:
-    def __init__(self, structure: Structure, meshes_of: Callable[[str], FileMeshes], withholds: bool) -> None:
+    def __init__(
+        self,
+        structure: Structure,
+        meshes_of: Callable[[str], FileMeshes],
+        withholds: bool,
+        hidden_views: Collection[str],
+    ) -> None:
         self._structure = structure
         self._meshes_of = meshes_of
         self._withholds = withholds
+        self._hidden_views = hidden_views
         self._files: dict[str, FileMeshes] = {}
         self._secret_faces: dict[str, Array] = {}
         self.shapes: dict[Part, Shape] = {}
@@ -132,6 +144,13 @@ class _Builder:
         if mesh is None or not self._withholds:
             return mesh
         if part.file.iri not in self._secret_faces:
-            secret = [other.faces[:, 0] for number, other in file.meshes.items() if not self._part(part, number)]
+            secret = [other.faces[:, 0] for number, other in file.meshes.items() if self._is_hidden(part, number)]
             self._secret_faces[part.file.iri] = np.setdiff1d(np.concatenate([*secret, [0]]), [0])
-        return None if np.isin(mesh.faces[:, 0], self._secret_faces[part.file.iri]).any() else mesh
+        if part.view in self._hidden_views or np.isin(mesh.faces[:, 0], self._secret_faces[part.file.iri]).any():
+            self.notes[f"the shape of {part.id or part.name} is withheld"] = None
+            return None
+        return mesh
+
+    def _is_hidden(self, beside: Part, definition: int) -> bool:
+        part = self._part(beside, definition)
+        return part is None or part.view in self._hidden_views

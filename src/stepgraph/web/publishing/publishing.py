@@ -37,6 +37,10 @@ _COUNTED = {
     "version": ARM + "Product_version",
     "file": SG + "File",
 }
+_NOT_ARM = {
+    HOME + "schema/": ("it has no ARM", "publish without this file"),
+    MIM: ("it holds MIM records", "publish its STEP file, or RDF at ARM level"),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,9 +82,9 @@ def publish(
     folder = Output(Path(output))
     with dataset_of(inputs, options, level=level, check=check, jobs=jobs) as dataset:
         preparing.shorten_file_names(dataset.store)
-        left_out = _withhold(dataset, without_people, without_classified, options)
+        left_out, views_without_model = _withhold(dataset, without_people, without_classified, options)
         site = _portable_site(dataset, options, folder, full_reference, withholds=without_people or without_classified)
-        _mesh(site, options)
+        _mesh(site, views_without_model, options)
         pages = dict(_pages(site))
         files = _other_files(site, dataset.store)
         names = [name + extension for name in pages for extension in ("html", "ttl")]
@@ -101,17 +105,23 @@ def _site_base(options: Options) -> str:
     return base
 
 
-def _withhold(dataset: LocalDataset, people: bool, classified: bool, options: Options) -> dict[str, int]:
-    store, left_out = dataset.store, {}
+def _withhold(
+    dataset: LocalDataset, people: bool, classified: bool, options: Options
+) -> tuple[dict[str, int], set[str]]:
+    """How many of each kind were left out, and the views that stay but may have no model."""
+    left_out: dict[str, int] = {}
+    views: set[str] = set()
     if people or classified:
-        _refuse_other_schemas(dataset)
+        _refuse_other_levels(dataset)
+        for file, cause in withholding.untraced_classifications(dataset.store) if classified else ():
+            options.on_warning(Diagnostic(f"{cause}, so the site may show classified data", file))
         before = _class_counts(dataset)
-        remaining = withholding.withhold(store, people=people, classified=classified)
-        left_out = dict(before - _class_counts(dataset))
-        for found in remaining:
+        withheld = withholding.withhold(dataset, people=people, classified=classified)
+        left_out, views = dict(before - _class_counts(dataset)), withheld.views_without_model
+        for found in withheld.remaining:
             options.on_warning(Diagnostic(f"'{found.text}' was left out, but the text of {found.iri} also has it"))
-    _warn_of_shown(store, people, classified, options)
-    return left_out
+    _warn_of_shown(dataset.store, people, classified, options)
+    return left_out, views
 
 
 def _class_counts(dataset: LocalDataset) -> Counter[str]:
@@ -133,15 +143,16 @@ def _warn_of_shown(store: pyoxigraph.Store, people: bool, classified: bool, opti
         options.on_warning(Diagnostic(f"{shown}; --without-classified leaves them out"))
 
 
-def _refuse_other_schemas(dataset: LocalDataset) -> None:
-    """A file with no ARM, such as an IFC file, is published in its own terms, and nothing says which are people."""
-    query = f"""SELECT ?name WHERE {{
-        GRAPH ?file {{ ?s a ?class FILTER (STRSTARTS(STR(?class), "{HOME}schema/")) }}
-        ?file rdfs:label ?name
-    }} LIMIT 1"""
-    for row in dataset.select(query):
-        cause = "it has no ARM, so its people and classified items cannot be told apart; publish without this file"
-        raise InputError(cause, str(row["name"]))
+def _refuse_other_levels(dataset: LocalDataset) -> None:
+    """An RDF file, or one with no ARM, is published in its own terms, and only the ARM says what belongs to what."""
+    for namespace, (fault, remedy) in _NOT_ARM.items():
+        query = f"""SELECT ?name WHERE {{
+            GRAPH ?file {{ ?s a ?class FILTER (STRSTARTS(STR(?class), "{namespace}")) }}
+            ?file rdfs:label ?name
+        }} LIMIT 1"""
+        for row in dataset.select(query):
+            cause = f"{fault}, so its people and classified items cannot be told apart; {remedy}"
+            raise InputError(cause, str(row["name"]))
 
 
 def _portable_site(
@@ -168,8 +179,8 @@ def _portable_site(
     return make()
 
 
-def _mesh(site: Site, options: Options) -> None:
-    for cause in site.site_data.models.prepare(site.site_data.structure):
+def _mesh(site: Site, views_without_model: set[str], options: Options) -> None:
+    for cause in site.site_data.models.prepare(site.site_data.structure, views_without_model):
         options.on_warning(Diagnostic(f"no 3D model: {cause}"))
 
 
