@@ -11,11 +11,15 @@ import numpy as np
 import pytest
 
 import stepgraph
+from stepgraph import part21
 from stepgraph.store.opening import open_dataset
-from stepgraph.web.models import model_library
+from stepgraph.web.models import mesh_cache, model_library
+from stepgraph.web.models.meshes import FileMeshes, Mesh
+from stepgraph.web.models.scenes import build_scene
+from stepgraph.web.models.surface_colours import surface_colours
 from stepgraph.web.pages import Site
 from tests.support import CORPUS, EXAMPLES, needs_shared
-from tests.web.pages.samples import ROOT, Html, classified, looped_file, needs_3d, page, site_of
+from tests.web.pages.samples import ROOT, Html, classified, looped_file, needs_3d, page, part, site_of, usage, write
 
 BRACKET = (EXAMPLES / "bracket.stp").read_text(encoding="utf-8")
 
@@ -156,3 +160,38 @@ def test_a_store_says_why_it_has_no_model(tmp_path, change, cause):
 
 def test_a_file_without_surfaces_says_nothing_of_models():
     assert "3D" not in page(site_of(EXAMPLES / "pump.stp"), "product/P-100").text()
+
+
+def test_a_colour_on_a_whole_shape_holds_for_its_solid():
+    text = (EXAMPLES / "flange.stp").read_text(encoding="utf-8").replace("(#446),#15)", "(#446),#10)")
+    assert surface_colours(part21.parse(text.encode(), "flange"))[15] == 0x6699CC
+
+
+def test_a_file_that_is_still_being_meshed_has_not_failed(tmp_path, monkeypatch):
+    (file,) = site_of(EXAMPLES / "pump.stp").site_data.sources.stored.values()
+    meshing, watching = (mesh_cache.MeshCache(stepgraph.Options(), "one server", tmp_path) for _ in range(2))
+    meanwhile = []
+
+    def crash(*given):
+        meanwhile.append(watching.failure(file))
+        raise SystemExit
+
+    monkeypatch.setattr(mesh_cache, "read_checked", crash)
+    with pytest.raises(SystemExit):
+        meshing.make(file)
+    assert meanwhile == [""] and "crashed" in watching.failure(file)
+
+
+def test_a_scene_names_the_components_that_it_cannot_draw(tmp_path):
+    records = part(10, "TOP"), part(20, "LOOSE"), part(30, "WIRE"), usage(40, 10, 20), usage(41, 10, 30)
+    structure = site_of(write(tmp_path / "a.stp", *records)).site_data.structure
+
+    def mesh(face):
+        return Mesh(np.eye(3), np.eye(3), np.array([[0, 1, 2]]), np.array([[face, 1, 0]]), np.empty(0), np.empty(0))
+
+    def notes(own_face):
+        meshes = FileMeshes({12: mesh(own_face), 22: mesh(100)})
+        return build_scene(structure, structure.tops(), lambda _: meshes, withholds=False, hidden_views=()).notes
+
+    assert notes(200) == ["TOP gives no position to 1 component", "1 part without surfaces (WIRE)"]
+    assert notes(100) == ["1 part without surfaces (WIRE)"]

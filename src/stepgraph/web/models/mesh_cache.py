@@ -9,8 +9,8 @@ import re
 import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -21,13 +21,14 @@ from stepgraph.base.options import Options
 from stepgraph.base.text import atomic_write
 from stepgraph.documents.batch.attempts import without_callbacks
 from stepgraph.schemas.folders import cache_folder
+from stepgraph.store import locks
 from stepgraph.store.stored_files import StoredFile
 from stepgraph.web.source_files import Unavailable, read_checked
 
 if TYPE_CHECKING:
     from stepgraph.web.models.meshes import FileMeshes
 
-_FORMAT = 1
+_FORMAT = 2
 """Raise it when the same file would give other meshes."""
 _MOST_BYTES = 1 << 30
 _LONGEST_SECONDS = 600
@@ -67,8 +68,21 @@ class MeshCache:
     def failure(self, file: StoredFile) -> str:
         with suppress(OSError):
             run, _, cause = self._entry(file, "failed").read_text(encoding="utf-8").partition("\n")
-            return cause if run == self._run and not self.has(file) else ""
+            if run == self._run and not self.has(file):
+                with self._lock(file) as is_idle:
+                    return cause if is_idle else ""
         return ""
+
+    @contextmanager
+    def _lock(self, file: StoredFile) -> Iterator[bool]:
+        """False while another process meshes the file, whose failure is then written down but has not happened."""
+        try:
+            held = locks.exclusive(self._entry(file, "lock"))
+        except OSError:
+            yield True
+            return
+        with held or nullcontext():
+            yield held is not None
 
     def get(self, file: StoredFile) -> FileMeshes | None:
         from stepgraph.web.models.meshes import FileMeshes
@@ -89,6 +103,13 @@ class MeshCache:
         """Meshes in this process. Raises `Unavailable`."""
         if cause := self.failure(file):
             raise Unavailable(cause)
+        with self._lock(file):
+            meshes = self._make(file)
+        with suppress(OSError):
+            self._entry(file, "lock").unlink()
+        return meshes
+
+    def _make(self, file: StoredFile) -> FileMeshes:
         self._fail(file, _STOPPED)
         try:
             data = read_checked(file, self._options)

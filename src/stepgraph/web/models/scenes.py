@@ -16,6 +16,7 @@ from stepgraph.web.models.pick_keys import record_number
 from stepgraph.web.source_files import Unavailable
 
 _MOST_INSTANCES = 200_000
+_MOST_NAMED = 3
 IDENTITY = np.eye(4)
 
 
@@ -67,11 +68,21 @@ def build_scene(
     shapes = [builder.shapes[top] for top in tops if top in builder.shapes]
     if not shapes:
         raise Unavailable(next(iter(builder.notes), "the file gives it no surfaces"))
+    if names := [part.id or part.name or "(no id)" for part in builder.without_surfaces]:
+        named = ", ".join(names[:_MOST_NAMED] + ["…"] * (len(names) > _MOST_NAMED))
+        builder.notes[f"{counted(len(names), 'part')} without surfaces ({named})"] = None
     if sum(shape.size for shape in shapes) > _MOST_INSTANCES:
         raise Unavailable(f"it has more than {_MOST_INSTANCES:,} placed components; open one of its subassemblies")
     return Scene(
         [Instance(shape, IDENTITY) for shape in shapes], list(builder.notes), builder.file(shapes[0].part).is_y_up
     )
+
+
+def _holds(mesh: Mesh | None, component: Shape) -> bool:
+    """Whether an assembly's own shape draws a component, as it does when it repeats the component's faces."""
+    if mesh is None or component.mesh is None:
+        return mesh is not None
+    return bool(np.isin(component.mesh.faces[:, 0], mesh.faces[:, 0]).any())
 
 
 class _Builder:
@@ -90,6 +101,8 @@ class _Builder:
         self._secret_faces: dict[str, Array] = {}
         self.shapes: dict[Part, Shape] = {}
         self.notes: dict[str, None] = {}
+        self.without_surfaces: list[Part] = []
+        self._unreadable: set[str] = set()
 
     def file(self, part: Part) -> FileMeshes:
         iri = part.file.iri
@@ -98,6 +111,7 @@ class _Builder:
                 self._files[iri] = self._meshes_of(iri) if iri else FileMeshes()
             except Unavailable as error:
                 self._files[iri] = FileMeshes()
+                self._unreadable.add(iri)
                 self.notes[str(error)] = None
             if left_out := self._files[iri].faces_left_out:
                 self.notes[f"{counted(left_out, 'face')} of {part.file.name} could not be meshed"] = None
@@ -131,12 +145,16 @@ class _Builder:
             if component in shapes and (found or not self._withholds):
                 components.append(Instance(shapes[component], matrix, found))
         mesh = self._own_mesh(part, file)
-        if unplaced and mesh is None:
-            self.notes[f"{part.id or part.name} gives no position to {counted(len(unplaced), 'component')}"] = None
+        if lost := sum(not _holds(mesh, shapes[usage.component]) for usage in unplaced):
+            self.notes[f"{part.id or part.name} gives no position to {counted(lost, 'component')}"] = None
         if part.missing:
             self.notes[f"{part.missing} is not among the files"] = None
         if mesh or components:
             shapes[part] = Shape(part, mesh, components, 1 + sum(below.shape.size for below in components))
+        elif not (
+            part.components or part.missing or part.file.iri in self._unreadable or part.view in self._hidden_views
+        ):
+            self.without_surfaces.append(part)
 
     def _own_mesh(self, part: Part, file: FileMeshes) -> Mesh | None:
         """An assembly's own shape can repeat a component's faces. If that component is withheld, so is the shape."""

@@ -35,7 +35,16 @@ def surface_colours(exchange: ExchangeFile) -> dict[int, int]:
             colour = _colour(exchange, [style.number for style in styles if isinstance(style, Ref)])
             if colour is not None and isinstance(item, Ref):
                 colours[item.number] = colour
-    return colours
+    return dict(_inherited(exchange, colours)) | colours
+
+
+def _inherited(exchange: ExchangeFile, colours: dict[int, int]) -> Iterator[tuple[int, int]]:
+    """A colour on a whole shape holds for its solids and shells, but not for the components that it places."""
+    for number, colour in colours.items():
+        with suppress(InputError, KeyError):
+            if any(keyword.endswith("shape_representation") for keyword in exchange.keywords(number)):
+                items = exchange.references(number)
+                yield from ((item, colour) for item in items if "mapped_item" not in exchange.keywords(item))
 
 
 def _styled_items(exchange: ExchangeFile) -> Iterator[tuple[int, int]]:
@@ -49,7 +58,7 @@ def _colour(exchange: ExchangeFile, styles: list[int]) -> int | None:
         number = pending.popleft()
         keyword = exchange.keywords(number)[-1]
         if keyword == "colour_rgb":
-            red, green, blue = (round(255 * min(max(v, 0), 1)) for v in exchange.record(number).parts[0][1][1:])
+            red, green, blue = (int(255 * min(max(v, 0), 1) + 0.5) for v in exchange.record(number).parts[0][1][1:])
             return int(red << 16 | green << 8 | blue)
         if keyword == "draughting_pre_defined_colour":
             return _NAMED.get(str(exchange.record(number).parts[0][1][0]).strip().lower())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import struct
 import zlib
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -25,12 +26,17 @@ def thumbnail(scene: Scene | None) -> bytes:
         return _png(np.zeros((HEIGHT, WIDTH, 4), np.uint8))
     view = _VIEW[:, [0, 2, 1]] * (1, 1, -1) if scene.is_y_up else _VIEW
     placed = [(mesh, view @ matrix[:3]) for mesh, matrix in scene.placed_meshes()]
-    corners = [(mesh.positions @ turn[:, :3].T + turn[:, 3]) for mesh, turn in placed]
-    low, high = np.min([c.min(0) for c in corners], 0), np.max([c.max(0) for c in corners], 0)
+
+    def turned() -> Iterator[Array]:
+        """One mesh at a time, since a part that is used a thousand times would otherwise be held as often."""
+        return (mesh.positions @ turn[:, :3].T + turn[:, 3] for mesh, turn in placed)
+
+    extremes = np.array([(points.min(0), points.max(0)) for points in turned()])
+    low, high = extremes[:, 0].min(0), extremes[:, 1].max(0)
     canvas = _Canvas(WIDTH * _SAMPLES, HEIGHT * _SAMPLES)
     scale = 0.94 / max((high[0] - low[0]) / canvas.width, (high[1] - low[1]) / canvas.height, 1e-12)
     faces = 0
-    for (mesh, turn), points in zip(placed, corners, strict=True):
+    for (mesh, turn), points in zip(placed, turned(), strict=True):
         on_screen = (points - (low + high) / 2) * (scale, -scale, scale) + (canvas.width / 2, canvas.height / 2, 0)
         normals = mesh.normals[mesh.triangles].sum(1) @ turn[:, :3].T
         normals *= np.where(normals[:, 2:] < 0, -1, 1) / np.maximum(np.linalg.norm(normals, axis=1)[:, None], 1e-12)

@@ -1,5 +1,5 @@
 // Where the model is seen from. The projection is parallel, as in a CAD system.
-import { multiply, transform } from "./glb.js";
+import { IDENTITY, multiply } from "./glb.js";
 
 // Each is the directions that point right, up and towards the viewer, where Z is up.
 export const VIEWS = {
@@ -8,23 +8,19 @@ export const VIEWS = {
   Top: [[1, 0, 0], [0, 1, 0], [0, 0, 1]],
   Side: [[0, 1, 0], [0, 0, 1], [1, 0, 0]],
 };
-const MOST_POINTS = 200000;
 
-// Enough of the vertices to frame the model by.
-function outline(instances) {
-  const total = instances.reduce((sum, { mesh }) => sum + mesh.positions.length / 3, 0);
-  const step = 3 * Math.ceil(total / MOST_POINTS);
-  return instances.flatMap(({ mesh: { positions: p }, matrix }) => {
-    const points = [];
-    for (let i = 0; i < p.length; i += step) points.push(transform(matrix, p[i], p[i + 1], p[i + 2]));
-    return points;
-  });
-}
-
-function bounds(points) {
+// The box around every vertex, along the axes that `turned` gives.
+function bounds(instances, turned) {
   const low = [Infinity, Infinity, Infinity], high = low.map((value) => -value);
-  for (const point of points) {
-    for (const k of [0, 1, 2]) [low[k], high[k]] = [Math.min(low[k], point[k]), Math.max(high[k], point[k])];
+  for (const { mesh: { positions: p }, matrix } of instances) {
+    const m = multiply(turned, matrix);
+    for (let k = 0; k < 3; k++) {
+      for (let i = 0; i < p.length; i += 3) {
+        const value = m[k] * p[i] + m[4 + k] * p[i + 1] + m[8 + k] * p[i + 2] + m[12 + k];
+        if (value < low[k]) low[k] = value;
+        if (value > high[k]) high[k] = value;
+      }
+    }
   }
   return { middle: low.map((value, k) => (value + high[k]) / 2), size: low.map((value, k) => high[k] - value) };
 }
@@ -32,8 +28,8 @@ function bounds(points) {
 export class Camera {
   constructor({ instances, isYUp }) {
     this.isYUp = isYUp;
-    this.points = outline(instances);
-    const { middle, size } = bounds(this.points);
+    this.instances = instances;
+    const { middle, size } = bounds(instances, IDENTITY);
     this.centre = middle;
     this.size = size;
     this.radius = Math.hypot(...size) / 2 || 1;
@@ -42,8 +38,7 @@ export class Camera {
   // Shows the whole model from one of VIEWS.
   frame(axes, aspect) {
     this.axes = this.isYUp ? axes.map(([x, y, z]) => [x, z, -y]) : axes;
-    const turned = this.turned();
-    const { middle, size } = bounds(this.points.map((point) => transform(turned, ...point)));
+    const { middle, size } = bounds(this.instances, this.turned());
     this.shift = middle.slice(0, 2);
     this.halfHeight = 0.62 * Math.max(size[1], size[0] / aspect) || this.radius;
   }

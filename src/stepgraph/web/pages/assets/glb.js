@@ -10,10 +10,6 @@ export function multiply(a, b) {
   return product;
 }
 
-export function transform(m, x, y, z) {
-  return [0, 1, 2].map((row) => m[row] * x + m[4 + row] * y + m[8 + row] * z + m[12 + row]);
-}
-
 // Gives each placed mesh with its matrix and its path of parts from the top, in the file's own axes and in millimetres.
 export function readModel(buffer) {
   const length = new DataView(buffer).getUint32(12, true);
@@ -32,8 +28,7 @@ export function readModel(buffer) {
   };
   const meshes = file.meshes.map(({ primitives, extras }) => {
     const { POSITION, NORMAL } = primitives[0].attributes;
-    const { min, max } = file.accessors[POSITION];
-    return { file: extras.file, positions: values(POSITION), normals: values(NORMAL), min, max, pieces: primitives.map(piece) };
+    return { file: extras.file, positions: values(POSITION), normals: values(NORMAL), pieces: primitives.map(piece) };
   });
   const instances = [];
   const pending = file.nodes[0].children.map((index) => [index, IDENTITY, []]);
