@@ -51,8 +51,25 @@ def test_a_bill_of_materials_downloads_as_csv_and_excel(site):
     rows = {row["part"]: row for row in csv.DictReader(io.StringIO(text))}
     assert rows["P-114"]["quantity"] == "8" and rows["P-110"]["level"] == "0" and "P-100" not in rows
     book = openpyxl.load_workbook(io.BytesIO(site.attachment(followed(shown, ".xlsx")).content))
-    assert ("P-114", "Bolt M10", "A", 8, "pieces") in list(book["Totals"].values)
+    assert ("P-114", "Bolt M10", "A", 8, "pieces", None) in list(book["Totals"].values)
     assert site.attachment("download/bom/product/none.csv") is None
+
+
+def test_totals_say_where_they_are_unsure(tmp_path):
+    openpyxl = pytest.importorskip("openpyxl")
+    usages = usage(40, 10, 20), usage(41, 20, 10), usage(42, 20, 997)
+    site = site_of(write(tmp_path / "a.stp", part(10, "A"), part(20, "B"), *usages))
+    shown = page(site, "product/A")
+    book = openpyxl.load_workbook(io.BytesIO(site.attachment(followed(shown, ".xlsx")).content))
+    for totals in (shown.text("bill-of-materials").partition("Totals")[2], str(list(book["Totals"].values))):
+        assert "cycle: contains itself" in totals and "#999 is not in the file" in totals
+
+
+def test_a_long_description_is_searched_to_its_end(tmp_path):
+    records = part(10, "A").replace("'','',(#2)", f"'','{'long ' * 50}needle',(#2)")
+    site = site_of(write(tmp_path / "a.stp", records))
+    text = page(site, "search", q="needle").text()
+    assert "1 result" in text and "long …" in text and "needle" in site.search_index()
 
 
 def test_a_verdict_says_what_it_rests_on(site):

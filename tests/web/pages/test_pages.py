@@ -1,3 +1,5 @@
+import re
+
 import pyoxigraph
 import pytest
 
@@ -88,6 +90,26 @@ def test_ranges_tolerances_and_derived_units_read_as_an_engineer_writes_them(tmp
         text = text.replace(name.upper(), f"arm:Value_with_tolerances.{name}_limit")
     shown = page(turtle_site(tmp_path, text), "my/p").text("properties")
     assert "1 metre⁻³ to 2.5 metre⁻³" in shown and "2.5 metre⁻³ (-0.1 / +0.2)" in shown
+
+
+def test_an_assignment_names_its_version_and_an_exclusion_is_no_effectivity(tmp_path):
+    text = ':p a arm:Part ; arm:id "P" . :e a arm:Lot_effectivity ; arm:id "lot 7" .'
+    text += ":n a arm:Ineffectivity_assignment ; arm:assigned_effectivity :e ; arm:items :p ."
+    for id_, status in (("A", "approved"), ("B", "rejected")):
+        text += f""":v{id_} a arm:Part_version ; arm:id "{id_}" ; arm:of_product :p .
+        :a{id_} a arm:Approval_assignment ; arm:items :v{id_} ; arm:assigned_approval :b{id_} .
+        :b{id_} a arm:Approval ; arm:status :s{id_} . :s{id_} a arm:Approval_status ; arm:status_name "{status}" ."""
+    site = turtle_site(tmp_path, text)
+    shown = page(site, "my/p").text("administration")
+    assert "Not effective" in shown and "Approval approved A Approval rejected B" in shown
+    assert "Version" not in page(site, "my/vA").text("administration")
+
+
+def test_a_page_says_which_of_several_views_its_figures_are_from(tmp_path):
+    text = (EXAMPLES / "flange.stp").read_text(encoding="utf-8")
+    view = re.search(r"#\d+=(PRODUCT_DEFINITION\()'\w*'(.*;)", text)
+    (tmp_path / "a.stp").write_text(text.replace(view[0], f"{view[0]}#9000={view[1]}'cast'{view[2]}"), encoding="utf-8")
+    assert "are those of the view “design” of version" in page(site_of(tmp_path / "a.stp"), "product/FL-100").text()
 
 
 def test_findings_are_on_the_home_page_the_file_and_the_item(faulty):

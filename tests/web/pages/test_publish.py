@@ -197,3 +197,9 @@ def test_folders_keep_paths_apart_and_a_moved_path_stays():
     places = list(map(Folders(paths).of, paths))
     assert len({unquote(place).casefold() for place in places}) == len(paths)
     assert list(map(Folders(places).of, places)) == places
+
+
+def test_the_site_s_own_sections_keep_their_folders():
+    folders = Folders(["Ontology/x", "Search", "ontology", "search"])
+    assert (folders.of("ontology"), folders.of("search")) == ("ontology", "search")
+    assert folders.of("Search").startswith("Search--")

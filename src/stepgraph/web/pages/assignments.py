@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from stepgraph.product.property_values import value_text
 from stepgraph.rdf.namespaces import ARM
@@ -18,18 +18,34 @@ _ASSIGNING = {
 
 
 def tables(view: View, items: list[Node]) -> dict[str, Table]:
-    """By heading."""
+    """By heading. Where the items are of several versions, each row says which one it holds for."""
     if not any(mention.predicate in _ASSIGNING for item in items for mention in item.mentions):
         return {}
+    by_version: dict[str, list[Node]] = {}
+    for item in items:
+        by_version.setdefault(_version_id(item), []).append(item)
+    if len(by_version.keys() - {""}) < 2:
+        by_version = {"": items}
+
+    def table(columns: Sequence[str], rows: Callable[[View, list[Node]], Iterator[Sequence[object]]]) -> Table:
+        every = ((*row, version) for version, own in by_version.items() for row in rows(view, own))
+        return _table((*columns, "Version"), every)
+
     return {
-        "Properties": _table(("Property", "Item", "Value"), _properties(view, items)),
-        "Classes": _table(("Class", "Library", "Role"), _classes(view, items)),
-        "Members": _table(("Item", "Role"), _members(view, items)),
-        "Requirements": _table(("Requirement", "Text"), _requirements(view, items)),
-        "Assigned to": _table(("Item", "Assignment"), _assigned_items(view, items)),
-        "Documents": _table(("Document", "Role"), _documents(view, items)),
-        "Administration": _table(("What", "Value", "Role"), _administration(view, items)),
+        "Properties": table(("Property", "Item", "Value"), _properties),
+        "Classes": table(("Class", "Library", "Role"), _classes),
+        "Members": table(("Item", "Role"), _members),
+        "Requirements": table(("Requirement", "Text"), _requirements),
+        "Assigned to": table(("Item", "Assignment"), _assigned_items),
+        "Documents": table(("Document", "Role"), _documents),
+        "Administration": table(("What", "Value", "Role"), _administration),
     }
+
+
+def _version_id(item: Node) -> str:
+    """Empty for anything but a version or a view of one."""
+    versions = [item] if item.is_a("Product_version") else item.follow("defined_version")
+    return (versions[0].text("id") or "(no id)") if versions else ""
 
 
 def _table(columns: Sequence[str], rows: Iterator[Sequence[object]]) -> Table:
@@ -110,7 +126,8 @@ def _administration(view: View, items: list[Node]) -> Iterator[Sequence[object]]
         for date in assignment.follow("assigned_date"):
             yield "Date", view.link(date, _date_text(date)), role
         for effectivity in assignment.follow("assigned_effectivity"):
-            yield "Effectivity", view.link(effectivity), role
+            what = "Not effective" if assignment.is_a("Ineffectivity_assignment") else "Effectivity"
+            yield what, view.link(effectivity), role
 
 
 def _date_text(date: Node) -> str:

@@ -7,10 +7,11 @@ from __future__ import annotations
 
 import re
 
-from stepgraph.product.cells import natural_order, table_of
-from stepgraph.product.listings import bom_table
+from stepgraph.product.cells import Cell, natural_order, table_of
+from stepgraph.product.listings import bom_table, line_notes
 from stepgraph.product.quantities import shown_unit
-from stepgraph.product.structure import Part
+from stepgraph.product.structure import Part, Structure
+from stepgraph.product.walks import Line
 from stepgraph.rdf.sparql import workbook
 from stepgraph.rdf.sparql.result_formats import render
 from stepgraph.rdf.sparql.results import RawResult
@@ -60,7 +61,7 @@ def make(view: View, iri: str, extension: str) -> Attachment | None:
     table = bom_table(data.structure, tops, data.options.limits)
     if extension == "csv":
         return Attachment("text/csv", render(table, "spreadsheet").encode(), f"{name}-bom.csv")
-    sheets = {"Bill of materials": table, "Totals": _totals(view, tops)}
+    sheets = {"Bill of materials": table, "Totals": _totals(data.structure, tops)}
     return Attachment(workbook.MEDIA_TYPE, workbook.workbook(sheets), f"{name}-bom.xlsx")
 
 
@@ -80,10 +81,14 @@ def _model(view: View, tops: list[Part], name: str, extension: str) -> Attachmen
     return Attachment("model/gltf-binary", glb(scene), f"{name}.glb")
 
 
-def _totals(view: View, tops: list[Part]) -> RawResult:
-    lines = [line for top in tops for line in view.site_data.structure.totals(top)]
-    rows = [
-        (line.node.id, line.node.name, line.node.version, line.total, shown_unit(line.unit, line.usages))
-        for line in sorted(lines, key=lambda line: natural_order(line.node.id))
-    ]
-    return table_of(("part", "name", "version", "quantity", "unit"), rows)
+def sorted_totals(structure: Structure, top: Part) -> list[Line[Part]]:
+    return sorted(structure.totals(top), key=lambda line: natural_order(line.node.id or line.node.name))
+
+
+def _totals(structure: Structure, tops: list[Part]) -> RawResult:
+    def row(line: Line[Part]) -> tuple[Cell, ...]:
+        part, notes = line.node, "; ".join(line_notes(structure, line))
+        return part.id, part.name, part.version, line.total, shown_unit(line.unit, line.usages), notes
+
+    rows = [row(line) for top in tops for line in sorted_totals(structure, top)]
+    return table_of(("part", "name", "version", "quantity", "unit", "note"), rows)

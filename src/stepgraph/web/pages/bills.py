@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from stepgraph.base.wording import counted
-from stepgraph.product.cells import natural_order
 from stepgraph.product.listings import designators, line_notes
 from stepgraph.product.quantities import quantity_text, shown_unit
 from stepgraph.product.structure import Part
@@ -120,8 +119,7 @@ def _row(view: View, branch: _Branch, *, is_bill: bool) -> str:
     if not branch.above or branch.above[-1].file != part.file:
         words.append(f'<small class="file">{escaped(part.file.name)}</small>')
     line = Line(0, part, edge.quantity, edge.unit, edge.quantity, branch.is_cycle, edge.usages)
-    tone = "bad" if branch.is_cycle or part.fault else "warn" if part.missing else "plain"
-    words += [Badge(note, tone).__html__() for note in line_notes(view.site_data.structure, line)]
+    words += [badge.__html__() for badge in _badges(view, line)]
     if branch.rows_left_out:
         words.append(Badge(f"{counted(branch.rows_left_out, 'more row')} on its page").__html__())
     quantity = quantity_text(edge.quantity, shown_unit(edge.unit, edge.usages)) if branch.above else ""
@@ -132,15 +130,20 @@ def _row(view: View, branch: _Branch, *, is_bill: bool) -> str:
     )
 
 
+def _badges(view: View, line: Line[Part]) -> list[Badge]:
+    tone = "bad" if line.cycle or line.node.fault else "warn" if line.node.missing else "plain"
+    return [Badge(note, tone) for note in line_notes(view.site_data.structure, line)]
+
+
 def _totals(view: View, top: Part) -> Table:
-    lines = sorted(view.site_data.structure.totals(top), key=lambda line: natural_order(line.node.id))
+    lines = attachments.sorted_totals(view.site_data.structure, top)
     rows: list[Sequence[object]] = [
         (
             quantity_text(line.total, shown_unit(line.unit, line.usages)),
             part_link(view, line.node),
-            line.node.name if line.node.name != line.node.id else "",
+            line.node.name if line.node.id not in ("", line.node.name) else "",
             line.node.version,
-            Badge("cycle", "bad") if line.cycle else "assembly" if line.node.components else "",
+            [*_badges(view, line), *["assembly"] * bool(line.node.components)],
         )
         for line in lines[:MOST_ROWS]
     ]

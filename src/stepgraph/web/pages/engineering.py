@@ -158,7 +158,8 @@ def _frame(tolerance: Tolerance, unit: str) -> Html:
 
 def _feature(item: Annotation) -> Html | str:
     feature = item.feature
-    names = [name for name in feature.names if name][:_MOST_FEATURE_NAMES]
+    names = [name for name in feature.names if name]
+    names[_MOST_FEATURE_NAMES:] = ["…"] * (len(names) > _MOST_FEATURE_NAMES)
     counts = [counted(len(found), noun) for noun, found in (("face", feature.faces), ("edge", feature.edges)) if found]
     extent = " and ".join(counts) or "the whole part" * feature.whole_part
     return Html(f"{escaped(', '.join(names))} {_small(extent)}") if names else extent or feature.text

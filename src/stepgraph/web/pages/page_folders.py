@@ -8,6 +8,8 @@ import unicodedata
 from collections.abc import Collection, Iterable
 from urllib.parse import unquote
 
+from stepgraph.web.pages.addresses import OWN_SECTIONS
+
 _LONGEST = 64
 _DEEPEST = 8
 _UNSAFE = re.compile(
@@ -28,6 +30,9 @@ class Folders:
         self._places = {"": ""}
         self._taken: set[tuple[str, str]] = set()
         self._published = published
+        # Every page links to the site's own sections by name.
+        for section in sorted(OWN_SECTIONS):
+            self.of(section)
         # Of two names that differ only in case, the first to come keeps its own.
         ordered = sorted(paths)
         for path in ordered if published else ():

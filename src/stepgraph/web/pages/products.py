@@ -102,7 +102,7 @@ def product_context(view: View, scope: Scope) -> dict[str, Any]:
     return {
         **engineering_context(view, shown),
         "model": model_panel(view, shown.file.iri, [shown]) if shown else ModelPanel(),
-        "shown": shown if len({part.version_iri for part in parts}) > 1 else None,
+        "shown": _which(view, shown, parts) if shown and len(parts) > 1 else "",
         "lead": next((text for text in descriptions if is_informative(text, scope.text("id"), scope.text("name"))), ""),
         "facts": _facts(view, scope),
         "findings": findings.about(view, [*items, *links]),
@@ -115,6 +115,13 @@ def product_context(view: View, scope: Scope) -> dict[str, Any]:
         "versions": _versions(view, scope),
         "tables": assignments.tables(view, items),
     }
+
+
+def _which(view: View, shown: Part, parts: list[Part]) -> str:
+    version = f"version {shown.version or '(no id)'} in {shown.file.name}"
+    if sum(part.version_iri == shown.version_iri for part in parts) == 1:
+        return version
+    return f"the view “{_view_name(view.graph.node(shown.view))}” of {version}"
 
 
 def namesakes_context(view: View, scope: Scope) -> dict[str, Any]:

@@ -62,7 +62,12 @@ class Entry:
 
     @property
     def note(self) -> str:
-        return "; ".join(text for text in self.notes if text and text not in self.label)[:_LONGEST_NOTE]
+        return "; ".join(text for text in self.notes if text and text not in self.label)
+
+    @property
+    def short_note(self) -> str:
+        note = self.note
+        return note if len(note) <= _LONGEST_NOTE else note[:_LONGEST_NOTE] + "…"
 
     @property
     def origin(self) -> str:

@@ -41,7 +41,7 @@ def search_page(view: View) -> Page:
     def context() -> dict[str, Any]:
         paging = view.paged(found())
         rows = [
-            (_picture(view, e), Link(e.label, view.href_of(e.iri)), e.kind, e.note, e.material, e.origin)
+            (_picture(view, e), Link(e.label, view.href_of(e.iri)), e.kind, e.short_note, e.material, e.origin)
             for e in paging.items
         ]
         table = Table(("", "Name", "Kind", "Description", "Material", "File"), rows)
@@ -82,7 +82,7 @@ def _others(view: View, text: str) -> tuple[list[Entry], bool]:
         FILTER NOT EXISTS {{ ?x arm:defined_version ?version }}
     }} LIMIT {_MOST_OTHERS + 1} }}"""
     listed = {entry.iri for entry in view.site_data.entries}
-    iris = list(view.site_data.iris(pattern))
+    iris = view.site_data.iris(pattern)
     entries = [
         Entry(node.iri, view.label(node), kind_of(node), files={node.text(DERIVED_FROM, LABEL): None})
         for node in view.graph.nodes(iri for iri in iris[:_MOST_OTHERS] if iri not in listed)

@@ -25,7 +25,8 @@ const incoming = [...document.querySelectorAll("#incoming tbody tr")]
   .map((row) => neighbour(row.cells[0].querySelector("a"), row.cells[by].textContent));
 
 function limited(all, total, href) {
-  return total > MOST ? [...all.slice(0, MOST - 1), { text: counted(total - MOST + 1, "more link"), href, property: "" }] : all;
+  const shown = all.slice(0, MOST - 1);
+  return total > MOST ? [...shown, { text: counted(total - shown.length, "more link"), href, property: "" }] : all;
 }
 
 function box({ text, href }, x, y, style = "") {

@@ -2,6 +2,7 @@
 import { answer, counted, element, show, showFailure, table } from "./elements.js";
 
 const MOST_SHOWN = 500;
+const LONGEST_NOTE = 200;
 
 async function search(text) {
   const wanted = text.toLowerCase();
@@ -10,7 +11,8 @@ async function search(text) {
     .map(([label, id, kind, note, material, files, href, picture]) => {
       const words = `${label} ${id} ${note} ${material}`.toLowerCase();
       const rank = id.toLowerCase() === wanted ? 0 : words.startsWith(wanted) ? 1 : 2;
-      return { words, rank, label, href, picture, cells: [kind, note, material, files] };
+      const shortNote = note.length > LONGEST_NOTE ? `${note.slice(0, LONGEST_NOTE)}…` : note;
+      return { words, rank, label, href, picture, cells: [kind, shortNote, material, files] };
     })
     .filter(({ words }) => wanted.split(" ").every((word) => words.includes(word)))
     .sort((a, b) => a.rank - b.rank);

@@ -7,8 +7,7 @@ const form = document.getElementById("upload");
 function verdict(report, violations) {
   if (report.errors.length) return ["bad", report.errors.map(({ message }) => message).join("\n")];
   if (violations) return ["bad", counted(violations, "violation")];
-  const isIncomplete = !report.checked.instances || report.not_checked.some(({ undecided }) => undecided);
-  if (isIncomplete) return ["warn", "No violation was found, but the check is incomplete."];
+  if (!report.conforms) return ["warn", "No violation was found, but the check is incomplete."];
   return report.coverage === "full" ? ["good", "Conforms"] : ["partial", "Passes a partial check: no violations."];
 }
 
