@@ -64,6 +64,12 @@ def test_people_go_and_their_organization_and_approval_stay(tmp_path):
     assert ids(dataset, "Organization") == ["ORG"] and dataset.select("ASK { ?x arm:assigned_approval/arm:status ?s }")
 
 
+def test_the_approval_of_a_classification_outlasts_its_signer(tmp_path):
+    records = part(10, "X"), PERSON.replace("(#907,(#11))", "(#907,(#51))"), classified(50, "secret", 11)
+    dataset, _, _ = remains(write(tmp_path / "a.stp", *records), people=True)
+    assert dataset.select("ASK { ?x arm:assigned_approval/arm:status ?s ; arm:items/arm:classification_level ?l }")
+
+
 def test_a_name_in_other_text_is_reported(tmp_path):
     assert remains(write(tmp_path / "a.stp", part(10, "X", "by ZZLASTNAME"), PERSON), people=True)[2] == ["Zzlastname"]
 
@@ -72,6 +78,13 @@ def test_a_person_with_only_a_first_name_is_reported_in_any_text(tmp_path):
     file = write(tmp_path / "a.stp", part(10, "X"), "#900=PERSON('1',$,'Zzfirst',$,$,$);")
     file.write_text(file.read_text().replace("'','','');", "'','Macro of Zzfirst','');"))
     assert remains(file, people=True)[2] == ["Zzfirst"]
+
+
+def test_a_classified_file_that_is_among_the_inputs_is_reported(tmp_path):
+    reference = "#60=DOCUMENT_TYPE('');#61=DOCUMENT_FILE('inner.stp','','',#60,'',$);"
+    reference += "#62=DOCUMENT_REPRESENTATION_TYPE('digital',#61);"
+    marked = write(tmp_path / "a.stp", part(10, "X"), reference, classified(50, "secret", 61))
+    assert remains(marked, write(tmp_path / "inner.stp", part(10, "Y")))[2] == ["inner.stp"]
 
 
 def test_a_finding_of_another_file_does_not_quote_what_goes(tmp_path):

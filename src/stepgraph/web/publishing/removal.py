@@ -44,6 +44,7 @@ _INDEPENDENT = (
 """These stay unless they are withheld. Any other node stays only while one of these needs it."""
 _DESCRIBING = {ARM + "element", ARM + "authorized_approval"}
 """What refers to a node by one of these, a style or a signature, is needed for as long as that node is."""
+_ITEMS = ARM + "items"
 _LABEL_DEPTH = 3
 
 
@@ -178,7 +179,12 @@ class Removal:
 
     def _needed_by(self, node: Subject) -> Iterator[Subject]:
         yield from self._below(node)
-        yield from (user for user, name in self._users.get(node, ()) if name in _DESCRIBING)
+        for user, name in self._users.get(node, ()):
+            if name in _DESCRIBING:
+                yield user
+            elif name == _ITEMS and user not in self._removed and not self._graph.node(user).is_a("Representation"):
+                # What is assigned to it is needed, but not the other items that have the same.
+                yield from (value for other, own in self._values[user].items() if other != _ITEMS for value in own)
 
     def _models(self, part: Part) -> list[Subject]:
         return [NamedNode(model) for model in self._shapes.of_part(part) if is_iri(model)]
@@ -208,12 +214,11 @@ class Removal:
         return views
 
     def names(self) -> set[str]:
-        """The ids and names of the persons and products that go."""
+        """The ids and names of the persons, products, product classes and files that go."""
         nodes = [self._graph.node(node) for node in self._removed]
         texts = {node.text("last_name") or node.text("first_name") for node in nodes if node.is_a("Person")}
-        texts |= {
-            text for node in nodes if node.is_a("Product") for name in ("id", "name") for text in node.texts(name)
-        }
+        named = (node for node in nodes if node.is_a("Product", "Product_concept", "File"))
+        texts |= {text for node in named for name in ("id", "name") for text in node.texts(name)}
         return {text.strip() for text in texts}
 
     def apply(self) -> None:
