@@ -1,3 +1,4 @@
+import io
 import os
 import re
 import sys
@@ -7,9 +8,11 @@ import pyoxigraph
 import pytest
 
 import stepgraph
+from stepgraph.rdf.namespaces import SG
 from stepgraph.web.pages import Site
 from stepgraph.web.pages.page_folders import Folders
 from stepgraph.web.publishing import page_writing
+from stepgraph.web.publishing.mim_records import remove_mim_records
 from stepgraph.web.publishing.output import MANIFEST, Output
 from tests.support import EXAMPLES, run, step_text
 from tests.web.pages.samples import AWKWARD_IDS, CONTEXTS, PERSON, classified, part, site_of, write
@@ -98,10 +101,31 @@ def test_nothing_is_promised_for_a_file_with_no_arm(tmp_path):
         stepgraph.publish(tmp_path / "house.ifc", tmp_path / "site", base=BASE, without_people=True)
 
 
-def test_nothing_is_promised_for_rdf_with_mim_records(tmp_path):
-    stepgraph.convert(write(tmp_path / "a.stp", part(10, "X")), tmp_path / "a.ttl", level="both")
-    with pytest.raises(stepgraph.InputError, match=r"a\.ttl: it holds MIM records"):
-        stepgraph.publish(tmp_path / "a.ttl", tmp_path / "site", base=BASE, check=False, without_classified=True)
+@pytest.mark.parametrize("level", ["mim", "both"])
+def test_rdf_loses_its_mim_records_when_something_is_withheld(tmp_path, level):
+    records = part(10, "OPEN-1"), part(20, "SECRET-1"), PERSON, classified(50, "secret", 20)
+    stepgraph.convert(write(tmp_path / "a.stp", *records), tmp_path / "a.ttl", level=level)
+    warnings = []
+    options = stepgraph.Options(on_warning=warnings.append)
+    site = tmp_path / "site"
+    stepgraph.publish(
+        tmp_path / "a.ttl", site, base=BASE, without_people=True, without_classified=True, options=options
+    )
+    text = b"".join(contents(site).values())
+    assert b"OPEN-1" in text and b"SECRET-1" not in text and b"Zz" not in text
+    assert any(re.search(r"a\.ttl: the site leaves out its \d+ MIM records", str(warning)) for warning in warnings)
+
+
+def test_a_graph_without_its_mim_records_is_the_arm_graph():
+    def graph(level):
+        stepgraph.convert(EXAMPLES / "flange.stp", stream := io.BytesIO(), level=level, format="nq")
+        store = pyoxigraph.Store()
+        store.extend(pyoxigraph.parse(stream.getvalue(), pyoxigraph.RdfFormat.N_QUADS))
+        return store
+
+    both = graph("both")
+    assert remove_mim_records(both) == [("flange.stp", 447)]
+    assert {quad for quad in both if quad.predicate.value != SG + "header"} == set(graph("arm"))
 
 
 def test_a_classified_part_leaves_no_shape_tolerance_or_faulty_value(tmp_path):

@@ -26,6 +26,7 @@ from stepgraph.web.pages.site_data import SiteData
 from stepgraph.web.pages.view import page_file
 from stepgraph.web.pages.void import DUMPS
 from stepgraph.web.publishing import preparing, withholding
+from stepgraph.web.publishing.mim_records import remove_mim_records
 from stepgraph.web.publishing.output import Output
 from stepgraph.web.publishing.page_writing import write_pages
 from stepgraph.web.source_files import Unavailable
@@ -36,10 +37,6 @@ _COUNTED = {
     "product": ARM + "Product",
     "version": ARM + "Product_version",
     "file": SG + "File",
-}
-_NOT_ARM = {
-    HOME + "schema/": ("it has no ARM", "publish without this file"),
-    MIM: ("it holds MIM records", "publish its STEP file, or RDF at ARM level"),
 }
 
 
@@ -112,7 +109,10 @@ def _withhold(
     left_out: dict[str, int] = {}
     views: set[str] = set()
     if people or classified:
-        _refuse_other_levels(dataset)
+        _refuse_other_schemas(dataset)
+        for file, records in remove_mim_records(dataset.store):
+            cause = "only the ARM says which are people or classified"
+            options.on_warning(Diagnostic(f"the site leaves out its {counted(records, 'MIM record')}: {cause}", file))
         for file, cause in withholding.untraced_classifications(dataset.store) if classified else ():
             options.on_warning(Diagnostic(f"{cause}, so the site may show classified data", file))
         before = _class_counts(dataset)
@@ -143,16 +143,15 @@ def _warn_of_shown(store: pyoxigraph.Store, people: bool, classified: bool, opti
         options.on_warning(Diagnostic(f"{shown}; --without-classified leaves them out"))
 
 
-def _refuse_other_levels(dataset: LocalDataset) -> None:
-    """An RDF file, or one with no ARM, is published in its own terms, and only the ARM says what belongs to what."""
-    for namespace, (fault, remedy) in _NOT_ARM.items():
-        query = f"""SELECT ?name WHERE {{
-            GRAPH ?file {{ ?s a ?class FILTER (STRSTARTS(STR(?class), "{namespace}")) }}
-            ?file rdfs:label ?name
-        }} LIMIT 1"""
-        for row in dataset.select(query):
-            cause = f"{fault}, so its people and classified items cannot be told apart; {remedy}"
-            raise InputError(cause, str(row["name"]))
+def _refuse_other_schemas(dataset: LocalDataset) -> None:
+    """A file with no ARM, such as an IFC file, is published in its own terms, and nothing says which are people."""
+    query = f"""SELECT ?name WHERE {{
+        GRAPH ?file {{ ?s a ?class FILTER (STRSTARTS(STR(?class), "{HOME}schema/")) }}
+        ?file rdfs:label ?name
+    }} LIMIT 1"""
+    for row in dataset.select(query):
+        cause = "it has no ARM, so its people and classified items cannot be told apart; publish without this file"
+        raise InputError(cause, str(row["name"]))
 
 
 def _portable_site(
