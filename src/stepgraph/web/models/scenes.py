@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from stepgraph.web.models.pick_keys import record_number
 from stepgraph.web.source_files import Unavailable
 
 _MOST_INSTANCES = 200_000
+_MOST_NAMED = 3
 IDENTITY = np.eye(4)
 
 
@@ -53,15 +54,23 @@ class Scene:
 
 
 def build_scene(
-    structure: Structure, tops: Sequence[Part], meshes_of: Callable[[str], FileMeshes], *, withholds: bool
+    structure: Structure,
+    tops: Sequence[Part],
+    meshes_of: Callable[[str], FileMeshes],
+    *,
+    withholds: bool,
+    hidden_views: Collection[str],
 ) -> Scene:
     """Raises `Unavailable` if there is nothing to draw."""
-    builder = _Builder(structure, meshes_of, withholds)
+    builder = _Builder(structure, meshes_of, withholds, hidden_views)
     for part in walks.finishing_order(tops, builder.edges):
         builder.add(part)
     shapes = [builder.shapes[top] for top in tops if top in builder.shapes]
     if not shapes:
         raise Unavailable(next(iter(builder.notes), "the file gives it no surfaces"))
+    if names := [part.id or part.name or "(no id)" for part in builder.without_surfaces]:
+        named = ", ".join(names[:_MOST_NAMED] + ["…"] * (len(names) > _MOST_NAMED))
+        builder.notes[f"{counted(len(names), 'part')} without surfaces ({named})"] = None
     if sum(shape.size for shape in shapes) > _MOST_INSTANCES:
         raise Unavailable(f"it has more than {_MOST_INSTANCES:,} placed components; open one of its subassemblies")
     return Scene(
@@ -69,15 +78,31 @@ def build_scene(
     )
 
 
+def _holds(mesh: Mesh | None, component: Shape) -> bool:
+    """Whether an assembly's own shape draws a component, as it does when it repeats the component's faces."""
+    if mesh is None or component.mesh is None:
+        return mesh is not None
+    return bool(np.isin(component.mesh.faces[:, 0], mesh.faces[:, 0]).any())
+
+
 class _Builder:
-    def __init__(self, structure: Structure, meshes_of: Callable[[str], FileMeshes], withholds: bool) -> None:
+    def __init__(
+        self,
+        structure: Structure,
+        meshes_of: Callable[[str], FileMeshes],
+        withholds: bool,
+        hidden_views: Collection[str],
+    ) -> None:
         self._structure = structure
         self._meshes_of = meshes_of
         self._withholds = withholds
+        self._hidden_views = hidden_views
         self._files: dict[str, FileMeshes] = {}
         self._secret_faces: dict[str, Array] = {}
         self.shapes: dict[Part, Shape] = {}
         self.notes: dict[str, None] = {}
+        self.without_surfaces: list[Part] = []
+        self._unreadable: set[str] = set()
 
     def file(self, part: Part) -> FileMeshes:
         iri = part.file.iri
@@ -86,6 +111,7 @@ class _Builder:
                 self._files[iri] = self._meshes_of(iri) if iri else FileMeshes()
             except Unavailable as error:
                 self._files[iri] = FileMeshes()
+                self._unreadable.add(iri)
                 self.notes[str(error)] = None
             if left_out := self._files[iri].faces_left_out:
                 self.notes[f"{counted(left_out, 'face')} of {part.file.name} could not be meshed"] = None
@@ -119,12 +145,16 @@ class _Builder:
             if component in shapes and (found or not self._withholds):
                 components.append(Instance(shapes[component], matrix, found))
         mesh = self._own_mesh(part, file)
-        if unplaced and mesh is None:
-            self.notes[f"{part.id or part.name} gives no position to {counted(len(unplaced), 'component')}"] = None
+        if lost := sum(not _holds(mesh, shapes[usage.component]) for usage in unplaced):
+            self.notes[f"{part.id or part.name} gives no position to {counted(lost, 'component')}"] = None
         if part.missing:
             self.notes[f"{part.missing} is not among the files"] = None
         if mesh or components:
             shapes[part] = Shape(part, mesh, components, 1 + sum(below.shape.size for below in components))
+        elif not (
+            part.components or part.missing or part.file.iri in self._unreadable or part.view in self._hidden_views
+        ):
+            self.without_surfaces.append(part)
 
     def _own_mesh(self, part: Part, file: FileMeshes) -> Mesh | None:
         """An assembly's own shape can repeat a component's faces. If that component is withheld, so is the shape."""
@@ -132,6 +162,13 @@ class _Builder:
         if mesh is None or not self._withholds:
             return mesh
         if part.file.iri not in self._secret_faces:
-            secret = [other.faces[:, 0] for number, other in file.meshes.items() if not self._part(part, number)]
+            secret = [other.faces[:, 0] for number, other in file.meshes.items() if self._is_hidden(part, number)]
             self._secret_faces[part.file.iri] = np.setdiff1d(np.concatenate([*secret, [0]]), [0])
-        return None if np.isin(mesh.faces[:, 0], self._secret_faces[part.file.iri]).any() else mesh
+        if part.view in self._hidden_views or np.isin(mesh.faces[:, 0], self._secret_faces[part.file.iri]).any():
+            self.notes[f"the shape of {part.id or part.name} is withheld"] = None
+            return None
+        return mesh
+
+    def _is_hidden(self, beside: Part, definition: int) -> bool:
+        part = self._part(beside, definition)
+        return part is None or part.view in self._hidden_views

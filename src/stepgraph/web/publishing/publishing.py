@@ -26,6 +26,7 @@ from stepgraph.web.pages.site_data import SiteData
 from stepgraph.web.pages.view import page_file
 from stepgraph.web.pages.void import DUMPS
 from stepgraph.web.publishing import preparing, withholding
+from stepgraph.web.publishing.mim_records import remove_mim_records
 from stepgraph.web.publishing.output import Output
 from stepgraph.web.publishing.page_writing import write_pages
 from stepgraph.web.source_files import Unavailable
@@ -78,9 +79,9 @@ def publish(
     folder = Output(Path(output))
     with dataset_of(inputs, options, level=level, check=check, jobs=jobs) as dataset:
         preparing.shorten_file_names(dataset.store)
-        left_out = _withhold(dataset, without_people, without_classified, options)
+        left_out, views_without_model = _withhold(dataset, without_people, without_classified, options)
         site = _portable_site(dataset, options, folder, full_reference, withholds=without_people or without_classified)
-        _mesh(site, options)
+        _mesh(site, views_without_model, options)
         pages = dict(_pages(site))
         files = _other_files(site, dataset.store)
         names = [name + extension for name in pages for extension in ("html", "ttl")]
@@ -101,17 +102,26 @@ def _site_base(options: Options) -> str:
     return base
 
 
-def _withhold(dataset: LocalDataset, people: bool, classified: bool, options: Options) -> dict[str, int]:
-    store, left_out = dataset.store, {}
+def _withhold(
+    dataset: LocalDataset, people: bool, classified: bool, options: Options
+) -> tuple[dict[str, int], set[str]]:
+    """How many of each kind were left out, and the views that stay but may have no model."""
+    left_out: dict[str, int] = {}
+    views: set[str] = set()
     if people or classified:
         _refuse_other_schemas(dataset)
+        for file, records in remove_mim_records(dataset.store):
+            cause = "only the ARM says which are people or classified"
+            options.on_warning(Diagnostic(f"the site leaves out its {counted(records, 'MIM record')}: {cause}", file))
+        for file, cause in withholding.untraced_classifications(dataset.store) if classified else ():
+            options.on_warning(Diagnostic(f"{cause}, so the site may show classified data", file))
         before = _class_counts(dataset)
-        remaining = withholding.withhold(store, people=people, classified=classified)
-        left_out = dict(before - _class_counts(dataset))
-        for found in remaining:
+        withheld = withholding.withhold(dataset, people=people, classified=classified)
+        left_out, views = dict(before - _class_counts(dataset)), withheld.views_without_model
+        for found in withheld.remaining:
             options.on_warning(Diagnostic(f"'{found.text}' was left out, but the text of {found.iri} also has it"))
-    _warn_of_shown(store, people, classified, options)
-    return left_out
+    _warn_of_shown(dataset.store, people, classified, options)
+    return left_out, views
 
 
 def _class_counts(dataset: LocalDataset) -> Counter[str]:
@@ -168,8 +178,8 @@ def _portable_site(
     return make()
 
 
-def _mesh(site: Site, options: Options) -> None:
-    for cause in site.site_data.models.prepare(site.site_data.structure):
+def _mesh(site: Site, views_without_model: set[str], options: Options) -> None:
+    for cause in site.site_data.models.prepare(site.site_data.structure, views_without_model):
         options.on_warning(Diagnostic(f"no 3D model: {cause}"))
 
 
