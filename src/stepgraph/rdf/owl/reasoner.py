@@ -14,7 +14,10 @@ _TYPE, _FIRST, _REST, _NIL = (RDF + name for name in ("type", "first", "rest", "
 _INDETERMINATE = frozenset(SG + name for name in ("Unknown", "Missing"))
 _W3C = "http://www.w3.org/"
 _BOOKKEEPING = (SG, PROV, RDF)
-_OUTSIDE_OWL = (SG, *(XSD + name for name in ("date", "time", "duration", "gYear", "gMonth", "gDay")))
+_DURATIONS = ("duration", "dayTimeDuration", "yearMonthDuration")
+_OUTSIDE_OWL = {
+    XSD + name for name in ("date", "time", "gYear", "gYearMonth", "gMonth", "gMonthDay", "gDay", *_DURATIONS)
+}
 
 
 def reasoner_input(statements: Iterable[pyoxigraph.Triple | pyoxigraph.Quad]) -> list[pyoxigraph.Triple]:
@@ -33,7 +36,7 @@ def reasoner_input(statements: Iterable[pyoxigraph.Triple | pyoxigraph.Quad]) ->
     for triple in filter(view.is_assertion, triples):
         kept.append(triple)
         target: Any = triple.object
-        kept += [ox.Triple(target, member, node) for node in view.members(target) if not isinstance(node, ox.Literal)]
+        kept += [ox.Triple(target, member, node) for node in view.members(triple) if not isinstance(node, ox.Literal)]
         if triple.predicate == type_ and isinstance(target, ox.NamedNode) and not target.value.startswith(_W3C):
             kept.append(ox.Triple(target, type_, class_))
             kept += [ox.Triple(triple.subject, type_, individual)] if isinstance(triple.subject, ox.NamedNode) else []
@@ -65,19 +68,23 @@ class _View:
         predicate = triple.predicate.value
         if triple.subject in self._hidden or (predicate != _TYPE and predicate.startswith(_BOOKKEEPING)):
             return False
+        return self._is_value(triple.object, predicate)
+
+    def _is_value(self, node: Any, predicate: str) -> bool:
         # Beside a MIM graph, an unmapped node is an ordinary instance to its own level.
-        return self._is_value(triple.object) and not (triple.object in self._unmapped and predicate.startswith(ARM))
-
-    def _is_value(self, node: Any) -> bool:
+        if node in self._hidden or (node in self._unmapped and predicate.startswith(ARM)):
+            return False
         text = _text(node)
-        return node not in self._hidden and text != _NIL and not text.startswith((PROV, *_OUTSIDE_OWL))
+        return text != _NIL and text not in _OUTSIDE_OWL and not text.startswith((PROV, SG))
 
-    def members(self, head: Any) -> Iterator[Any]:
+    def members(self, triple: pyoxigraph.Triple) -> Iterator[Any]:
+        """Those of the list that is its object, at any depth."""
+        head: Any = triple.object
         pending, seen = [head] if head in self._cells else [], {head}
         for cell in pending:
             for node in self._cells[cell]:
                 if node in self._cells and node not in seen:
                     seen.add(node)
                     pending.append(node)
-                elif node not in self._cells and self._is_value(node):
+                elif node not in self._cells and self._is_value(node, triple.predicate.value):
                     yield node
