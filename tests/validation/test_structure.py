@@ -93,6 +93,17 @@ RECORDS = [
     ("GRID((1))", "grid.rows", "rows[1] is 1"),
     ("TRAY(($,1.))", None, ""),
     ("TRAY((1.))", "tray.slots", "exactly 2"),
+    ("SHELF(4,(1,2,3,4),'abcd')", None, ""),
+    ("PAINT(BLEND((1.,2.)),(1.,2.))", None, ""),
+    ("PAINT(BLEND((1.,2.,3.)),$)", "paint.mix", "has 3 members, but must have exactly 2"),
+    ("PAINT(COLOUR(.RED.),(1.,2.,3.))", "paint.coats", "must have 1 to 2"),
+    ("TWIN_GAUGE(SIZES((1.,2.)))", None, ""),
+    ("TWIN_GAUGE(SIZES((1.)))", "twin_gauge.reading", "exactly 2"),
+    ("TWIN_GAUGE(#1)", "twin_gauge.reading", "#1 (saw)"),
+    ("PRICED_FIGURE(1.5,'ab')", "priced_figure.amount_of", "a whole number"),
+    ("PRICED_FIGURE(1,'abc')", "priced_figure.amount_of-2", "at most 2 characters"),
+    ("GLUED()", "joint.ONEOF", "glued alone"),
+    ("(GLUED()JOINT()SCREWED())", None, ""),
     ("KEY()", "key.fits", "Exactly 1 lock must refer to it by opener, but none does"),
     ("PLANK('a',-1.)", "positive_size.WR1", "length = -1.0"),
 ]
@@ -152,6 +163,34 @@ def test_bounds_that_depend_on_the_data_are_evaluated(tmp_path):
     )
     assert found(report) == {("strip.cells", "#11")}
     assert "Found: cells = (1.0, 2.0); last = 2." in report.findings[0].message
+
+
+def test_widths_and_inverse_bounds_that_depend_on_the_data_are_evaluated(tmp_path):
+    records = ["SHELF(1,(1),'ab')", "HOOK(1)", "HOOK(1)", "LOAD(#11)", "LOAD(#12)", "LOAD(#12)"]
+    report = check(workshop(tmp_path, records), options=OPTIONS, ignore=UNKNOWN_ENTITIES)
+    assert found(report) == {("shelf.legend", "#10"), ("hook.loads", "#12")}
+
+
+@pytest.mark.parametrize(
+    ("name", "entities", "records", "broken"),
+    [
+        ("sh", "ENTITY tag; text : STRING; END_ENTITY;", "#1=TAG(1);", {("tag.text", "#1")}),
+        ("s", "ENTITY bin; held : SET [0:-1] OF INTEGER; END_ENTITY;", "#1=BIN((1));", {("bin.held", "#1")}),
+        (
+            "keys_arm",
+            "ENTITY Key; INVERSE fits : SET [0:1] OF Lock FOR opener; END_ENTITY;"
+            "ENTITY Lock; opener : Key; END_ENTITY;"
+            r"ENTITY Twin SUBTYPE OF (Lock); other : Lock; DERIVE SELF\Lock.opener : Key := other.opener; END_ENTITY;",
+            "#1=KEY();#2=LOCK(#1);#3=TWIN(*,#2);#4=KEY();#5=LOCK(#4);#6=LOCK(#4);",
+            {("Key.fits", "#4")},
+        ),
+    ],
+    ids=["a schema that is named like a prefix", "a negative bound", "an inverse counts no derived reference"],
+)
+def test_the_shapes_of_other_schemas(tmp_path, name, entities, records, broken):
+    (tmp_path / "schema.exp").write_text(f"SCHEMA {name}; {entities} END_SCHEMA;")
+    path = written(tmp_path, records, name.upper())
+    assert found(check_both_ways(path, options=Options(schemas=[tmp_path / "schema.exp"]))) == broken
 
 
 def test_unique_and_whole_file_rules(tmp_path):

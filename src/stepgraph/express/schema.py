@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from itertools import takewhile
 from typing import Literal
 
 from stepgraph.base.errors import Diagnostic
@@ -50,7 +51,10 @@ class Attribute:
 
     @property
     def id(self) -> str:
-        return f"{self.entity.label}.{self.name}"
+        """An entity may redeclare two inherited attributes of one name. The second is then `entity.name-2`."""
+        earlier = takewhile(lambda other: other is not self, self.entity.attributes) if self.redeclares else ()
+        namesakes = sum(other.name == self.name for other in earlier)
+        return f"{self.entity.label}.{self.name}" + f"-{namesakes + 1}" * bool(namesakes)
 
     def __repr__(self) -> str:
         return self.id

@@ -13,6 +13,9 @@ from stepgraph.rdf.namespaces import ARM, MIM, schema_namespace
 
 Level: TypeAlias = Literal["arm", "mim"]
 
+_TAKEN_PREFIXES = ("dcam", "dcterms", "owl", "rdf", "rdfs", "sg", "sh", "vann", "xsd")
+"""Those that the generated OWL and SHACL use for other vocabularies."""
+
 
 @dataclass(frozen=True, slots=True)
 class Form:
@@ -33,7 +36,8 @@ class Vocabulary:
         self.schema = schema
         self.level = level
         self.namespace = (ARM if level == "arm" else MIM) if step else schema_namespace(schema.name)
-        self.prefix = level if step else schema.name.lower()
+        own_prefix = schema.name.lower()
+        self.prefix = level if step else own_prefix + "_schema" * (own_prefix in _TAKEN_PREFIXES)
         self._published = published
         self._forms: dict[Attribute, Form] = {}
         self._items: dict[tuple[tree.Type, str], str | None] = {}

@@ -54,7 +54,10 @@ class StructureScreen:
         for attribute in entity.attributes:
             demand = self._demands.of(attribute)
             if demand and wanted(attribute.id):
-                yield self._explicit(demand, types) if isinstance(demand, ValueDemand) else self._inverse(demand)
+                screening = self._explicit(demand, types) if isinstance(demand, ValueDemand) else self._inverse(demand)
+                if rule := computed_bounds(attribute, self._vocabulary.schema):
+                    self._add_computed_bounds(screening, attribute, rule)
+                yield screening
 
     def _severity_when_missing(self, instance: Instance) -> Severity:
         return "warning" if self._vocabulary.level == "arm" and instance.source is not None else "violation"
@@ -103,8 +106,6 @@ class StructureScreen:
                     self._check_value(
                         screening, demand, test, instance, value, needed=not (is_derived or may_be_starred)
                     )
-        if rule := computed_bounds(attribute, self._vocabulary.schema):
-            self._add_computed_bounds(screening, attribute, rule)
         return screening
 
     def _derived(self, screening: Screening, instance: Instance, attribute: Attribute) -> Any:
@@ -117,7 +118,7 @@ class StructureScreen:
     def _add_computed_bounds(self, screening: Screening, attribute: Attribute, rule: Rule) -> None:
         result = self._rules.evaluator.check(rule, self._shortlist.for_rule(rule))
         screening.undecided.update(result.undecided)
-        opening = f"{attribute.name} has the wrong number of members for {show(attribute.type)}."
+        opening = f"{attribute.name} has the wrong size for {show(attribute.type)}."
         for instance, message in zip(result.broken, self._rules.explain(rule, result.broken, opening), strict=True):
             screening.candidates.setdefault((instance, "violation"), CandidateViolation(message, certain=True))
 

@@ -9,9 +9,9 @@ from stepgraph.rdf.vocabulary import Vocabulary
 from tests.express.invariants import WHOLE_LANGUAGE
 
 
-def asker(level, module=None):
+def asker(level, module=None, express=WHOLE_LANGUAGE):
     store = ox.Store()
-    store.load(ontology_turtle(Vocabulary(load_schema(WHOLE_LANGUAGE), level), module), ox.RdfFormat.TURTLE)
+    store.load(ontology_turtle(Vocabulary(load_schema(express), level), module), ox.RdfFormat.TURTLE)
     return lambda pattern: bool(store.query(f"ASK {{ {pattern} }}", prefixes=dict(PREFIXES)))
 
 
@@ -42,6 +42,25 @@ def test_mim_properties_have_a_domain_and_a_range():
     assert not ask("mim:heavy.initial ?p ?o")
 
 
+def test_a_number_that_is_redeclared_as_an_integer_may_still_be_written_with_a_point():
+    entities = r"ENTITY a; n : NUMBER; END_ENTITY; ENTITY b SUBTYPE OF (a); SELF\a.n : INTEGER; END_ENTITY;"
+    ask = asker("mim", express=f"SCHEMA s; {entities} END_SCHEMA;")
+    assert ask("mim:b rdfs:subClassOf/owl:allValuesFrom/owl:unionOf/rdf:rest*/rdf:first xsd:double")
+    assert not ask("?restriction owl:allValuesFrom xsd:integer")
+
+
+def test_a_bound_may_be_a_constant_and_an_inverse_has_no_maximum_where_the_graph_holds_derived_references():
+    express = r"""SCHEMA s; CONSTANT most : INTEGER := 3; END_CONSTANT;
+        ENTITY key; cuts : SET [0:most] OF INTEGER; INVERSE fits : lock FOR opener; END_ENTITY;
+        ENTITY lock; opener : key; END_ENTITY;
+        ENTITY twin SUBTYPE OF (lock); other : lock; DERIVE SELF\lock.opener : key := other.opener; END_ENTITY;
+        END_SCHEMA;"""
+    arm, mim = asker("arm", express=express), asker("mim", express=express)
+    assert mim("mim:key rdfs:subClassOf [ owl:maxCardinality 3 ], [ owl:qualifiedCardinality 1 ]")
+    assert arm("arm:Key rdfs:subClassOf [ owl:minQualifiedCardinality 1 ]")
+    assert not arm("?restriction owl:qualifiedCardinality|owl:maxQualifiedCardinality ?count")
+
+
 def test_an_extensible_type_stays_open_and_a_module_says_only_what_it_adds():
     base, top = asker("mim", "base"), asker("mim", "top")
     assert not base("mim:colour owl:equivalentClass ?items")
@@ -67,11 +86,24 @@ def test_oneof_is_disjointness(constraint, more, groups):
     assert ["".join(group) for group in disjoint_groups(schema.entities["top"], schema)] == groups
 
 
-def test_reasoner_input_keeps_only_what_a_reasoner_can_take():
-    def read(text):
-        prefixes = "".join(f"PREFIX {name}: <{iri}>\n" for name, iri in {**PREFIXES, "": "urn:x:"}.items())
-        return [quad.triple for quad in ox.parse(prefixes + text, ox.RdfFormat.TURTLE)]
+def read(text):
+    prefixes = "".join(f"PREFIX {name}: <{iri}>\n" for name, iri in {**PREFIXES, "": "urn:x:"}.items())
+    return [quad.triple for quad in ox.parse(prefixes + text, ox.RdfFormat.TURTLE)]
 
+
+def test_reasoner_input_keeps_the_times_that_owl_has():
+    kept = ':a :made "2020-01-01T00:00:00Z"^^xsd:dateTime'
+    data = kept + ', "2020-01-01"^^xsd:date, "2020-01"^^xsd:gYearMonth, "P1D"^^xsd:dayTimeDuration .'
+    assert reasoner_input(read(data)) == read(kept + " .")
+
+
+def test_an_unmapped_instance_is_no_member_of_an_arm_list():
+    data = ":a arm:via ( :b :far ) ; mim:line.via ( :far ) . :far a sg:Unmapped, mim:point ."
+    members = [triple.object.value for triple in reasoner_input(read(data)) if "listMember" in triple.predicate.value]
+    assert sorted(members) == ["urn:x:b", "urn:x:far"]
+
+
+def test_reasoner_input_keeps_only_what_a_reasoner_can_take():
     data = """:file a sg:File, prov:Entity ; rdfs:label "f" . :far a sg:Unmapped . :odd a sg:Unknown, mim:face .
         :a a arm:Line ; arm:name "n" ; sg:line 3 ; prov:wasDerivedFrom :file ; arm:start :far, :odd ; arm:via :list .
         :list rdf:first :b ; rdf:rest [ rdf:first ( :c sg:unset 1 ) ; rdf:rest :list ] ."""

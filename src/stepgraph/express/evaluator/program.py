@@ -56,8 +56,11 @@ class Program:
 
     def _constant(self, name: str) -> Unit:
         constant = self.schema.constants[name]
-        body = (tree.Return(constant.value),)
-        function = tree.Algorithm(name=name, kind="function", result=constant.type, body=body)
+        return self.closed_expression(name, constant.value or tree.Constant(None), constant.type)
+
+    def closed_expression(self, name: str, expression: tree.Expression, type_: tree.Type) -> Unit:
+        """An expression that reads no instance, as a function without parameters."""
+        function = tree.Algorithm(name=name, kind="function", result=type_, body=(tree.Return(expression),))
         unit = UnitBuilder()
         return unit.build(StatementCompiler(self, unit).algorithm(ENTRY, function, Scope(self.schema)))
 

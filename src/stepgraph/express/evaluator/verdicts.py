@@ -69,6 +69,18 @@ class Evaluator:
     def _plain_value(self, instance: Instance, attribute: Attribute, type_: tree.Type) -> Any:
         return self._program.conversions.plain(self._machine.access.getter(attribute)(instance), type_)
 
+    def integer(self, expression: tree.Expression) -> int | None:
+        """The value of an expression that reads no instance, if it can be evaluated and is an integer."""
+        type_ = tree.SimpleType("integer")
+        try:
+            unit = self._program.closed_expression("_value", expression, type_)
+            value = self._program.conversions.plain(
+                self._machine.meter.run(self._steps, self._machine.load(unit)), type_
+            )
+        except UndecidedError:
+            return None
+        return value if type(value) is int else None
+
     def check(self, rule: Rule, instances: Iterable[Instance] | None = None) -> RuleResult:
         """Apply a rule to the whole population, or to those of `instances` that it concerns."""
         result = RuleResult()

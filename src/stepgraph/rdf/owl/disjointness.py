@@ -7,12 +7,7 @@ from itertools import combinations, product
 
 from stepgraph.express import tree
 from stepgraph.express.schema import Entity, Schema
-
-
-def _names(expression: tree.SubtypeExpression | str) -> list[str]:
-    if isinstance(expression, str):
-        return [expression]
-    return list(dict.fromkeys(name for operand in expression.operands for name in _names(operand)))
+from stepgraph.rdf.shacl.combinations import names_in
 
 
 def _parts(expression: tree.SubtypeExpression | str, operator: str) -> Iterator[tree.SubtypeExpression]:
@@ -25,7 +20,7 @@ def _parts(expression: tree.SubtypeExpression | str, operator: str) -> Iterator[
 
 def _across(expression: tree.SubtypeExpression) -> set[frozenset[str]]:
     """The pairs of names that stand in different operands."""
-    operands = [_names(operand) for operand in expression.operands]
+    operands = [names_in(operand) for operand in expression.operands]
     return {frozenset(pair) for both in combinations(operands, 2) for pair in product(*both)}
 
 
@@ -38,7 +33,7 @@ def disjoint_groups(entity: Entity, schema: Schema) -> Iterator[tuple[str, ...]]
         allowed = {pair for part in _parts(expression, "and") for pair in _across(part)}
         for oneof in _parts(expression, "oneof"):
             allowed_here = allowed | {pair for o in oneof.operands for p in _parts(o, "andor") for pair in _across(p)}
-            below = {name: set(schema.entities[name].descendants) for name in _names(oneof)}
+            below = {name: set(schema.entities[name].descendants) for name in names_in(oneof)}
             is_plain = not allowed and len(below) > 1 and oneof.operands == tuple(below)
             if is_plain and sum(map(len, below.values())) == len(set().union(*below.values())):
                 yield tuple(below)

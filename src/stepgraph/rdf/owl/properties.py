@@ -11,6 +11,8 @@ from stepgraph.express.schema import Attribute, Entity
 from stepgraph.rdf.owl.annotations import description, source, texts, words
 from stepgraph.rdf.owl.property_domains import properties_with_domain
 from stepgraph.rdf.owl.term_statements import PROPERTIES, Terms, union
+from stepgraph.rdf.shacl.demands import deriving_entities
+from stepgraph.rdf.shacl.domains import sizes, variables_of
 from stepgraph.rdf.shacl.turtle import Node, Statements
 
 if TYPE_CHECKING:
@@ -30,10 +32,6 @@ _DATATYPES = {
 
 def _restriction(property_: Node, *demands: tuple[str, Node]) -> Statements:
     return [("a", "owl:Restriction"), ("owl:onProperty", property_), *demands]
-
-
-def _count(bound: tree.Expression | None) -> int | None:
-    return bound.value if isinstance(bound, tree.Constant) and type(bound.value) is int else None
 
 
 def _cardinalities(low: int, high: int | None, qualified: str = "") -> Iterator[tuple[str, Node]]:
@@ -169,7 +167,8 @@ class AttributeAxioms:
             return int(required), 1
         if not isinstance(base, tree.AggregateType):
             return 0, None
-        return (_count(base.low) or 0) * required, _count(base.high)
+        low, high = sizes(base, self._schema, variables_of(attribute))
+        return low * required, high
 
     def _range(self, attribute: Attribute) -> Node | None:
         type_ = attribute.type
@@ -178,9 +177,12 @@ class AttributeAxioms:
             if not isinstance(base, tree.AggregateType):
                 return None
             type_ = base.element
-        if self._vocabulary.holds_literals(attribute):
-            return self._data_range(type_)
         origin = self._vocabulary.form(attribute)
+        if self._vocabulary.holds_literals(attribute):
+            # A NUMBER that is redeclared as an INTEGER is still written with a point.
+            written = self._schema.base_type(origin.member)
+            is_number = isinstance(written, tree.SimpleType) and written.name in ("real", "number")
+            return self._data_range(written if is_number else type_)
         if origin.layout == "list" or isinstance(self._schema.base_type(origin.member), tree.AggregateType):
             return self._list_range(type_)
         return self._terms.class_(type_.name) if isinstance(type_, tree.NamedType) else None
@@ -216,7 +218,12 @@ class AttributeAxioms:
         # Through a list or a typed parameter, the user is not one triple away.
         if form.layout == "list" or not direct:
             return
-        low, high = (_count(base.low) or 0, _count(base.high)) if isinstance(base, tree.AggregateType) else (1, 1)
+        low, high = (
+            sizes(base, self._schema, variables_of(attribute)) if isinstance(base, tree.AggregateType) else (1, 1)
+        )
+        if self._is_arm and deriving_entities(forward):
+            # The graph also holds the derived values, which an inverse attribute does not count.
+            high = None
         backwards: Statements = [("owl:inverseOf", self._property(forward.origin))]
         for demand in _cardinalities(low, high, "Qualified"):
             yield _restriction(backwards, demand, ("owl:onClass", self._terms.class_(user)))

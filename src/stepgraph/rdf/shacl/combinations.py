@@ -55,7 +55,8 @@ def _allowed(expression: tree.SubtypeExpression | str) -> Formula:
         together = Connective("any", (_all(map(_chosen, operands)), Connective("none", names)))
         return _all([together, *map(_allowed, operands)])
     if expression.operator == "andor":
-        return _all(_allowed_beside(operand, uses) for operand in operands)
+        completions = (_completed(name, operands) for name, count in uses.items() if count > 1)
+        return _all([*(_allowed_beside(operand, uses) for operand in operands), *completions])
     if not overlap:
         return _all([Connective("at most one", tuple(map(_chosen, dict.fromkeys(operands)))), *map(_allowed, operands)])
     others = [tuple(name for name in names if name not in names_in(operand)) for operand in operands]
@@ -69,6 +70,16 @@ def _allowed_beside(operand: tree.SubtypeExpression | str, uses: Counter[str]) -
     if isinstance(operand, str) or operand.operator != "and" or own == names_in(operand):
         return _allowed(operand)
     return Connective("any", (_allowed(operand), Connective("none", own)))
+
+
+def _completed(name: str, operands: Iterable[tree.SubtypeExpression | str]) -> Formula:
+    """In `(a AND b) ANDOR (a AND c)`, an `a` needs a `b` or a `c`."""
+    holders = [operand for operand in operands if name in names_in(operand)]
+    conjunctions = [holder for holder in holders if not isinstance(holder, str) and holder.operator == "and"]
+    if conjunctions != holders:
+        return ALWAYS
+    complete = (_all(map(_chosen, conjunction.operands)) for conjunction in conjunctions)
+    return Connective("any", (*complete, Connective("none", (name,))))
 
 
 def exclusions(entity: Entity) -> Formula:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from stepgraph.express import tree
 from stepgraph.express.schema import Attribute, Entity, Rule, Schema
-from stepgraph.rdf.shacl.domains import Anything, Domain, Domains, Members, sizes
+from stepgraph.rdf.shacl.bounds import computed_bounds
+from stepgraph.rdf.shacl.domains import Anything, Domain, Domains, Members, sizes, variables_of
 from stepgraph.rdf.vocabulary import Vocabulary
 
 
@@ -61,7 +62,7 @@ class Demands:
         while earlier and earlier.kind != "explicit":
             earlier = earlier.redeclares
         refines = self._of_value(earlier) if earlier else None
-        domain = self._domains.of(attribute.type, attribute.origin.type)
+        domain = self._domains.of(attribute)
         if self._vocabulary.form(attribute).layout != "set":
             return ValueDemand(attribute, False, domain, 0, 1, refines)
         members = domain if isinstance(domain, Members) else Members(Anything())
@@ -71,15 +72,14 @@ class Demands:
         entity, through, type_ = attribute.inverse_entity, attribute.inverse_of, attribute.type
         if entity is None or through is None or through.origin.kind != "explicit":
             return None
-        low, high = sizes(type_, self._vocabulary.schema) if isinstance(type_, tree.AggregateType) else (1, 1)
-        if (
-            isinstance(type_, tree.AggregateType)
-            and type_.kind == "bag"
-            and self._vocabulary.form(through).layout == "list"
-        ):
+        if not isinstance(type_, tree.AggregateType):
+            return UserDemand(attribute, entity, through, 1, 1)
+        low, high = sizes(type_, self._vocabulary.schema, variables_of(attribute))
+        if type_.kind == "bag" and self._vocabulary.form(through).layout == "list":
             # One user may then count several times, which a path cannot see.
             low = min(low, 1)
-        return UserDemand(attribute, entity, through, low, high) if low or high is not None else None
+        is_bounded = low or high is not None or computed_bounds(attribute, self._vocabulary.schema)
+        return UserDemand(attribute, entity, through, low, high) if is_bounded else None
 
 
 def demanded_values(rule: Rule) -> list[str]:

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from stepgraph.express import tree
-from stepgraph.express.schema import DefinedType, Entity, Schema
+from stepgraph.express.instances import Population
+from stepgraph.express.schema import Attribute, DefinedType, Entity, Schema
 from stepgraph.rdf.vocabulary import Vocabulary
 
 WHOLE_NUMBER = "whole number"
@@ -65,29 +66,33 @@ class Members:
 Domain: TypeAlias = Anything | Simple | Items | Choice | Literals | Members
 
 
-def constant(expression: tree.Expression | None, schema: Schema, depth: int = 8) -> int | None:
-    """The value of a bound or a width, unless it is `?` or depends on the data."""
-    if depth == 0:
-        return None
+def variables_of(attribute: Attribute) -> frozenset[str]:
+    """The names in its bounds and widths that stand for values of the instance. They hide constants of those names."""
+    names = (node.name for node in tree.walk(attribute.type) if isinstance(node, tree.Name))
+    return frozenset(name for name in names if name == "self" or attribute.entity.attribute(name))
+
+
+def constant(expression: tree.Expression | None, schema: Schema, variables: frozenset[str]) -> int | None:
+    """The value of a bound or a width, unless it is `?` or depends on one of `variables`."""
     match expression:
+        case None | tree.Constant(None):
+            return None
         case tree.Constant(int() as value):
             return value
-        case tree.Name(name) if name in schema.constants:
-            return constant(schema.constants[name].value, schema, depth - 1)
-        case tree.Unary("-" | "+" as sign, operand):
-            return constant(tree.Operation(sign, tree.Constant(0), operand), schema, depth)
-        case tree.Operation("+" | "-" | "*" as operator, left, right):
-            a, b = constant(left, schema, depth - 1), constant(right, schema, depth - 1)
-            return None if a is None or b is None else {"+": a + b, "-": a - b, "*": a * b}[operator]
-    return None
+    if any(isinstance(node, tree.Name) and node.name in variables for node in tree.walk(expression)):
+        return None
+    from stepgraph.express.evaluator import Evaluator
+
+    return Evaluator(Population(schema)).integer(expression)
 
 
-def sizes(aggregate: tree.AggregateType, schema: Schema) -> tuple[int, int | None]:
+def sizes(aggregate: tree.AggregateType, schema: Schema, variables: frozenset[str]) -> tuple[int, int | None]:
     """The least and the most members."""
-    low, high = constant(aggregate.low, schema), constant(aggregate.high, schema)
+    low, high = constant(aggregate.low, schema, variables), constant(aggregate.high, schema, variables)
     if aggregate.kind != "array":
-        return max(low or 0, 0), high
-    return (0, None) if low is None or high is None else (high - low + 1, high - low + 1)
+        return max(low or 0, 0), high and max(high, 0)
+    size = None if low is None or high is None else max(high - low + 1, 0)
+    return size or 0, size
 
 
 def types_within(type_: tree.Type, schema: Schema) -> set[DefinedType]:
@@ -110,18 +115,22 @@ class Domains:
     def __init__(self, vocabulary: Vocabulary) -> None:
         self._vocabulary = vocabulary
         self._schema = vocabulary.schema
-        self._known: dict[tuple[tree.Type, tree.Type], Domain] = {}
+        self._known: dict[tuple[tree.Type, tree.Type, frozenset[str]], Domain] = {}
 
-    def of(self, type_: tree.Type, written: tree.Type | None = None) -> Domain:
+    def of(self, attribute: Attribute) -> Domain:
+        return self._of(attribute.type, attribute.origin.type, variables_of(attribute))
+
+    def _of(
+        self, type_: tree.Type, written: tree.Type | None = None, variables: frozenset[str] = frozenset()
+    ) -> Domain:
         """`written` is the type of the first declaration, which decides the form of the values."""
-        key = (type_, written or type_)
+        # A defined type is declared outside the entity, and sees none of its attributes.
+        key = (type_, written or type_, frozenset() if isinstance(type_, tree.NamedType) else variables)
         if key not in self._known:
-            # Only a type that contains itself through no select ever sees this placeholder.
-            self._known[key] = Anything()
             self._known[key] = self._build(*key)
         return self._known[key]
 
-    def _build(self, type_: tree.Type, written: tree.Type) -> Domain:
+    def _build(self, type_: tree.Type, written: tree.Type, variables: frozenset[str]) -> Domain:
         base, written_base = self._schema.base_type(type_), self._schema.base_type(written)
         chain = self._schema.defined_types(type_)
         name = chain[0].label if chain else ""
@@ -131,43 +140,46 @@ class Domains:
             entity = self._schema.entities.get(base.name)
             return Choice((entity,), name=entity.label) if entity else Anything()
         if isinstance(written_base, tree.SelectType):
-            return self._narrowed_select(type_, written)
+            return self._narrowed_select(type_, written_base, variables)
         if isinstance(base, tree.SimpleType):
             if base.name == "integer" and getattr(written_base, "name", None) in ("number", "real"):
                 return Simple(WHOLE_NUMBER)
-            width = constant(base.width, self._schema) if base.name in ("string", "binary") else None
+            width = constant(base.width, self._schema, variables) if base.name in ("string", "binary") else None
             return Simple(base.name, width, base.fixed and width is not None)
         if isinstance(base, tree.EnumerationType):
             iris = (self._vocabulary.item(written, item) or self._vocabulary.item(type_, item) for item in base.items)
             return Items(base.items, tuple(filter(None, iris)), name)
         if isinstance(base, tree.AggregateType):
             inner = written_base.element if isinstance(written_base, tree.AggregateType) else base.element
-            low, high = sizes(base, self._schema)
-            return Members(self.of(base.element, inner), low, high, base.unique or base.kind == "set", base.optional)
+            low, high = sizes(base, self._schema, variables)
+            member = self._of(base.element, inner, variables)
+            return Members(member, low, high, base.unique or base.kind == "set", base.optional)
         return Choice(any_entity=True, name="GENERIC_ENTITY") if base.entity_only else Anything()
 
     def _select(self, select: tree.SelectType, name: str, *, plain: bool) -> Domain:
         choices = self._schema.choices(select)
         if plain:
-            return Literals(tuple(dict.fromkeys(self.of(type_.underlying) for type_ in choices.types)), name)
+            return Literals(tuple(dict.fromkeys(self._of(type_.underlying) for type_ in choices.types)), name)
         typed = tuple((type_, self._inside(type_)) for type_ in choices.types)
         parts = [select, *(type_.underlying for type_ in types_within(select, self._schema))] if typed else []
         grows = any(isinstance(part, tree.SelectType) and part.extensible and not part.entity_only for part in parts)
         return Choice(choices.entities, typed, choices.open, grows, name)
 
-    def _narrowed_select(self, type_: tree.Type, written: tree.Type) -> Domain:
+    def _narrowed_select(self, type_: tree.Type, written: tree.SelectType, variables: frozenset[str]) -> Domain:
         """A select that is redeclared as one of its types is still written as a select."""
         if self._vocabulary.is_plain_select(written):
-            return Literals((self.of(type_),))
-        chain = self._schema.defined_types(type_)
-        return Choice(typed=((chain[0], self._inside(chain[0])),)) if chain else Anything()
+            return Literals((self._of(type_, None, variables),))
+        if chain := self._schema.defined_types(type_):
+            return Choice(typed=((chain[0], self._inside(chain[0])),))
+        narrowed = self._of(type_, None, variables)
+        return Choice(typed=tuple((option, narrowed) for option in self._schema.choices(written).types))
 
     def _inside(self, type_: DefinedType) -> Domain:
         """SHACL leaves recursive shapes undefined, so a type that contains itself is checked one level deep."""
         base = self._schema.base_type(type_.underlying)
         if isinstance(base, tree.AggregateType) and type_ in types_within(type_.underlying, self._schema):
-            return Members(Anything(), *sizes(base, self._schema), sparse=base.optional)
-        return self.of(tree.NamedType(type_.name))
+            return Members(Anything(), *sizes(base, self._schema, frozenset()), sparse=base.optional)
+        return self._of(tree.NamedType(type_.name))
 
 
 _SIMPLE_WORDS = {

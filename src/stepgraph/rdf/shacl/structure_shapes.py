@@ -38,13 +38,12 @@ class StructureShapes:
 
     def of_attribute(self, attribute: Attribute) -> Iterator[Shape]:
         demand = self._demands.of(attribute)
-        if isinstance(demand, ValueDemand):
-            yield from self._explicit(demand)
-            if computed_bounds(attribute, self._vocabulary.schema):
-                message = f"{attribute.id} must keep its bounds, which depend on other values."
-                yield self._shape(attribute.id, attribute.entity, [("sg:needsStepgraph", "true")], message, "-bounds")
-        elif demand:
-            yield from self._inverse(demand)
+        if demand is None:
+            return
+        yield from self._explicit(demand) if isinstance(demand, ValueDemand) else self._inverse(demand)
+        if computed_bounds(attribute, self._vocabulary.schema):
+            message = f"{attribute.id} must keep its bounds, which depend on other values."
+            yield self._shape(attribute.id, attribute.entity, [("sg:needsStepgraph", "true")], message, "-bounds")
 
     def of_subtypes(self, entity: Entity) -> Iterator[Shape]:
         if (coverage := combinations.coverage(entity)) != ALWAYS:
@@ -122,10 +121,11 @@ class StructureShapes:
         back: Node = [("sh:inversePath", self._property(demand.through))]
         held = self._demands.of(demand.through.origin)
         direct = isinstance(held, ValueDemand) and isinstance(held.domain, Choice) and not held.domain.typed
-        users: Statements = [
-            ("sh:path", back if direct else (_HOLDERS, back)),
-            ("sh:qualifiedValueShape", [("sh:class", self.values.class_of(demand.entity))]),
-        ]
+        user: Statements = [("sh:class", self.values.class_of(demand.entity))]
+        # An ARM graph also holds derived values, which an inverse attribute does not count.
+        if self._vocabulary.level == "arm" and (deriving := deriving_entities(demand.through)):
+            user += negated(any_of(self.values.instance_of(deriving)))
+        users: Statements = [("sh:path", back if direct else (_HOLDERS, back)), ("sh:qualifiedValueShape", user)]
         message = (
             f"An instance of {attribute.entity.label} must be the {demand.through.name} of "
             f"{count_in_words(demand.low, demand.high)} {demand.entity.label}."
