@@ -41,6 +41,16 @@ def test_rows_are_python_values():
     assert [row["y"] for row in select(TERMS)] == [None, -2, 0.25, True, ""]
 
 
+def test_a_literal_that_does_not_fit_its_datatype_stays_text():
+    result = select('SELECT ?x { VALUES ?x { "yes"^^xsd:boolean "sNaN"^^xsd:decimal "x"^^xsd:integer } }')
+    assert [row["x"] for row in result] == render(result).split()[2:] == ["yes", "sNaN", "x"]
+
+
+def test_a_term_that_a_format_lacks_is_refused_in_words():
+    with pytest.raises(InputError, match="cannot be written as jsonld"):
+        render(select("CONSTRUCT { <a:s> <a:p> <<( <a:s> <a:p> 1 )>> } {}"), "jsonld")
+
+
 def test_a_table_is_compact_aligned_and_inert():
     rows = r'(arm:Part 1) (<file/a/arm/1> 20) ("歯車" 3) ("\u001b[2J\n\u202e" 4)'
     assert render(select(f"SELECT ?x ?n {{ VALUES (?x ?n) {{ {rows} }} }}")).splitlines() == [

@@ -38,7 +38,11 @@ def render(result: RawResult, format_: str = "table") -> str:
 def as_rdf(triples: str, format_: str) -> bytes:
     """N-Triples as turtle, nt, jsonld or rdfxml."""
     stream = io.BytesIO()
-    writing.write(stream, [("", triples)], _RDF_FORMATS[format_])
+    try:
+        writing.write(stream, [("", triples)], _RDF_FORMATS[format_])
+    except OSError as error:
+        # The stream is in memory, so this is Oxigraph's way to refuse a term, such as a quoted triple in JSON-LD.
+        raise InputError(f"the triples cannot be written as {format_}: {error}; use another format") from None
     return stream.getvalue()
 
 

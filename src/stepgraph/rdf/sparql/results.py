@@ -17,14 +17,15 @@ Row: TypeAlias = tuple[Term | None, ...]
 Value: TypeAlias = str | bool | int | float | Decimal | None
 TRIPLE_COLUMNS = ("subject", "predicate", "object")
 
+_TRUTHS = {"true": True, "1": True, "false": False, "0": False}
 _READERS: Mapping[str, Callable[[str], Value]] = {
     XSD + "integer": int,
     XSD + "int": int,
     XSD + "long": int,
-    XSD + "decimal": Decimal,
+    XSD + "decimal": lambda text: number if (number := Decimal(text)).is_finite() else text,
     XSD + "double": float,
     XSD + "float": float,
-    XSD + "boolean": lambda text: text in ("true", "1"),
+    XSD + "boolean": lambda text: _TRUTHS.get(text, text),
 }
 
 
