@@ -136,6 +136,40 @@ def test_parameters_narrow_every_form_of_query(dataset, text):
     assert [row[0].value for row in dataset.run(bind(check_query(text), {"o": "y"})).rows] == ["a:t"]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "SELECT ?s { GRAPH ?g { ?s ?p ?v FILTER(?v = ?o) } }",
+        "SELECT ?s { { ?s ?p ?v FILTER(?v = ?o) } UNION { ?s <a:none> ?v } }",
+        "SELECT ?s { ?s ?p ?v MINUS { ?s ?p ?w FILTER(?w != ?o) } }",
+        "SELECT ?s { { SELECT ?s { ?s ?p ?o } ORDER BY ?o } }",
+        "SELECT ?s { SELECT ?s { SELECT ?s { ?s ?p ?v FILTER(?v = ?o) } } }",
+        "SELECT ?s { { SELECT * { ?s ?p ?v FILTER(?v = ?o) } } }",
+        "SELECT ?s { { SELECT ?s (STR(?v) AS ?o) { ?s ?p ?v } } }",
+        "SELECT ?s { ?s ?p ?o { SELECT (COUNT(?o) AS ?n) { ?a ?b ?o } } FILTER(?n = 4) }",
+    ],
+)
+def test_parameters_reach_inner_groups_and_subqueries(dataset, text):
+    assert [row[0].value for row in dataset.run(bind(check_query(text), {"o": "y"})).rows] == ["a:t"]
+
+
+@pytest.mark.parametrize(
+    ("pattern", "values"),
+    [
+        ("?s <a:q> ?x ; <a:q> ?v", ["e\u0301"]),
+        ("{ ?s <a:q> ?x } UNION { ?s <a:p> ?x } ?s <a:q> ?v", ["e\u0301"]),
+        ("<a:t> <a:p> ?v FILTER(?v != ?x)", ["y"]),
+        ("<a:t> <a:p> ?v OPTIONAL { ?s <a:q> ?x }", ["y"]),
+        ("{ <a:t> <a:p> ?v } UNION { ?s <a:none> ?x }", ["y"]),
+        ("BIND(?x AS ?v)", ["\u00e9"]),
+    ],
+)
+def test_a_parameter_matches_either_spelling_of_a_letter_and_repeats_no_row(dataset, pattern, values):
+    dataset.store.load("<a:u> <a:q> 'e\u0301' .", pyoxigraph.RdfFormat.TURTLE)
+    query = bind(check_query(f"SELECT ?v {{ {pattern} }}"), {"x": "\u00e9"})
+    assert [row["v"] for row in dataset.run(query)] == values
+
+
 def test_parameters_may_be_numbers_and_iris(dataset):
     assert dataset.run(bind(check_query("ASK { ?s ?p ?o }"), {"o": 1, "s": "<a:s>"}, iris=True))
     assert not dataset.run(bind(check_query("ASK { ?s ?p ?o }"), {"o": "1"}))
