@@ -33,6 +33,15 @@ def test_a_body_and_a_form_get_the_report_of_the_checker(server):
     assert len(server.query("SELECT ?f WHERE { ?f a sg:File }").column("f")) == 2
 
 
+def test_the_fields_of_a_form_are_parameters_and_text_may_follow_its_end(server):
+    def post(name, value):
+        field = f'--cut\r\nContent-Disposition: form-data; name="{name}"\r\n\r\n{value}\r\n'.encode()
+        return server.request("POST", "validate", field + form(("a.stp", FAULTY)) + b"bye", Content_Type=MULTIPART)
+
+    assert "a.stp:27" in post("format", "text").text
+    assert "unknown encoding 'none'" in post("encoding", "none").text
+
+
 def test_rdf_is_told_by_its_content(server, tmp_path):
     stepgraph.convert(EXAMPLES / "pump.stp", tmp_path / "pump.ttl")
     answer = server.request("POST", "validate", (tmp_path / "pump.ttl").read_bytes())

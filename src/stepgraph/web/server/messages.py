@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pickle
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import IO, Any, Literal, TypeAlias
 from urllib.parse import parse_qs
 
@@ -31,6 +31,11 @@ class Job:
     @property
     def media_type(self) -> str:
         return self.content_type.partition(";")[0].strip().lower()
+
+    def with_parameters(self, posted: Parameters) -> Job:
+        """With those of a posted form after those of its URL."""
+        names = {**self.parameters, **posted}
+        return replace(self, parameters={name: self.parameters.get(name, []) + posted.get(name, []) for name in names})
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from itertools import islice
 from urllib.parse import unquote
 
@@ -93,8 +92,7 @@ def _with_body(job: Job) -> Job:
             raise HttpError(400, "the query is not UTF-8") from None
     else:
         raise HttpError(415, f"a query is posted as {_QUERY}, or as the 'query' field of {_FORM}")
-    names = {**job.parameters, **posted}
-    return replace(job, parameters={name: job.parameters.get(name, []) + posted.get(name, []) for name in names})
+    return job.with_parameters(posted)
 
 
 def _run(dataset: Dataset, query: CheckedQuery, default: Sequence[str], named: Sequence[str], most: int) -> RawResult:

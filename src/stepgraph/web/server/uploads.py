@@ -11,7 +11,7 @@ from typing import cast
 
 from python_multipart import create_form_parser
 from python_multipart.exceptions import FormParserError
-from python_multipart.multipart import File
+from python_multipart.multipart import Field, File, parse_options_header
 
 from stepgraph import documents, validation
 from stepgraph.base.errors import Diagnostic
@@ -20,7 +20,7 @@ from stepgraph.documents import Source
 from stepgraph.validation.one_file import warnings_in_report
 from stepgraph.validation.report import Report, merged
 from stepgraph.validation.reports.report_formats import ReportFormat, render_report
-from stepgraph.web.server.messages import HttpError, Job, Reply, only
+from stepgraph.web.server.messages import HttpError, Job, Parameters, Reply, only
 from stepgraph.web.server.negotiation import HTML, Format, choose
 from stepgraph.web.server.worker_state import WorkerState
 
@@ -43,11 +43,16 @@ logging.getLogger("python_multipart").addHandler(logging.NullHandler())
 
 
 def answer_upload(job: Job, state: WorkerState) -> Reply:
+    if job.media_type == "multipart/form-data":
+        files, fields = _read_form(job)
+        job = job.with_parameters(fields)
+    else:
+        files = [(only(job.parameters, "name") or "", job.body or b"")]
     format_ = choose(job, _REPORTS)
     encoding = only(job.parameters, "encoding") or state.options.encoding
     options = replace(state.options, base=_BASE, encoding=encoding)
     notes: list[Diagnostic] = []
-    report = merged([_check(source, options, notes) for source in _sources(job)])
+    report = merged([_check(source, options, notes) for source in _sources(files)])
     headers: dict[str, str] = {"Stepgraph-Verdict": report.verdict, "Stepgraph-Coverage": report.coverage}
     if format_ is HTML:
         headers["Content-Security-Policy"] = _PAGE_POLICY
@@ -71,11 +76,7 @@ def _render(report: Report, notes: list[Diagnostic], format_: Format) -> str:
     return "".join(f"warning: {note}\n" for note in notes) + text if format_.name == "text" else text
 
 
-def _sources(job: Job) -> list[Source]:
-    if job.media_type == "multipart/form-data":
-        files = _form_files(job)
-    else:
-        files = [(only(job.parameters, "name") or "", job.body or b"")]
+def _sources(files: list[tuple[str, bytes]]) -> list[Source]:
     # A form on which no file was chosen sends one with neither name nor content.
     sources = [Source(_plain_name(name), data=data) for name, data in files if name or data]
     if not sources:
@@ -88,21 +89,27 @@ def _plain_name(name: str) -> str:
     return "".join(filter(str.isprintable, re.split(r"[/\\]", name)[-1]))[-_LONGEST_NAME:] or _UNNAMED
 
 
-def _form_files(job: Job) -> list[tuple[str, bytes]]:
+def _read_form(job: Job) -> tuple[list[tuple[str, bytes]], Parameters]:
+    """Its files, each with its name, and its other fields."""
     files: list[tuple[str, bytes]] = []
+    fields: Parameters = {}
 
-    def keep(file: File) -> None:
+    def keep_field(field: Field) -> None:
+        name, value = ((text or b"").decode(errors="replace") for text in (field.field_name, field.value))
+        fields.setdefault(name, []).append(value)
+
+    def keep_file(file: File) -> None:
         file.file_object.seek(0)
         files.append(((file.file_name or b"").decode(errors="replace"), file.file_object.read()))
 
     try:
         # Kept in memory, since a worker that is killed cannot delete temporary files.
         headers = {"Content-Type": job.content_type.encode("latin-1")}
-        parser = create_form_parser(headers, None, keep, config={"MAX_MEMORY_FILE_SIZE": sys.maxsize})
+        parser = create_form_parser(headers, keep_field, keep_file, config={"MAX_MEMORY_FILE_SIZE": sys.maxsize})
         parser.write(job.body or b"")
         parser.finalize()
     except (FormParserError, ValueError) as error:
         raise HttpError(400, f"the form cannot be read: {error}") from None
-    if not (job.body or b"").rstrip().endswith(b"--"):
+    if b"--%s--" % parse_options_header(job.content_type)[1][b"boundary"] not in (job.body or b""):
         raise HttpError(400, "the form cannot be read: it ends before its closing boundary")
-    return files
+    return files, fields
