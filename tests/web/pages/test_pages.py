@@ -191,6 +191,21 @@ def test_a_module_has_definitions_rules_mappings_and_a_diagram(pump):
     assert "relating_version :<>: related_version" in rule and "sh:disjoint arm:related_version" in rule
 
 
+@pytest.mark.parametrize(
+    ("term", "fact"),
+    [
+        ("mim/poly_loop", "polygon LIST [3:?] OF UNIQUE cartesian_point"),
+        ("mim/document_file", "document.name label"),
+        ("mim/document_file", "characterized_object.name label"),
+        ("mim/application_context", "INVERSE SET [1:?] OF application_context_element FOR frame_of_reference"),
+        ("mim/representation_item", "compound_representation_item item_element compound_item_definition"),
+        ("arm/Requirement", "In Russian Требование"),
+    ],
+)
+def test_the_page_of_an_entity_leaves_nothing_out(pump, term, fact):
+    assert fact in page(pump, f"ontology/{term}").text()
+
+
 def test_the_description_counts_the_data(pump):
     store = pyoxigraph.Store()
     store.load(pump.resource("void").triples(), pyoxigraph.RdfFormat.N_TRIPLES)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
@@ -11,6 +12,7 @@ from pyoxigraph import NamedNode
 from stepgraph.express import tree
 from stepgraph.express.printer import show
 from stepgraph.express.schema import Attribute, DefinedType, Entity, GlobalRule, Note, Rule
+from stepgraph.rdf.shacl.domains import types_within
 from stepgraph.web.pages.content import Link, Table
 from stepgraph.web.pages.reference import chapters
 from stepgraph.web.pages.view import View
@@ -79,8 +81,9 @@ class Describer:
         return self.link(declaration) if declaration else Link(name, None)
 
     def entity(self, entity: Entity, *, inherited: bool = False) -> Declared:
-        every = [attribute for ancestor in entity.lineage for attribute in ancestor.attributes]
-        attributes = [a for a in every if entity.attribute(a.name) is a] if inherited else entity.attributes
+        owners = entity.lineage if inherited else (entity,)
+        attributes = {(a.origin, a.name): a for owner in owners for a in owner.attributes}.values()
+        names = Counter(attribute.name for attribute in attributes)
         facts: list[tuple[str, object]] = [
             ("Subtype of", [self.link(supertype) for supertype in entity.supertypes]),
             ("Subtypes", [self.link(subtype) for subtype in entity.subtypes]),
@@ -90,13 +93,13 @@ class Describer:
             self.link(entity),
             self.schema.note(entity.name),
             facts,
-            [self._attribute(attribute) for attribute in attributes],
+            [self._attribute(attribute, qualified=names[attribute.name] > 1) for attribute in attributes],
             self._rules(entity.rules),
             chapters.mapping_text(entity) if self.level == "arm" else "",
         )
 
     def referrers(self, entity: Entity) -> Table:
-        """The attributes whose value can be such an instance, also by way of a supertype or a select."""
+        """The attributes whose value can be such an instance, also by way of a supertype or a defined type."""
         rows: dict[tuple[Link, Link], tuple[object, ...]] = {}
         for target_name in (*(ancestor.name for ancestor in reversed(entity.lineage)), _ANY_ENTITY):
             is_open = target_name == _ANY_ENTITY
@@ -126,16 +129,20 @@ class Describer:
         link, note = Link(rule.label, None), self.schema.note(rule.name)
         return Declared("global rule", link, note, rules=self._rules(rule.rules))
 
-    def _attribute(self, attribute: Attribute) -> AttributeEntry:
+    def _attribute(self, attribute: Attribute, *, qualified: bool) -> AttributeEntry:
+        """`qualified` tells apart the attributes of one name that an entity inherits from two supertypes."""
         words = [attribute.kind.upper()] * (attribute.kind != "explicit") + ["OPTIONAL"] * attribute.optional
-        link = self.term(self.terms.declared_property(attribute), attribute.name)
+        words_after = ["FOR", attribute.inverse_of.name] if attribute.inverse_of else []
+        # An inverse attribute has no property, though another entity's attribute of its name may.
+        iri = None if attribute.kind == "inverse" else self.terms.declared_property(attribute)
+        link = self.term(iri, f"{attribute.origin.entity.label}." * qualified + attribute.name)
         derivation = show(attribute.expression) if attribute.expression else ""
         note = self.schema.notes.get(attribute.id.lower()) or self.schema.note(attribute.origin.id)
-        return AttributeEntry(link, [*words, *self._type(attribute.type)], note, derivation)
+        return AttributeEntry(link, [*words, *self._type(attribute.type), *words_after], note, derivation)
 
     def _type(self, type_: tree.Type) -> list[Link | str]:
         aggregates, element = element_of(type_)
-        words = [f"{aggregate.kind.upper()} {bounds(aggregate)} OF" for aggregate in aggregates]
+        words = [f"{a.kind.upper()} {bounds(a)} OF{' OPTIONAL' * a.optional}{' UNIQUE' * a.unique}" for a in aggregates]
         return [*words, self.named(element.name) if isinstance(element, tree.NamedType) else show(element)]
 
     def _rules(self, rules: Sequence[Rule]) -> list[RuleEntry]:
@@ -154,12 +161,17 @@ class Describer:
 def _attributes_by_target(level: str) -> dict[str, list[tuple[Entity, Attribute]]]:
     schema = chapters.vocabulary(level).schema
 
-    def meant(target: tree.NamedType) -> list[str]:
-        base = schema.base_type(target)
+    def named_by(type_: tree.Type) -> list[str]:
+        base = schema.base_type(element_of(type_)[1])
         if isinstance(base, tree.SelectType):
             choices = schema.choices(base)
             return [entity.name for entity in choices.entities] + [_ANY_ENTITY] * choices.open
         return [base.name] if isinstance(base, tree.NamedType) else []
+
+    def meant(target: tree.NamedType) -> set[str]:
+        inner = (type_.underlying for type_ in types_within(target, schema))
+        aggregates: list[tree.Type] = [type_ for type_ in inner if isinstance(type_, tree.AggregateType)]
+        return {name for type_ in [target, *aggregates] for name in named_by(type_)}
 
     found: dict[str, list[tuple[Entity, Attribute]]] = {}
     for _, entity in sorted(schema.entities.items()):

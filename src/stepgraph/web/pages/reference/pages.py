@@ -158,7 +158,7 @@ def _term_page(view: View, node: Node) -> Page:
                 referrers = describer.referrers(declaration)
             else:
                 declared = describer.type(declaration)
-            facts = [("Module", _chapter_link(view, declaration.module))]
+            facts.append(("Module", _chapter_link(view, declaration.module)))
         return {
             "declared": declared,
             "referrers": referrers,
