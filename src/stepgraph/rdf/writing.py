@@ -41,7 +41,6 @@ BATCH_CHARACTERS = 1 << 17
 BATCHES_ON_ONE_CORE = 12
 _BATCHES_AHEAD = 8
 _PREFIX_LINES = re.compile(rb"(?:@prefix .*\n)*")
-_NOT_IN_XML = re.compile(r"(?<!\\)(?:\\\\)*\\u00(0[0-8BCEF]|1[0-9A-F])|[\ufffe\uffff]")
 
 
 def format_for(path: PurePath) -> Format | None:
@@ -82,16 +81,21 @@ def write(stream: IO[bytes], chunks: NamedChunks, format_: Format) -> None:
         return
     import pyoxigraph
 
+    from stepgraph.rdf import rdf_xml
+
     def quads() -> Iterator[pyoxigraph.Quad]:
         for _, triples in chunks:
-            if format_ == "xml" and _NOT_IN_XML.search(triples):
-                raise InputError("a string holds a control character, which RDF/XML cannot carry; use another format")
+            if format_ == "xml":
+                rdf_xml.check_characters(triples)
             yield from pyoxigraph.parse(triples, pyoxigraph.RdfFormat.N_QUADS, lenient=True)
 
     syntax, pending = oxigraph_format(format_), quads()
     # If the first input is unusable, not even the prefixes are written.
     first = list(islice(pending, 1))
-    pyoxigraph.serialize(chain(first, pending), stream, syntax, prefixes=PREFIXES)
+    if format_ == "xml":
+        rdf_xml.write(stream, chain(first, pending))
+    else:
+        pyoxigraph.serialize(chain(first, pending), stream, syntax, prefixes=PREFIXES)
 
 
 def _batches(chunks: NamedChunks, *, named: bool) -> Iterator[bytes]:
