@@ -235,6 +235,12 @@ def test_the_flange_is_listed_for_its_own_id_only():
     assert listed(FLANGE, "tolerances", part="FL-101")[0] == []
 
 
+def test_an_accented_id_is_matched_however_it_is_composed(tmp_path):
+    path = tmp_path / "a.stp"
+    path.write_text(FLANGE.read_text(encoding="utf-8").replace("FL-100", "Fl\u00e4che"), encoding="utf-8")
+    assert len(listed(path, "tolerances", part="Fla\u0308che")[0]) == 5
+
+
 def test_an_empty_list_and_a_value_that_does_not_convert_are_explained(tmp_path):
     path = written(
         tmp_path,
