@@ -11,7 +11,7 @@ from stepgraph.product.cells import natural_order
 from stepgraph.product.physical.shape_models import ShapeModels, number
 from stepgraph.product.structure import Part
 
-_NAMED_COLOURS = {
+NAMED_COLOURS = {
     "red": "#ff0000",
     "green": "#00ff00",
     "blue": "#0000ff",
@@ -140,4 +140,4 @@ class Bodies:
         if len(shares) == 3:
             return "#" + "".join(f"{int(min(max(share, 0), 1) * 255 + 0.5):02x}" for share in shares)
         name = self._graph.one(colour, "name").strip()
-        return _NAMED_COLOURS.get(name.lower(), name)
+        return NAMED_COLOURS.get(name.lower(), name)

@@ -9,19 +9,11 @@ from contextlib import suppress
 from stepgraph.base.errors import InputError
 from stepgraph.base.values import Ref
 from stepgraph.part21 import ExchangeFile
+from stepgraph.product.physical.part_bodies import NAMED_COLOURS
 
 _STYLED = {"styled_item": 0, "over_riding_styled_item": 1}
 """With their rank: on one item, the higher wins."""
-_NAMED = {
-    "red": 0xFF0000,
-    "green": 0x00FF00,
-    "blue": 0x0000FF,
-    "yellow": 0xFFFF00,
-    "magenta": 0xFF00FF,
-    "cyan": 0x00FFFF,
-    "black": 0x000000,
-    "white": 0xFFFFFF,
-}
+_NAMED = {name: int(code[1:], 16) for name, code in NAMED_COLOURS.items()}
 _NOT_FOR_SURFACES = {"curve_style", "point_style", "text_style", "surface_style_boundary"}
 
 
