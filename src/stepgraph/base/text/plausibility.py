@@ -45,10 +45,10 @@ _USUAL_PAIRS = re.compile(
 def _latin(before: str, character: str) -> float:
     """All but the cost of the accented letters themselves, which `spelling` gives by the word."""
     if character.isascii():
-        if character.isalpha() and before in _SIGNS and before not in "°µ×–’«“„‘\xa0":
+        if character.isalpha() and before in _SIGNS and before not in "°µ×·½–’´«“„‘\xa0":
             return 4.0
         return _case_change(before, character) if not before.isascii() else 0.0
-    if before == "m" and character in "²³":
+    if before + character in ("m²", "m³", "N·", "m·", "g·"):
         return 2.0
     bits = 0.0 if before.isascii() or _USUAL_PAIRS.fullmatch((before + character).lower()) else 6.0
     if is_accented_letter(character):
