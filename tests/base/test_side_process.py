@@ -21,7 +21,29 @@ def test_calls_run_in_one_other_process():
 
 
 def test_the_call_runs_here_if_no_process_can_start(monkeypatch):
-    monkeypatch.setattr(sys, "executable", "no-such-python")
+    monkeypatch.setattr(sys, "executable", "python-that-is-missing")
+    side = SideProcess(os.getpid)
+    side.begin()
+    assert side.result() == os.getpid()
+
+
+def test_a_program_that_embeds_python_is_not_started(monkeypatch, tmp_path):
+    (tmp_path / "cad-system").symlink_to(sys.executable)
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "cad-system"))
+    assert side_process.start_module(side_process.__name__) is None
+
+
+def test_a_path_object_on_the_search_path_is_passed_over(monkeypatch, tmp_path):
+    monkeypatch.setattr(sys, "path", [*sys.path, tmp_path])
+    side = SideProcess(os.getpid)
+    side.begin()
+    assert side.result() != os.getpid()
+
+
+@pytest.mark.parametrize("greeting", ["Loading settings", "customised"])
+def test_the_call_runs_here_if_the_other_python_prints_as_it_starts(monkeypatch, tmp_path, greeting):
+    (tmp_path / "sitecustomize.py").write_text(f"print({greeting!r}, flush=True)")
+    monkeypatch.syspath_prepend(tmp_path)
     side = SideProcess(os.getpid)
     side.begin()
     assert side.result() == os.getpid()

@@ -14,9 +14,11 @@ import weakref
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
+from io import BufferedReader
+from pathlib import Path
 from queue import SimpleQueue
 from threading import Thread
-from typing import Generic, TypeVar, cast
+from typing import IO, Any, Generic, TypeVar, cast
 
 _Result = TypeVar("_Result")
 PIPE_BYTES = 1 << 20
@@ -29,10 +31,12 @@ def has_second_core() -> bool:
 
 def start_module(name: str) -> subprocess.Popen[bytes] | None:
     """Run a module in a new Python, with pipes for its input and output. `None` if that cannot be done."""
-    if not sys.executable or getattr(sys, "frozen", False):
+    # Where Python is embedded, as in a CAD system, `sys.executable` is the host program.
+    if getattr(sys, "frozen", False) or not Path(sys.executable or "").name.lower().startswith(("python", "pypy")):
         return None
     command, pipe = [sys.executable, "-P", "-m", name], subprocess.PIPE
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    folders = (entry for entry in sys.path if entry and isinstance(entry, str))
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(folders)}
     # A system may refuse the larger pipe; -1 is its usual size.
     for size in (PIPE_BYTES, -1):
         with suppress(OSError):
@@ -40,6 +44,14 @@ def start_module(name: str) -> subprocess.Popen[bytes] | None:
                 command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=environment, pipesize=size
             )
     return None
+
+
+def receive(stream: IO[bytes]) -> Any:
+    """The next object that the other process sent. Raises `EOFError` or `UnpicklingError` if there is none."""
+    # A `sitecustomize` may print to this pipe, and pickle would take its text for instructions or wait for more.
+    if not cast("BufferedReader", stream).peek(1).startswith(pickle.PROTO):
+        raise EOFError
+    return pickle.load(stream)
 
 
 class SideProcess(Generic[_Result]):
@@ -71,7 +83,7 @@ class SideProcess(Generic[_Result]):
         arguments = self._calls.popleft()
         if self._process and self._process.stdout:
             with suppress(OSError, EOFError, pickle.UnpicklingError):
-                return cast("_Result", pickle.load(self._process.stdout))
+                return cast("_Result", receive(self._process.stdout))
             self._process = None
             self.close()
         return self._function(*arguments)

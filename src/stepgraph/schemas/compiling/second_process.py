@@ -17,7 +17,7 @@ from typing import IO
 
 from stepgraph import schemas
 from stepgraph.base.options import Options
-from stepgraph.base.side_process import has_second_core, start_module
+from stepgraph.base.side_process import has_second_core, receive, start_module
 from stepgraph.express.schema import Rule
 from stepgraph.rdf.shacl.generator import CompiledRule, compiled_rule
 from stepgraph.rdf.vocabulary import Vocabulary
@@ -87,7 +87,7 @@ def _from_the_end(source: Path | None, options: Options) -> Iterator[dict[tuple[
 def _receive(stream: IO[bytes], arrived: dict[tuple[int, str], CompiledRule]) -> None:
     with suppress(EOFError, pickle.UnpicklingError):
         while True:
-            arrived.update(pickle.load(stream))
+            arrived.update(receive(stream))
 
 
 def _send_from_the_end() -> None:
