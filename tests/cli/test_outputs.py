@@ -13,6 +13,7 @@ from typer.testing import CliRunner
 
 from stepgraph import BatchError, InputError, Options, convert, query
 from stepgraph.cli.main import stepgraph_app
+from stepgraph.cli.termination import tidying_on_termination
 from tests.documents.batch.waiting import started, wait_until
 from tests.support import EXAMPLES
 
@@ -76,6 +77,22 @@ def test_a_terminated_run_leaves_no_temporary_file(tmp_path):
         process.terminate()
         assert (process.wait(), process.stderr.read()) == (-signal.SIGTERM, b"")
     assert list(out.iterdir()) == []
+
+
+def test_a_terminated_run_fails_even_if_the_signal_cannot_end_it(monkeypatch):
+    handlers = {}
+    monkeypatch.setattr(signal, "getsignal", lambda number: signal.SIG_DFL)
+    monkeypatch.setattr(signal, "signal", handlers.__setitem__)
+    monkeypatch.setattr(signal, "raise_signal", lambda number: None)
+    with pytest.raises(SystemExit) as ending, tidying_on_termination():
+        handlers[signal.SIGTERM](signal.SIGTERM, None)
+    assert ending.value.code == 143
+
+
+def test_the_list_of_named_queries_goes_to_the_output(tmp_path):
+    done = CliRunner().invoke(stepgraph_app(["query"]), ["query", "--list", "-o", str(tmp_path / "list.txt")])
+    assert (done.exit_code, done.output) == (0, "")
+    assert "bom-totals" in (tmp_path / "list.txt").read_text()
 
 
 def test_a_subfolder_that_cannot_be_opened_stops_no_other_input(tmp_path, monkeypatch):

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Literal, TypeVar
+from typing import IO, Annotated, Literal, TypeVar
 
 import typer
 
@@ -70,7 +70,7 @@ def command(
 ) -> None:
     """Answer a SPARQL query, or a named one such as the bill of materials."""
     if show_list:
-        _list_named()
+        _list_named(output_of(output))
         return
     from stepgraph.product.querying import query
 
@@ -131,9 +131,15 @@ def _parameters(settings: list[str]) -> dict[str, str]:
     return parameters
 
 
-def _list_named() -> None:
+def _list_named(target: Path | IO[bytes]) -> None:
+    from stepgraph.part21.overwriting import write_output
     from stepgraph.product.named import named_queries
     from stepgraph.rdf.sparql.table import plain_table
 
     rows = [(query.name, query.title, ", ".join(query.parameters)) for query in named_queries().values()]
-    print(plain_table(("name", "title", "parameters"), rows), end="")
+    table = plain_table(("name", "title", "parameters"), rows)
+    if isinstance(target, Path):
+        with write_output(target) as stream:
+            stream.write(table.encode())
+    else:
+        print(table, end="")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import signal
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -29,3 +30,5 @@ def tidying_on_termination() -> Iterator[None]:
     except _Terminated as terminated:
         # The caller should see that the signal ended the process.
         signal.raise_signal(terminated.number)
+        # The first process of a container survives that, and must not go on to exit with 0.
+        sys.exit(128 + terminated.number)
