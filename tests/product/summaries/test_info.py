@@ -74,6 +74,18 @@ def test_a_graph_is_summed_up_as_its_file_is(tmp_path):
         assert getattr(graph, fact) == getattr(file, fact)
 
 
+def test_a_graph_of_several_files_has_the_facts_of_all_their_headers(tmp_path):
+    stepgraph.convert([FLANGE, EXAMPLES / "bracket.stp"], tmp_path / "both.ttl")
+    [graph], files = info(tmp_path / "both.ttl"), info([FLANGE, EXAMPLES / "bracket.stp"])
+    assert set(graph.exporter.split("; ")) == {file.exporter for file in files}
+    assert (graph.protocol, graph.edition, graph.written) == ("AP214, AP242", None, max(f.written for f in files))
+
+
+def test_a_graph_does_not_deny_graphic_pmi(tmp_path):
+    stepgraph.convert(EXAMPLES / "bracket.stp", tmp_path / "bracket.ttl")
+    assert "no semantic PMI" in text_of_summaries(info(tmp_path / "bracket.ttl"))
+
+
 def test_nothing_is_claimed_of_a_file_that_is_not_step(tmp_path):
     (tmp_path / "a.ifc").write_text(step_text("#1=IFCWALL('');", "IFC4"))
     text = text_of_summaries(info(tmp_path / "a.ifc", options=stepgraph.Options(on_warning=print)))

@@ -19,7 +19,10 @@ class TopProduct:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class FileSummary:
-    """What one file is. A text that the file does not give is empty."""
+    """What one file is. A text that the file does not give is empty.
+
+    A graph that was converted from several files has all their exporters and protocols, and the latest time stamp.
+    """
 
     file: str
     exporter: str
@@ -60,7 +63,7 @@ class FileSummary:
     datums: int
     """These three are semantic PMI, which programs can read."""
     annotations: int
-    """Graphic PMI, which is only drawn."""
+    """Graphic PMI, which is only drawn. Data at ARM level holds none."""
     materials: tuple[str, ...]
     colours: tuple[str, ...]
     layers: tuple[str, ...]

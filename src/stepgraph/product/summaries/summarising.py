@@ -142,7 +142,10 @@ class _Summariser:
         # An RDF input describes the files that it was converted from, and nodes written by hand have no file.
         converted_from = sorted(self._sources[iri] - {iri})
         sources = converted_from or ([iri] if graph.all(iri, "sg:schemaUsed") else [iri, ""])
-        header = sources[0] if len(converted_from) < 2 else ""
+
+        def stated(field: str) -> list[str]:
+            texts = (text.strip() for source in sources for text in graph.all(source, field))
+            return list(dict.fromkeys(filter(None, texts)))
 
         def here(by_source: Mapping[str, list[T]]) -> list[T]:
             return [found for source in sources for found in by_source.get(source, ())]
@@ -150,7 +153,7 @@ class _Summariser:
         def count(*entities: str) -> int:
             return sum(number for names, number in record_types.items() if not names.isdisjoint(entities))
 
-        parts, schemas = here(self.parts), graph.all(header, "sg:fileSchema")
+        parts, schemas = here(self.parts), stated("sg:fileSchema")
         bodies = {body for part in parts for body in physical.bodies(part)}.union(here(self.loose_bodies))
         kinds = Counter(body.kind for body in bodies)
         if not bodies:
@@ -163,12 +166,12 @@ class _Summariser:
             noun for kind, noun in _KINDS_OF_BODY.items() if kinds[kind] and (kind == "mesh" or not record_types)
         ]
         models += ["wireframes"] * any(map(physical.all_bodies.has_wireframe, parts))
-        protocol, edition = _protocol(schemas)
+        protocol, edition = _shared_protocol(graph.all(source, "sg:fileSchema") for source in sources)
         return FileSummary(
             file=name,
-            exporter=graph.one(header, "sg:originatingSystem").strip(),
-            translator=graph.one(header, "sg:preprocessor").strip(),
-            written=graph.one(header, "sg:timeStamp").strip(),
+            exporter="; ".join(stated("sg:originatingSystem")),
+            translator="; ".join(stated("sg:preprocessor")),
+            written=max(stated("sg:timeStamp"), default=""),
             protocol=protocol,
             edition=edition,
             schemas=tuple(schemas),
@@ -217,6 +220,12 @@ class _Summariser:
 
 def _names_step(schemas: list[str]) -> bool:
     return any(SchemaName.read(text).level for text in schemas)
+
+
+def _shared_protocol(schemas_of_files: Iterable[list[str]]) -> tuple[str, int | None]:
+    """A graph may hold files of several protocols or editions, and then has no one edition."""
+    found = {_protocol(schemas) for schemas in schemas_of_files if schemas}
+    return found.pop() if len(found) == 1 else (", ".join(sorted({protocol for protocol, _ in found})), None)
 
 
 def _protocol(schemas: list[str]) -> tuple[str, int | None]:

@@ -33,7 +33,7 @@ def _facts(summary: FileSummary) -> Iterator[tuple[str, str]]:
     if summary.is_step:
         yield from _contents(summary)
     else:
-        yield "Contents", "not summed up, since its schema is not STEP's"
+        yield "Contents", "not summarised, because its schema is not STEP's"
 
 
 def _contents(summary: FileSummary) -> Iterator[tuple[str, str]]:
@@ -94,4 +94,7 @@ def _pmi(summary: FileSummary) -> str:
     graphic = counted(summary.annotations, "annotation") if summary.annotations else ""
     if semantic:
         return f"semantic ({semantic})" + (f" and graphic ({graphic})" if graphic else "")
-    return f"graphic only ({graphic}), which is drawn and cannot be queried" if graphic else "none"
+    if graphic:
+        return f"graphic only ({graphic}), which is drawn and cannot be queried"
+    # The ARM has no place for annotations, so the file that it was converted from may have had some.
+    return "none" if summary.records else "no semantic PMI"
