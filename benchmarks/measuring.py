@@ -29,6 +29,8 @@ class Command:
     """After how many times the cap it is stopped."""
     home: str | None = "home"
     """The name of its STEPGRAPH_HOME, which holds its cache. With None, each run starts with an empty one."""
+    is_other: bool = False
+    """Whether it belongs to another installation, which our PYTHONPATH would replace with this checkout."""
 
 
 def stepgraph(*words: object) -> Command:
@@ -42,7 +44,8 @@ def shacl_check(*words: object) -> Command:
 def as_other(scripts: Path, command: Command) -> Command:
     """The same command of the stepgraph whose programs are in `scripts`, with a cache of its own."""
     program, *words = command.words
-    return replace(command, words=(scripts / Path(str(program)).name, *words), home=command.home and "other-home")
+    its_program = scripts / Path(str(program)).name
+    return replace(command, words=(its_program, *words), home=command.home and "other-home", is_other=True)
 
 
 def peer(name: str, *inputs: Path) -> Command:
@@ -105,6 +108,8 @@ class Meter:
         # Neither the user's remembered schemas nor their cache may change the work.
         home = self.scratch / command.home if command.home else next(self._outputs)
         environment = self._environment | {"STEPGRAPH_HOME": str(home)}
+        if command.is_other:
+            environment.pop("PYTHONPATH", None)
         done = subprocess.run(watched, capture_output=True, text=True, errors="replace", env=environment)
         run: dict[str, Any] = json.loads(done.stdout or "{}")
         if not run or "Traceback" in done.stderr or not (run["stopped"] or run["status"] in command.statuses):

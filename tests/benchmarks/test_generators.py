@@ -1,6 +1,7 @@
 """The benchmarks' inputs are what they claim to be."""
 
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -96,3 +97,11 @@ def test_another_stepgraph_runs_the_same_words_with_its_own_cache(tmp_path):
     other = as_other(tmp_path, shacl_check("a.stp"))
     assert (other.words, other.statuses) == ((tmp_path / "shacl-check", "a.stp"), (0, 1, 3))
     assert other.home != shacl_check("a.stp").home
+
+
+@on_unix
+def test_another_stepgraph_does_not_import_this_checkout(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    meter = Meter(tmp_path, repeats=1, patience=1, peer_cap=10)
+    command = Command((sys.executable, "-c", "import os; print(os.environ.get('PYTHONPATH'))"))
+    assert meter.run(as_other(Path(sys.executable).parent, command)).read_text() == "None\n"
