@@ -16,7 +16,7 @@ from stepgraph.part21 import Header
 from stepgraph.product.exporting.arm_level import schema_names, self_contained
 from stepgraph.product.exporting.bodiless_shapes import with_self_contained_shapes
 from stepgraph.rdf import terms
-from stepgraph.rdf.namespaces import HOME
+from stepgraph.rdf.namespaces import HOME, SG
 from stepgraph.schemas import Model, select
 
 AP242 = "AP242_MANAGED_MODEL_BASED_3D_ENGINEERING_MIM_LF { 1 0 10303 442 1 1 4 }"
@@ -91,14 +91,20 @@ def _new_header(document: Document, *schemas: str) -> Header:
     )
 
 
-def foreign_statements(document: Document) -> list[Diagnostic]:
-    """The statements of an RDF input that are in no vocabulary of ours."""
-    if document.exchange is not None:
-        return []
+def unwritten_statements(document: Document, contents: Contents) -> list[Diagnostic]:
+    """What the input says beside its instances: links to and from other files, and statements in other vocabularies."""
+    if (exchange := document.exchange) is not None:
+        return [] if contents.is_reproduction else _lost_links(len(exchange.anchors), len(exchange.external_references))
     level: Literal["arm", "mim"] = "arm" if document.mim is None else "mim"
     counts = Counter(property_ for chunk in document.triples(level) for property_ in _PROPERTY.findall(chunk))
-    return [
+    return _lost_links(counts[f"<{SG}anchor>"], counts[f"<{SG}externalResource>"]) + [
         Diagnostic(f"{property_} is not carried: Part 21 has no place for it ({count} in all)")
         for property_, count in sorted(counts.items())
         if not property_.startswith(_OWN_NAMESPACES) and property_ != terms.LABEL
     ]
+
+
+def _lost_links(anchors: int, references: int) -> list[Diagnostic]:
+    cause = "only a STEP file that is exported at its own level keeps it"
+    sections = {"ANCHOR": anchors, "REFERENCE": references}
+    return [Diagnostic(f"the {name} section is not carried: {cause}") for name, entries in sections.items() if entries]

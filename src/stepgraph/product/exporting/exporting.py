@@ -14,7 +14,7 @@ from stepgraph.base.errors import Diagnostic, InputError
 from stepgraph.base.options import Options, PathLike
 from stepgraph.base.wording import counted
 from stepgraph.documents.unbinding import records_of
-from stepgraph.product.exporting.contents import Contents, contents_of, foreign_statements, reproduces_arm_file
+from stepgraph.product.exporting.contents import Contents, contents_of, reproduces_arm_file, unwritten_statements
 from stepgraph.product.exporting.outcome import ExportRefusedError, ExportResult
 from stepgraph.validation import Finding, Report
 
@@ -47,7 +47,8 @@ def export(
     if document.mim is None and not force and not reproduces_arm_file(document, level):
         _refuse_violations(validation.check_document(document), f"{document.name} has")
     contents = contents_of(document, level)
-    not_carried = [replace(loss, file=document.name) for loss in (*contents.not_carried, *foreign_statements(document))]
+    losses = *contents.not_carried, *unwritten_statements(document, contents)
+    not_carried = [replace(loss, file=document.name) for loss in losses]
     for loss in not_carried:
         options.on_warning(loss)
     data = _text_of(contents, document.exchange if contents.is_reproduction else None)
