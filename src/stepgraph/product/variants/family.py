@@ -97,9 +97,8 @@ class Family:
     def categories(self) -> list[Category]:
         """What there is to choose. Specifications without a category come last, under one with an empty id."""
         uncategorised = [one for one in self._class.offered if one.category is None]
-        return self._class.categories + [Category("", "", "", exclusive=False, members=uncategorised)] * bool(
-            uncategorised
-        )
+        last = [Category("", "", "", exclusive=False, members=uncategorised)] if uncategorised else []
+        return self._class.categories + last
 
     @property
     def conditions(self) -> list[VariantReason]:

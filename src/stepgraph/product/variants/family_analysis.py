@@ -153,10 +153,8 @@ class Analysis:
         explanations: dict[Item | None, tuple[VariantReason, ...]] = {}
         for done, item in enumerate(items, 1):
             if (assembly := _sole_assembly(places_of[item])) in explanations:
-                explanations[item], message = (
-                    explanations[assembly],
-                    f"no valid product uses {item}, which goes with {assembly}",
-                )
+                explanations[item] = explanations[assembly]
+                message = f"no valid product uses {item}, which goes with {assembly}"
             else:
                 above = finishing_order(places_of[item], lambda place: arriving[place.parent])
                 conditions = [switches[place.link] for place in reversed(above) if place.condition]
