@@ -32,9 +32,7 @@ def command(
     output: OutputOption = None,
     everything: Annotated[
         bool,
-        typer.Option(
-            "--all", help="List every finding, rather than the first few of each rule with alike ones folded."
-        ),
+        typer.Option("--all", help="List every finding on its own line, rather than the first few of each rule."),
     ] = False,
     strict: Annotated[bool, typer.Option("--strict", help="Fail on warnings too.")] = False,
     require_full: Annotated[
@@ -44,7 +42,8 @@ def command(
         ),
     ] = False,
     engine: Annotated[
-        Literal["auto", "pyshacl"], typer.Option(help="pyshacl runs every shape on every node: slower, same results.")
+        Literal["auto", "pyshacl"],
+        typer.Option(help="With pyshacl, pySHACL runs every shape. That is slower and gives the same results."),
     ] = "auto",
     shapes: Annotated[
         list[Path] | None,
@@ -81,6 +80,7 @@ def command(
     """Check STEP or RDF files against the rules of their schema.
 
     The verdict says how many records were checked, and whether against the full schema of the file's own protocol.
+    'stepgraph schema fetch' installs that schema. Without it, the check is partial.
 
     Exit status: 0 no violations; 1 violations; 2 unusable input; 3 no violations, but the check is incomplete.
     """

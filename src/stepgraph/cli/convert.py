@@ -6,6 +6,7 @@ import typer
 
 from stepgraph.base.options import Options
 from stepgraph.cli.shared_options import (
+    LEVELS_HELP,
     InputsArgument,
     JobsOption,
     OutputOption,
@@ -25,7 +26,7 @@ def command(
     format: RdfFormatOption = None,
     level: Annotated[
         Literal["arm", "mim", "both"],
-        typer.Option(help="Which graph of each file to write: the readable ARM, the lossless MIM, or both."),
+        typer.Option(help=f"What to write: {LEVELS_HELP}"),
     ] = "arm",
     jobs: JobsOption = 1,
     scheduler: SchedulerOption = None,

@@ -17,7 +17,7 @@ def command(
     output: OutputOption = None,
     level: Annotated[
         Literal["arm", "mim"] | None,
-        typer.Option(help="The level of the file to write: mim, as usual, or arm for a file of ARM entities."),
+        typer.Option(help="What to write: mim is an ordinary STEP file, and arm has entities such as PART instead."),
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Write the file even if it breaks rules.")] = False,
 ) -> None:

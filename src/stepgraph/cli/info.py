@@ -37,7 +37,7 @@ def command(
     *,
     options: Options,
 ) -> None:
-    """Say what each file is: its exporter, protocol, units, products, geometry, PMI and materials."""
+    """Say what each file is: its exporter, protocol, units, products, geometry, tolerances (PMI) and materials."""
     from stepgraph.part21.overwriting import write_output
     from stepgraph.product.summaries import info
     from stepgraph.product.summaries.summary_text import text_of_summaries

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import typer
 
 from stepgraph.base.options import Options
-from stepgraph.cli.shared_options import InputsArgument, JobsOption, SchedulerOption, with_options
+from stepgraph.cli.shared_options import LEVELS_HELP, InputsArgument, JobsOption, SchedulerOption, with_options
 from stepgraph.cli.store_options import QueryUrlOption, StoreOption, TokenOption, UserOption, location
 from stepgraph.cli.terminal import report
 
@@ -16,7 +16,7 @@ from stepgraph.cli.terminal import report
 def command(
     inputs: InputsArgument,
     store: StoreOption,
-    level: Annotated[Literal["arm", "mim", "both"], typer.Option(help="Which graph of each file to keep.")] = "arm",
+    level: Annotated[Literal["arm", "mim", "both"], typer.Option(help=f"What to keep: {LEVELS_HELP}")] = "arm",
     check: Annotated[bool, typer.Option(help="Check each file, and keep its verdict and findings.")] = True,
     jobs: JobsOption = 1,
     scheduler: SchedulerOption = None,

@@ -9,7 +9,7 @@ import typer
 
 from stepgraph.base.options import Options
 from stepgraph.base.wording import counted
-from stepgraph.cli.shared_options import InputsArgument, JobsOption, with_options
+from stepgraph.cli.shared_options import LEVELS_HELP, InputsArgument, JobsOption, with_options
 
 
 @with_options
@@ -26,7 +26,7 @@ def command(
     full_reference: Annotated[
         bool, typer.Option("--full-reference", help="Describe every term of the ontology, not only those in use.")
     ] = False,
-    level: Annotated[Literal["arm", "mim", "both"], typer.Option(help="Which graph of each file to publish.")] = "arm",
+    level: Annotated[Literal["arm", "mim", "both"], typer.Option(help=f"What to publish: {LEVELS_HELP}")] = "arm",
     check: Annotated[bool, typer.Option(help="Check each file, and publish its verdict and findings.")] = True,
     jobs: JobsOption = 1,
     *,

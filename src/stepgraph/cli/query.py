@@ -15,6 +15,7 @@ import typer
 from stepgraph.base.errors import StepgraphError
 from stepgraph.base.options import Options
 from stepgraph.cli.shared_options import (
+    LEVELS_HELP,
     JobsOption,
     OptionalInputsArgument,
     OutputOption,
@@ -58,7 +59,7 @@ def command(
     output: OutputOption = None,
     level: Annotated[
         Literal["arm", "mim", "both"] | None,
-        typer.Option(help="Which graph of each file to query. By default arm, or both if the query has mim: terms."),
+        typer.Option(help=f"What to query: {LEVELS_HELP} By default it is arm, or both if the query has mim: terms."),
     ] = None,
     store: OptionalStoreOption = None,
     jobs: JobsOption = 1,

@@ -31,7 +31,7 @@ def command(
         bool, typer.Option("--property-values", help="Infer links between instances too, which is much slower.")
     ] = False,
 ) -> None:
-    """Write what HermiT infers from the data and its reference libraries, or say what is inconsistent."""
+    """Write what an OWL reasoner infers from the data and your class libraries, or say what is inconsistent."""
     from stepgraph.product.reasoning import reason
     from stepgraph.product.reasoning.knowledge import DATA_ONTOLOGY
     from stepgraph.rdf import writing

@@ -52,7 +52,9 @@ def _title(entry: RememberedSchema) -> str:
 @app.command("add")
 @with_options
 def add(
-    files: Annotated[list[Path], typer.Argument(metavar="SCHEMA.exp", help="EXPRESS long forms.")],
+    files: Annotated[
+        list[Path], typer.Argument(metavar="SCHEMA.exp", help="EXPRESS files, each with a whole schema (a long form).")
+    ],
     options: Options,
     name: Annotated[
         str | None, typer.Option(metavar="NAME", help="What to call it; by default the file's name.")

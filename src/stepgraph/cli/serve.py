@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import typer
 
 from stepgraph.base.options import Options
-from stepgraph.cli.shared_options import JobsOption, parse_amount, with_options
+from stepgraph.cli.shared_options import LEVELS_HELP, JobsOption, parse_amount, with_options
 from stepgraph.cli.store_options import OptionalStoreOption, QueryUrlOption, TokenOption, UserOption, location
 from stepgraph.web.server.settings import ServerLimits
 
@@ -37,7 +37,9 @@ def command(
             min=1, metavar="N", help="How many short requests run at once; by default one a core, from 2 to 4."
         ),
     ] = None,
-    level: Annotated[Literal["arm", "mim", "both"], typer.Option(help="Which graph of each INPUT to keep.")] = "arm",
+    level: Annotated[
+        Literal["arm", "mim", "both"], typer.Option(help=f"What to keep of each INPUT: {LEVELS_HELP}")
+    ] = "arm",
     check: Annotated[bool, typer.Option(help="Check each INPUT, and show its findings.")] = True,
     jobs: JobsOption = 1,
     timeout: Annotated[

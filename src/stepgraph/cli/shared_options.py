@@ -18,7 +18,8 @@ from stepgraph.base.limits import Limits
 from stepgraph.base.options import Options, PathLike
 from stepgraph.cli.terminal import ProgressBar, report
 
-_INPUTS = typer.Argument(metavar="INPUT", help="Part 21 files, RDF files, folders of them, or - for standard input.")
+LEVELS_HELP = "arm has parts, tolerances and the like, and mim has every record as the file writes it."
+_INPUTS = typer.Argument(metavar="INPUT", help="STEP files, RDF files, folders of them, or - for standard input.")
 InputsArgument = Annotated[list[str], _INPUTS]
 OptionalInputsArgument = Annotated[list[str] | None, _INPUTS]
 OutputOption = Annotated[
@@ -64,8 +65,8 @@ def _shared(
         list[Path] | None,
         typer.Option(
             metavar="NAME|PATH",
-            help="A full EXPRESS schema: its file, or a remembered name such as ap242. "
-            "Or the folder of your own module. Repeatable.",
+            help="The file of a full EXPRESS schema, the name of a remembered one such as ap242, "
+            "or the folder of your own module. Repeatable.",
             rich_help_panel=_PANEL,
         ),
     ] = None,
