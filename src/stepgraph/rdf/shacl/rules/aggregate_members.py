@@ -37,13 +37,25 @@ from stepgraph.rdf.shacl.rules.formulas import (
     step,
     truth,
 )
-from stepgraph.rdf.shacl.rules.graph_values import NOTHING, Atom, Known, Lazy, Node, Then, Value, choose
+from stepgraph.rdf.shacl.rules.graph_values import (
+    NOTHING,
+    Atom,
+    Known,
+    Lazy,
+    Node,
+    Then,
+    Value,
+    are_distinct_constants,
+    choose,
+)
 from stepgraph.rdf.shacl.rules.simplifier import simplify
 
 FIRST, REST = RDF + "first", RDF + "rest"
 CELLS: Final[Path] = (Hop((REST,), repeat="*"),)
 INTEGER: Final = tree.SimpleType("integer")
 _MAX_INDEX: Final = 40
+ANY_KIND: Final = "any"
+"""For an aggregate whose kind depends on the data, as it does in a select of a LIST and a SET."""
 
 Key: TypeAlias = tuple[Term, ...]
 """Tells one place in an aggregate from the others, even where their members are equal."""
@@ -57,6 +69,8 @@ class Aggregate(Atom):
     """`set`, `bag`, `list` or `array`; `aggregate` for a literal that nothing has given a kind."""
     distinct: bool
     """Whether no member can occur twice."""
+    nested = False
+    """Whether its members are declared to be aggregates."""
 
     @abstractmethod
     def some(self, visit: Visit, hint: str = "member") -> Formula:
@@ -66,7 +80,7 @@ class Aggregate(Atom):
         def some(visit: Visit, hint: str) -> Formula:
             return self.some(lambda member, key: _guarded(condition(member), visit, member, key), name or hint)
 
-        return Members(self.kind, self.distinct, some)
+        return Members(self.kind, self.distinct, some, nested=self.nested)
 
     def at(self, index: int) -> Value:
         raise UntranslatableError("it indexes an aggregate whose order the graph does not keep")
@@ -172,6 +186,7 @@ class Members(Aggregate):
     finder: Callable[[Visit, str], Formula]
     at_most_one: bool = False
     """By the bounds of its type."""
+    nested: bool = False
 
     def some(self, visit: Visit, hint: str = "member") -> Formula:
         return self.finder(visit, hint)
@@ -204,6 +219,7 @@ class RdfList(Aggregate):
     member: Callable[[Term], Value]
     first_index: int | None = 1
     distinct: bool = False
+    nested: bool = False
 
     def some(self, visit: Visit, hint: str = "member") -> Formula:
         def in_cell(cell: Variable) -> Formula:
@@ -245,6 +261,13 @@ class RdfList(Aggregate):
         return all_of(self.at_least(low), TRUE if high is None else negate(self.at_least(high + 1)))
 
 
+def first_index(type_: tree.AggregateType) -> int | None:
+    """`None` for an ARRAY whose low bound is not a literal."""
+    if type_.kind != "array":
+        return 1
+    return type_.low.value if isinstance(type_.low, tree.Constant) else None
+
+
 def _place(offset: int) -> Path:
     return path_of(*[REST] * offset, FIRST)
 
@@ -255,11 +278,11 @@ class Listed(Aggregate):
 
     kind: str
     items: tuple[tuple[Formula, Value], ...]
+    nested: bool = False
 
     def __post_init__(self) -> None:
         values = [value for _, value in self.items]
-        is_distinct = len(values) < 2 or (all(isinstance(v, Known) for v in values) and len(set(values)) == len(values))
-        object.__setattr__(self, "distinct", is_distinct or self.kind == "set")
+        object.__setattr__(self, "distinct", len(values) < 2 or self.kind == "set" or are_distinct_constants(values))
 
     def some(self, visit: Visit, hint: str = "member") -> Formula:
         places = enumerate(self.items)
@@ -267,7 +290,7 @@ class Listed(Aggregate):
 
     def keeping(self, condition: Callable[[Value], Formula], name: str | None = None) -> Aggregate:
         items = ((all_of(present, condition(value)), value) for present, value in self.items)
-        return Listed(self.kind, tuple(item for item in items if item[0] is not FALSE))
+        return replace(self, items=tuple(item for item in items if item[0] is not FALSE))
 
     def at(self, index: int) -> Value:
         if self.kind == "array" or any(present is not TRUE for present, _ in self.items):
@@ -287,11 +310,11 @@ class Listed(Aggregate):
         low, high = max(low - certain, 0), total if high is None else min(high - certain, total)
         if high < low:
             return FALSE
-        plain = {0: TRUE, total: all_of(*conditions), 1: any_of(*conditions), total + 1: FALSE} | {0: TRUE}
-        if low in plain and high + 1 in plain:
-            return all_of(plain[low], negate(plain[high + 1]))
+        at_least = {0: TRUE, total: all_of(*conditions), 1: any_of(*conditions), total + 1: FALSE}
+        if low in at_least and high + 1 in at_least:
+            return all_of(at_least[low], negate(at_least[high + 1]))
         if low == 1 and high > 1:
-            return all_of(plain[1], _within(_sum(conditions, 0), 0, high))
+            return all_of(at_least[1], _within(_sum(conditions, 0), 0, high))
         return _within(_sum(conditions, 0), low, None if high == total else high)
 
     def size(self) -> Value:
@@ -312,11 +335,12 @@ def listed(values: Sequence[Value], kind: str = "aggregate") -> Listed:
 
 def concatenate(kind: str, left: Aggregate, right: Aggregate) -> Aggregate:
     """Keeps repeated members, whatever `kind` is. The result has no order unless both are listed."""
+    nested = left.nested or right.nested
     if isinstance(left, Listed) and isinstance(right, Listed):
-        return Listed("bag" if kind == "set" else kind, left.items + right.items)
+        return Listed("bag" if kind == "set" else kind, left.items + right.items, nested)
     sides = [side for side in (left, right) if not (isinstance(side, Listed) and not side.items)]
     if len(sides) == 1:
-        return Members(kind, sides[0].distinct, sides[0].some)
+        return Members(kind, sides[0].distinct, sides[0].some, nested=nested)
 
     def some(visit: Visit, hint: str) -> Formula:
         return any_of(
@@ -324,7 +348,7 @@ def concatenate(kind: str, left: Aggregate, right: Aggregate) -> Aggregate:
             right.some(lambda member, key: visit(member, (Literal(1), *key)), hint),
         )
 
-    return Members(kind, False, some)
+    return Members(kind, False, some, nested=nested)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ from typing import Any, Final
 from stepgraph.express import tree
 from stepgraph.express.evaluator import operators
 from stepgraph.rdf.shacl.rules.aggregate_members import (
+    ANY_KIND,
     INTEGER,
     Aggregate,
     Key,
@@ -18,11 +19,23 @@ from stepgraph.rdf.shacl.rules.aggregate_members import (
     Size,
     Visit,
     concatenate,
+    first_index,
     listed,
 )
 from stepgraph.rdf.shacl.rules.comparisons import Comparer
 from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
-from stepgraph.rdf.shacl.rules.formulas import TRUE, Apply, Formula, Literal, Term, any_of, negate, relation
+from stepgraph.rdf.shacl.rules.formulas import (
+    FALSE,
+    TRUE,
+    Apply,
+    Formula,
+    Literal,
+    Term,
+    any_of,
+    negate,
+    relation,
+    truth,
+)
 from stepgraph.rdf.shacl.rules.graph_patterns import Graph
 from stepgraph.rdf.shacl.rules.graph_values import NOTHING, Atom, Constructed, Known, Node, Value, one_of
 from stepgraph.rdf.shacl.rules.type_names import TypeSet
@@ -91,6 +104,8 @@ class Algebra:
         )
         if operator != "+":
             return numbers
+        if all("binary" in self.families.of(atom) for atom in (left, right)):
+            raise UntranslatableError("it joins binaries")
         texts = self.families.as_(left, "string").map(
             lambda one: self.families.as_(right, "string").map(lambda other: self._joined(one, other))
         )
@@ -128,13 +143,17 @@ class Algebra:
         return isinstance(atom, Node) and self.graph.schema.base_type(atom.type) == INTEGER
 
     def _aggregates(self, operator: str, left: Atom, right: Atom) -> Value:
-        if operator == "*":
-            both = isinstance(left, Aggregate) and isinstance(right, Aggregate)
-            return self._intersection(left, right) if both else NOTHING  # type: ignore[arg-type]
+        if isinstance(left, Aggregate) and isinstance(right, Aggregate):
+            if operator == "*":
+                return self._intersection(left, right)
+            if _holds_aggregates(left):
+                raise UntranslatableError("it adds to or takes from an aggregate of aggregates")
         one, other = (atom if isinstance(atom, Aggregate) else listed([atom]) for atom in (left, right))
         if operator == "+":
             kind = other.kind if one.kind == "aggregate" else one.kind
-            union = concatenate("list" if kind == "array" else kind, one, other)
+            if kind == ANY_KIND:
+                raise UntranslatableError("it adds to an aggregate that may or may not be a set")
+            union = concatenate("list" if kind == "array" else kind, _spelt(one, other), _spelt(other, one))
             return self.as_set(union) if kind == "set" else union
         if operator != "-" or not isinstance(left, Aggregate):
             return NOTHING
@@ -148,11 +167,7 @@ class Algebra:
         sides = sorted((left, right), key=lambda s: (isinstance(s, TypeSet), not isinstance(s, Listed)))
         if not is_set and not sides[0].distinct:
             sides.reverse()
-        driver, other = sides
-        if isinstance(other, TypeSet) and isinstance(driver, Listed):
-            spell = other.types.spell
-            spelt = [(when, Known(spell(v.value)) if isinstance(v, Known) else v) for when, v in driver.items]
-            driver = Listed("bag", tuple(spelt))
+        driver, other = _spelt(*sides), sides[1]
         if not (is_set or driver.distinct):
             raise UntranslatableError("it intersects two bags")
         shared = self.as_set(driver).keeping(lambda member: member.bind(lambda a: self.comparer.holds(other, a)))
@@ -162,8 +177,12 @@ class Algebra:
         if aggregate.distinct:
             return _with_kind(aggregate, "set")
         if isinstance(aggregate, Listed) and all(isinstance(value, Known) for _, value in aggregate.items):
-            values = dict.fromkeys(value for _, value in aggregate.items)
-            return Listed("set", tuple((any_of(*(w for w, v in aggregate.items if v == x)), x) for x in values))
+            members: dict[object, tuple[Formula, Value]] = {}
+            for when, value in aggregate.items:
+                assert isinstance(value, Known)
+                earlier, first = members.get(value.key, (FALSE, value))
+                members[value.key] = any_of(earlier, when), first
+            return Listed("set", tuple(members.values()))
 
         def some(visit: Visit, hint: str) -> Formula:
             def once(member: Value, _: Key) -> Formula:
@@ -188,13 +207,15 @@ class Algebra:
         base = type_ and self.graph.schema.base_type(type_)
         if not isinstance(base, tree.AggregateType) or base.kind == "aggregate":
             return value
-        low = base.low.value if isinstance(base.low, tree.Constant) else None
 
         def convert(atom: Atom) -> Value:
             if not isinstance(atom, Aggregate):
                 return atom
-            if isinstance(atom, RdfList) and base.kind not in ("set", atom.kind):
-                return replace(atom, kind=base.kind, first_index=low if base.kind == "array" else 1)
+            if isinstance(atom, Listed) and self.graph.is_nested(base):
+                atom = replace(atom, nested=True)
+            keeps_bounds = atom.kind == base.kind == "array" and base.low is None
+            if isinstance(atom, RdfList) and not keeps_bounds:
+                atom = replace(atom, first_index=first_index(base))
             return self.as_set(atom) if base.kind == "set" else _with_kind(atom, base.kind)
 
         return value.map(self._opened).map(convert)
@@ -215,12 +236,24 @@ def _as_double(number: Term) -> Term:
     return Literal(float(number.value)) if isinstance(number, Literal) else Apply("({} * 1e0)", (number,))
 
 
+def _holds_aggregates(aggregate: Aggregate) -> bool:
+    """If so, another aggregate beside `+` or `-` may be one member, and not several."""
+    if aggregate.nested or not isinstance(aggregate, Listed):
+        return aggregate.nested
+    return any(value.bind(lambda atom: truth(isinstance(atom, Aggregate))) is not FALSE for _, value in aggregate.items)
+
+
+def _spelt(names: Aggregate, beside: Aggregate) -> Aggregate:
+    """Listed names as TYPEOF spells them, if they are to meet its result."""
+    if not (isinstance(names, Listed) and isinstance(beside, TypeSet)):
+        return names
+    spell = beside.types.spell
+    return Listed("bag", tuple((when, Known(spell(v.value)) if isinstance(v, Known) else v) for when, v in names.items))
+
+
 def _with_kind(aggregate: Aggregate, kind: str) -> Aggregate:
-    if aggregate.kind == kind:
-        return aggregate
-    if isinstance(aggregate, Listed | Members | RdfList | TypeSet):
-        return replace(aggregate, kind=kind)
-    return Members(kind, aggregate.distinct, aggregate.some)
+    assert isinstance(aggregate, Listed | Members | RdfList | TypeSet)
+    return aggregate if aggregate.kind == kind else replace(aggregate, kind=kind)
 
 
 def _sizes(operator: str, left: Atom, right: Atom) -> Atom | None:

@@ -162,6 +162,8 @@ class Attributes:
             held = self.graph.schema.instance_type(*(e.name for e in owner.entities)).declarations.get(attribute.origin)
             if held is not None and held.kind == "derived":
                 return self.derive(held, owner)
+            if attribute.kind == "inverse":
+                raise UntranslatableError("it reads an inverse attribute of an entity that it has constructed")
             return owner.attributes.get(attribute.origin, NOTHING)
         assert isinstance(owner, Node)
         facts = self.graph.facts
@@ -208,16 +210,27 @@ class Attributes:
         return arms
 
     def _stated(self, owner: Node, attribute: Attribute) -> Value:
-        if attribute.kind == "inverse":
+        if attribute.kind != "inverse":
+            return self.graph.explicit(owner, attribute, self.graph.written_type(attribute))
+        others = (
+            other for other in self.graph.facts.redeclarations.get(attribute.origin, ()) if other is not attribute
+        )
+        redeclarations = [other for other in others if attribute.entity in other.entity.lineage]
+        if all(_finds_alike(attribute, other) for other in redeclarations):
             return self._inverse(owner, attribute)
-        return self.graph.explicit(owner, attribute, self.graph.written_type(attribute))
+        arms = []
+        for one in redeclarations:
+            below = [other for other in redeclarations if other is not one and one.entity in other.entity.lineage]
+            holds = all_of(self._is_of(owner, [one]), negate(self._is_of(owner, below)))
+            arms.append((holds, self._inverse(owner, one)))
+        return choose_among(arms, self._inverse(owner, attribute))
 
     def _inverse(self, owner: Node, attribute: Attribute) -> Value:
         if attribute.inverse_of is None or attribute.inverse_entity is None:
             return NOTHING
         base = self.graph.schema.base_type(attribute.type)
         kind = base.kind if isinstance(base, tree.AggregateType) else "set"
-        if kind == "bag" and self.graph.vocabulary.form(attribute.inverse_of).layout == "list":
+        if kind == "bag" and len(self.graph.path_to_instances(attribute.inverse_of.origin)) > 1:
             raise UntranslatableError("it reads an inverse BAG, which repeats a user for each place in its list")
         users = self.graph.users(owner, attribute.inverse_entity, attribute.inverse_of, kind)
         value: Value = users
@@ -225,6 +238,12 @@ class Attributes:
             value = users.sole().only_if(negate(users.at_least(2)))
         guard = self.graph.is_a(owner, attribute.entity)
         return value if guard is TRUE else value.only_if(guard)
+
+
+def _finds_alike(one: Attribute, other: Attribute) -> bool:
+    """Whether two declarations of an inverse attribute give the same value."""
+    kinds = {each.type.kind if isinstance(each.type, tree.AggregateType) else None for each in (one, other)}
+    return one.inverse_entity is other.inverse_entity and len(kinds) == 1
 
 
 def _alike(declarations: list[Attribute], may_share: Callable[[Attribute], bool]) -> list[list[Attribute]]:

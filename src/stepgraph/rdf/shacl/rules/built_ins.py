@@ -8,8 +8,8 @@ from stepgraph.express.evaluator.functions import PURE_FUNCTIONS
 from stepgraph.rdf.shacl.rules.aggregate_members import INTEGER, Aggregate, RdfList, Size, listed
 from stepgraph.rdf.shacl.rules.algebra import known
 from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
-from stepgraph.rdf.shacl.rules.formulas import Apply, negate
-from stepgraph.rdf.shacl.rules.graph_values import NOTHING, Atom, Boolean, Known, Node, Truth, Unusable, Value
+from stepgraph.rdf.shacl.rules.formulas import Apply, negate, predicate
+from stepgraph.rdf.shacl.rules.graph_values import Atom, Boolean, Known, Node, Truth, Unusable, Value
 
 if TYPE_CHECKING:
     from stepgraph.rdf.shacl.rules.expression_values import Translator
@@ -58,18 +58,18 @@ def _used_in(translator: Translator, target: Atom, role: Atom) -> Value:
     graph = translator.graph
     if not isinstance(role, Known):
         raise UntranslatableError("it takes the role of USEDIN from the data")
-    if not isinstance(role.value, str):
-        return NOTHING
-    if not isinstance(target, Node) or "instance" not in translator.families.of(target):
-        return listed([], "bag")
+    families, nobody = translator.families.of(target), listed([], "bag")
+    if not (isinstance(role.value, str) and isinstance(target, Node) and "instance" in families):
+        return nobody
+    entity, attribute = graph.schema.role(role.value)
     if not role.value:
-        return graph.all_users(target)
-    entity_name, _, attribute_name = (graph.schema.unqualified(role.value) or "").partition(".")
-    entity = graph.schema.entities.get(entity_name)
-    attribute = entity.attribute(attribute_name) if entity else None
-    if entity is None or attribute is None or attribute.origin.kind != "explicit":
-        return listed([], "bag")
-    return graph.users(target, entity, attribute)
+        users = graph.all_users(target)
+    elif entity is None or attribute is None or attribute.origin.kind != "explicit":
+        return nobody
+    else:
+        users = graph.users(target, entity, attribute)
+    # A typed parameter is a node too, which its holder refers to.
+    return users if len(families) == 1 else users.keeping(lambda _: predicate("isIRI", target.term))
 
 
 def _value_in(translator: Translator, aggregate: Atom, value: Atom) -> Truth:

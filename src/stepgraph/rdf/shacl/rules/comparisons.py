@@ -9,6 +9,7 @@ from typing import Any, Final
 
 from stepgraph.base.values import UNKNOWN
 from stepgraph.express.evaluator.comparison import same as same_constant
+from stepgraph.express.evaluator.scalars import is_number
 from stepgraph.express.evaluator.string_functions import like as like_constant
 from stepgraph.rdf.shacl.rules.aggregate_members import Aggregate, Listed, Size
 from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
@@ -63,17 +64,18 @@ class Comparer:
 
     def between(self, low: Value, low_operator: str, item: Value, high_operator: str, high: Value) -> Truth:
         """UNKNOWN if either half is."""
+        numbers = [end.value for end in (low, high) if isinstance(end, Known) and is_number(end.value)]
 
         def both(middle: Atom) -> Value:
             above = self.compare(low_operator, low, middle)
             below = self.compare(high_operator, middle, high)
-            if isinstance(middle, Size) and isinstance(low, Known) and isinstance(high, Known):
-                first, last = _bounds(_MIRRORED[low_operator], low.value)[0], _bounds(high_operator, high.value)[1]
+            if isinstance(middle, Size) and len(numbers) == 2:
+                first, last = _bounds(_MIRRORED[low_operator], numbers[0])[0], _bounds(high_operator, numbers[1])[1]
                 return _decided(_size_within(middle, first, last))
-            return Truth(lambda: all_of(above.true(), below.true()), lambda: _either_false(above, below))
+            return Truth(lambda: all_of(above.true(), below.true()), lambda: either_false(above, below))
 
-        def _either_false(above: Truth, below: Truth) -> Formula:
-            if isinstance(low, Known) and isinstance(high, Known):
+        def either_false(above: Truth, below: Truth) -> Formula:
+            if isinstance(low, Known) and isinstance(high, Known) and self.families.of(low) == self.families.of(high):
                 return any_of(above.false(), below.false())
             return any_of(
                 all_of(above.false(), any_of(below.true(), below.false())), all_of(above.true(), below.false())

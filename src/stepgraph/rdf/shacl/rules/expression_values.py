@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -10,6 +9,8 @@ from typing import Final
 
 from stepgraph.base.values import Enumeration
 from stepgraph.express import tree
+from stepgraph.express.evaluator.expression_code import MATHEMATICAL_CONSTANTS
+from stepgraph.express.evaluator.scalars import whole
 from stepgraph.express.predefined import ARITIES
 from stepgraph.express.schema import Attribute, Entity
 from stepgraph.rdf.shacl.rules import built_ins
@@ -41,7 +42,6 @@ from stepgraph.rdf.shacl.rules.type_names import Types, TypeSet
 from stepgraph.rdf.shacl.rules.value_families import Families
 from stepgraph.rdf.vocabulary import Vocabulary
 
-_MATHEMATICAL: Final = {"pi": math.pi, "const_e": math.e}
 _RELATIONS: Final = ("=", "<>", ":=:", ":<>:", "<", "<=", ">", ">=")
 
 
@@ -116,8 +116,8 @@ class Translator:
         if constant := self.schema.constants.get(name):
             value = self.value(constant.value or tree.Constant(None), scope.entering(name))
             return self.algebra.converted(value, constant.type)
-        if name in _MATHEMATICAL:
-            return Known(_MATHEMATICAL[name])
+        if name in MATHEMATICAL_CONSTANTS:
+            return Known(MATHEMATICAL_CONSTANTS[name])
         if (function := self._function(name, scope)) and not function.parameters:
             return self._call(name, [], scope)
         if (
@@ -152,12 +152,12 @@ class Translator:
 
     def _index(self, node: tree.Index, scope: Scope) -> Value:
         position = scope.variables.get(node.index.name) if isinstance(node.index, tree.Name) else None
-        if isinstance(position, Position) and position.source == node.base and node.end is None:
+        if isinstance(position, Position) and position.is_in(node.base, scope) and node.end is None:
             return position.member
         match node.index:
             case tree.Operation("+", tree.Name(name), tree.Constant(int(ahead))) if node.end is None and ahead > 0:
                 position = scope.variables.get(name)
-                if isinstance(position, Position) and position.source == node.base and position.rest:
+                if isinstance(position, Position) and position.is_in(node.base, scope) and position.rest:
                     return position.rest.at(ahead)
 
         def member(base: Atom) -> Value:
@@ -241,21 +241,22 @@ class Translator:
         """The equalities that say "all members pass" and "it is of no subtype"."""
         for one, other in ((node.left, node.right), (node.right, node.left)):
             match one, other:
-                case tree.Call("sizeof", (tree.Query() as query,)), tree.Call("sizeof", (whole,)) if (
-                    query.source == whole
+                case tree.Call("sizeof", (tree.Query() as query,)), tree.Call("sizeof", (every,)) if (
+                    query.source == every
                 ):
-                    source = self.algebra.aggregate(self.value(whole, scope))
+                    source = self.algebra.aggregate(self.value(every, scope))
                     return self.families.logical(source.map(partial(self._all_selected, query, scope)))
-                case tree.Call("typeof", (tree.Group(base, name),)), tree.Call("typeof", (whole,)) if base == whole:
+                case tree.Call("typeof", (tree.Group(base, name),)), tree.Call("typeof", (typed,)) if base == typed:
                     if entity := self.schema.entities.get(name):
-                        value = self.value(whole, scope).map(partial(self._is_only, entity))
-                        return self.families.logical(
-                            Known(True).only_if(negate(self.value(whole, scope).exists())).or_else(value)
-                        )
+                        value = self.value(base, scope)
+                        both_empty = Known(True).only_if(negate(value.exists()))
+                        return self.families.logical(both_empty.or_else(value.map(partial(self._is_only, entity))))
         return None
 
     def _all_selected(self, query: tree.Query, scope: Scope, source: Atom) -> Value:
         assert isinstance(source, Aggregate)
+        if source.kind == "array":  # A QUERY keeps an array's size.
+            return Known(True)
         return Boolean(
             lambda: negate(source.some(lambda m, _: negate(self.is_selected(query, scope, m)), query.variable))
         )
@@ -309,4 +310,5 @@ def _split(argument: Value, given: Callable[[Value], Value]) -> Value:
 def _at(aggregate: Aggregate, index: Atom) -> Value:
     if not isinstance(index, Known):
         raise UntranslatableError("it indexes an aggregate at a place that it computes")
-    return aggregate.at(index.value) if type(index.value) is int else NOTHING
+    place = whole(index.value)
+    return NOTHING if place is None else aggregate.at(place)

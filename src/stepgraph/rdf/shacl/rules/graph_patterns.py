@@ -7,9 +7,10 @@ from dataclasses import replace
 from typing import Final
 
 from stepgraph.express import tree
-from stepgraph.express.schema import Attribute, Entity
+from stepgraph.express.schema import Attribute, DefinedType, Entity
 from stepgraph.rdf.namespaces import RDF, SG
 from stepgraph.rdf.shacl.rules.aggregate_members import (
+    ANY_KIND,
     CELLS,
     FIRST,
     REST,
@@ -17,6 +18,7 @@ from stepgraph.rdf.shacl.rules.aggregate_members import (
     Aggregate,
     Members,
     RdfList,
+    first_index,
     reached,
 )
 from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
@@ -37,6 +39,7 @@ from stepgraph.rdf.shacl.rules.formulas import (
     any_of,
     has,
     is_a,
+    join,
     negate,
     path_of,
     predicate,
@@ -44,6 +47,7 @@ from stepgraph.rdf.shacl.rules.formulas import (
     reverse,
     same,
     step,
+    truth,
 )
 from stepgraph.rdf.shacl.rules.graph_values import NOTHING, Atom, Lazy, Node, Then, Value
 from stepgraph.rdf.shacl.rules.schema_index import SchemaIndex
@@ -97,8 +101,10 @@ class Graph:
             value = self.load(node, base.element)
             return value.only_if(negate(same(node, Iri(SG + "unset")))) if base.optional else value
 
-        low = base.low.value if isinstance(base.low, tree.Constant) else None
-        return RdfList(base.kind, term, member, low if base.kind == "array" else 1)
+        return RdfList(base.kind, term, member, first_index(base), nested=self.is_nested(base))
+
+    def is_nested(self, type_: tree.AggregateType) -> bool:
+        return isinstance(self.schema.base_type(type_.element), tree.AggregateType)
 
     def written_type(self, attribute: Attribute) -> tree.Type:
         """A redeclaration may narrow the entity, but the first declaration says how a value is written."""
@@ -110,6 +116,9 @@ class Graph:
             return (wide.kind == "set") == (narrow.kind == "set") and self._written_alike(wide.element, narrow.element)
         if isinstance(wide, tree.EnumerationType) and isinstance(narrow, tree.EnumerationType):
             return all(self.vocabulary.item(first, i) == self.vocabulary.item(narrowed, i) for i in narrow.items)
+        if isinstance(narrow, tree.SelectType):
+            is_plain = self.vocabulary.is_plain_select
+            return isinstance(wide, tree.SelectType) and is_plain(first) == is_plain(narrowed)
         return type(wide) is type(narrow) or isinstance(narrow, tree.NamedType)
 
     def explicit(self, owner: Node, attribute: Attribute, type_: tree.Type) -> Value:
@@ -121,10 +130,16 @@ class Graph:
             value = self.load(term, type_)
             if isinstance(value, Node) and self.vocabulary.is_plain_select(type_):
                 return replace(value, type_beside=(owner.term, self.vocabulary.value_type_property(attribute)))
+            if isinstance(value, RdfList) and value.kind == "bag" and self._is_narrowed_to_set(attribute):
+                return replace(value, kind=ANY_KIND)
             return value
 
         path = path_of(self.vocabulary.property(attribute))
         return Lazy(lambda then: step(owner.term, path, attribute.name, lambda term: then(load(term)), single=True))
+
+    def _is_narrowed_to_set(self, attribute: Attribute) -> bool:
+        types = (self.schema.base_type(each.type) for each in self.facts.redeclarations.get(attribute.origin, ()))
+        return any(isinstance(type_, tree.AggregateType) and type_.kind == "set" for type_ in types)
 
     def any_explicit(self, owner: Node, attributes: list[Attribute], type_: tree.Type) -> Value:
         """The value of whichever of these single-valued attributes the instance has."""
@@ -136,7 +151,7 @@ class Graph:
         base, name = self.schema.base_type(type_), self.vocabulary.property(attribute)
         assert isinstance(base, tree.AggregateType)
         members = reached("set", owner.term, path_of(name), lambda term: self.load(term, base.element), lambda _: TRUE)
-        members = replace(members, at_most_one=base.high == tree.Constant(1))
+        members = replace(members, at_most_one=base.high == tree.Constant(1), nested=self.is_nested(base))
         if attribute.origin.optional:
             is_set = any_of(has(owner.term, path_of(name)), Link(owner.term, path_of(SG + "emptySet"), Iri(name)))
         else:
@@ -157,15 +172,34 @@ class Graph:
             return atom
         if not isinstance(atom, Node):
             return NOTHING
-        bases = [self.schema.base_type(choice.underlying) for choice in self.facts.typed_choices(atom.type)]
-        options = [base for base in bases if isinstance(base, tree.AggregateType)]
+        bases = {choice: self.schema.base_type(choice.underlying) for choice in self.facts.typed_choices(atom.type)}
+        options = {choice: base for choice, base in bases.items() if isinstance(base, tree.AggregateType)}
         if not options:
             return NOTHING
-        kinds, elements = {option.kind for option in options}, [option.element for option in options]
-        element = self.common_type(elements)
-        if element is None or (len(kinds) > 1 and "array" in kinds):
+        types = list(options.values())
+        element = self.common_type([type_.element for type_ in types])
+        if element is None or len({(type_.kind == "array", first_index(type_)) for type_ in types}) > 1:
             raise UntranslatableError("it reads a select of unlike aggregates")
-        return self.inside(atom, replace(options[0], element=element, kind=kinds.pop() if len(kinds) == 1 else "bag"))
+        held = self.inside(atom, replace(types[0], element=element, optional=any(type_.optional for type_ in types)))
+        if len({type_.kind for type_ in types}) > 1:
+            held = held.map(lambda found: replace(found, kind=ANY_KIND) if isinstance(found, RdfList) else found)
+        return held.only_if(TRUE if len(options) == len(bases) else self.is_written_as(atom, list(options)))
+
+    def is_written_as(self, node: Node, types: list[DefinedType]) -> Formula:
+        """Whether a value is of one of these defined types, which are not selects."""
+        if not isinstance(self.schema.base_type(node.type), tree.SelectType):
+            return truth(any(type_ in types for type_ in self.schema.defined_types(node.type)))
+        if not types or not self.facts.typed_choices(node.type):
+            return FALSE
+        if not self.vocabulary.is_plain_select(node.type):
+            return is_a(node.term, map(self.vocabulary.type, types))
+        if node.type_beside is None:
+            raise UntranslatableError("it needs the type of a measure in an aggregate, which an ARM graph leaves out")
+        subject, name = node.type_beside
+        names = [type_.name for type_ in types]
+        for general in names:
+            names += self.facts.specialisations.get(general, ())
+        return join(False, (Link(subject, path_of(name), Iri(self.vocabulary.type(type_))) for type_ in names))
 
     def common_type(self, types: list[tree.Type]) -> tree.Type | None:
         """One type that values of all these can be read as."""
@@ -190,10 +224,10 @@ class Graph:
             node = Node(term, ANY_ENTITY)
             return all_of(TRUE if told else self.is_a(node, entity), negate(self.is_a(node, *deriving)))
 
-        path = reverse(self._path_to_instances(origin))
+        path = reverse(self.path_to_instances(origin))
         return reached(kind, target.term, path, lambda term: self.instance(term, entity), is_user, "user")
 
-    def _path_to_instances(self, attribute: Attribute) -> Path:
+    def path_to_instances(self, attribute: Attribute) -> Path:
         form, path = self.vocabulary.form(attribute), path_of(self.vocabulary.property(attribute))
         types = [form.member, *(choice.underlying for choice in self.facts.typed_choices(form.member))]
         if any(isinstance(self.schema.base_type(type_), tree.AggregateType) for type_ in types):

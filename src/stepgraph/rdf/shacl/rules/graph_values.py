@@ -130,6 +130,15 @@ class Known(Atom):
     def __hash__(self) -> int:
         return hash(self.value)
 
+    @property
+    def key(self) -> tuple[bool, Any]:
+        """The same for constants that EXPRESS finds equal: for 1 and 1.0, but not for 1 and TRUE."""
+        return isinstance(self.value, bool), self.value
+
+
+def are_distinct_constants(values: Sequence[Value | None]) -> bool:
+    return len({value.key for value in values if isinstance(value, Known)}) == len(values)
+
 
 @dataclass(unsafe_hash=True)
 class Node(Atom):
@@ -206,14 +215,8 @@ def one_of(values: Sequence[Value]) -> Value:
 
 def later(make: Callable[[], Value]) -> Value:
     """A value that is made when it is first read, so that what is never read cannot fail."""
-    made: list[Value] = []
-
-    def bind(then: Then) -> Formula:
-        if not made:
-            made.append(make())
-        return made[0].bind(then)
-
-    return Lazy(bind)
+    made = _once(make)
+    return Lazy(lambda then: made().bind(then))
 
 
 def constant_of(value: Value) -> Atom | None:

@@ -22,6 +22,7 @@ from stepgraph.rdf.shacl.rules.graph_values import (
     Choice,
     Known,
     Lazy,
+    Node,
     Then,
     Unusable,
     Value,
@@ -59,6 +60,13 @@ class Position(Unusable):
     member: Value
     rest: RdfList | None
     """The list from this member on."""
+    scope: Scope
+    """Where the loop begins."""
+
+    def is_in(self, aggregate: tree.Expression, scope: Scope) -> bool:
+        """Whether an expression is `source`, with none of its names hidden since."""
+        names = names_in(self.source)
+        return aggregate == self.source and all(scope.variables.get(n) is self.scope.variables.get(n) for n in names)
 
 
 def root_of(target: tree.Expression) -> str:
@@ -82,18 +90,14 @@ def run(interpreter: Interpreter, loop: tree.Repeat, scope: Scope) -> Flow:
     if start is not None and stop is not None and stride:
         turns = range(start, stop + (1 if stride > 0 else -1), stride)
         if len(turns) <= _MAX_TURNS:
-            return _leave(_unrolled(interpreter, loop, turns, scope), control.variable, scope)
+            flow = _unrolled(interpreter, loop, turns, scope)
+            return Flow(flow.scope.leaving(control.variable, scope), flow.returned, flow.result)
     match control.stop:
         case tree.Call("sizeof" | "hiindex" as last, (source,)) if stride == 1:
             from_low = control.start == tree.Call("loindex", (source,))
             if (from_low or start == 1) and not names_in(source) & set(assigned_in(loop.body)):
                 return _Quantifier(interpreter, loop, source, scope, from_low and last == "hiindex").flow()
     raise UntranslatableError(f"{scope.active[-1]} has a loop that is not over the members of one aggregate")
-
-
-def _leave(flow: Flow, index: str, outer: Scope) -> Flow:
-    scope = flow.scope.binding(index, outer.variables.get(index, NOTHING))
-    return Flow(scope, flow.returned, flow.result)
 
 
 def _unrolled(interpreter: Interpreter, loop: tree.Repeat, turns: range, scope: Scope) -> Flow:
@@ -133,7 +137,7 @@ class _Quantifier:
 
         def turn(source: Aggregate, member: Value, key: Key) -> Formula:
             rest = replace(source, head=key[0], first_index=0) if isinstance(source, RdfList) else None
-            scope = self._scope.binding(self._index, Position(self._why, self._source, member, rest))
+            scope = self._scope.binding(self._index, Position(self._why, self._source, member, rest, self._scope))
             for name, value in self._carried.items():
                 scope = scope.binding(name, value)
             return ask(self._interpreter.run(self._loop.body, scope), key)
@@ -148,7 +152,12 @@ class _Quantifier:
 
     def flow(self) -> Flow:
         samples: list[Flow] = []
-        self._turns(lambda flow, _: samples.append(flow) or FALSE)  # type: ignore[func-returns-value]
+
+        def sample(turn: Flow, _: Key) -> Formula:
+            samples.append(turn)
+            return FALSE
+
+        self._turns(sample)
         stop_flag = self._stopping_flag(samples)
         stops_early = stop_flag is not None or any(flow.escaped is not FALSE for flow in samples)
         scope = self._scope
@@ -254,6 +263,8 @@ class _Quantifier:
 
         def members(atom: Atom) -> Aggregate:
             if not counts:
+                if isinstance(atom, Node) and "aggregate" in self._algebra.families.of(atom):
+                    raise UntranslatableError(f"{self._scope.active[-1]} gathers selects that may hold aggregates")
                 return atom if isinstance(atom, Aggregate) else listed([atom])
             if isinstance(atom, Size) and not atom.offset:
                 return atom.aggregate

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Final
 
 from stepgraph.express import tree
@@ -16,7 +17,7 @@ from stepgraph.rdf.shacl.rules.chains import Chain, chain_of
 from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
 from stepgraph.rdf.shacl.rules.formulas import FALSE, Formula, Term, Variable, Yield, path_of
 from stepgraph.rdf.shacl.rules.graph_patterns import VALUE
-from stepgraph.rdf.shacl.rules.graph_values import Atom, Node, Then, Value
+from stepgraph.rdf.shacl.rules.graph_values import Atom, Node, Then, Value, later
 from stepgraph.rdf.shacl.rules.rule_scope import Scope, names_in
 from stepgraph.rdf.shacl.rules.simplifier import simplify
 from stepgraph.rdf.shacl.rules.sparql_printer import Printer, group
@@ -59,13 +60,13 @@ def read_by(translator: Translator, node: object, scope: Scope, focus: str = "se
     def visit(part: object, hidden: frozenset[str]) -> Iterator[tuple[str, Value]]:
         if isinstance(part, tree.Call) and part.name == "sizeof" and not names_in(part) & hidden:
             if name := _aggregate_name(part.arguments[0], focus):
-                yield name, translator.value(part, scope)
+                yield name, later(partial(translator.value, part, scope))
                 return
         elif isinstance(part, tree.Name | tree.Dot | tree.Index) and (name := _path_name(part, focus)):
             root = name.split(".")[0].split("[")[0]
             is_own = focus in names_in(part) or (scope.entity and scope.entity.attribute(root))
             if is_own and not names_in(part) & hidden:
-                yield name, translator.value(part, scope)
+                yield name, later(partial(translator.value, part, scope))
                 return
         inner = hidden | {part.variable} if isinstance(part, tree.Query) else hidden
         for child in tree.children(part):

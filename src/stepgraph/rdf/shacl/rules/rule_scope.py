@@ -9,7 +9,7 @@ from functools import lru_cache
 from stepgraph.express import tree
 from stepgraph.express.schema import Entity
 from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
-from stepgraph.rdf.shacl.rules.graph_values import Value
+from stepgraph.rdf.shacl.rules.graph_values import NOTHING, Value
 
 
 @dataclass(slots=True)
@@ -36,6 +36,14 @@ class Scope:
         singletons = self.singletons and frozenset(each for each in self.singletons if name not in names_in(each))
         tested = self.tested and frozenset(test for test in self.tested if name not in names_in(test[0]))
         return self.knowing({**self.variables, name: value}, singletons, tested)
+
+    def leaving(self, name: str, outer: Scope) -> Scope:
+        """With a name meaning again what it does in `outer`, after a REPEAT or an ALIAS has hidden it."""
+        if name in outer.variables:
+            return self.binding(name, outer.variables[name])
+        inner = self.binding(name, NOTHING)
+        variables = {other: value for other, value in self.variables.items() if other != name}
+        return self.knowing(variables, inner.singletons, inner.tested)
 
     def knowing(
         self,

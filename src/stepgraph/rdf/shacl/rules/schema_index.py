@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
 from functools import cached_property
+from itertools import product
 
 from stepgraph.express import tree
 from stepgraph.express.evaluator.typenames import select_members
 from stepgraph.express.schema import Attribute, DefinedType, Entity, Rule, Schema
+from stepgraph.rdf.shacl.combinations import names_in as subtypes_in
 from stepgraph.rdf.shacl.rules.rule_scope import names_in
 
 
@@ -43,6 +44,15 @@ class SchemaIndex:
         return found
 
     @cached_property
+    def redeclarations(self) -> dict[Attribute, list[Attribute]]:
+        """Of each origin."""
+        found: dict[Attribute, list[Attribute]] = {}
+        for attribute in self.attributes:
+            if attribute.redeclares:
+                found.setdefault(attribute.origin, []).append(attribute)
+        return found
+
+    @cached_property
     def repeated_calls(self) -> dict[Rule, tuple[Entity, str]]:
         """The WHERE rules that are one call with SELF and constants, where other entities make the same call.
 
@@ -61,10 +71,10 @@ class SchemaIndex:
         return {rule: call for rule, call in calls.items() if counts[call] > 1}
 
     @cached_property
-    def items(self) -> dict[str, DefinedType]:
-        """A type for each enumeration item."""
+    def items(self) -> set[str]:
+        """Of all the enumerations."""
         types = self.schema.types.values()
-        return {i: t for t in types if isinstance(t.underlying, tree.EnumerationType) for i in t.underlying.items}
+        return {i for t in types if isinstance(t.underlying, tree.EnumerationType) for i in t.underlying.items}
 
     @cached_property
     def _families(self) -> dict[Entity, Entity]:
@@ -87,8 +97,9 @@ class SchemaIndex:
             return True
         if one not in self._excluded_by:
             names = {ancestor.name for ancestor in one.lineage}
-            groups = (g for a in one.lineage for e in a.subtype_expressions for g in _exclusive_groups(e))
-            self._excluded_by[one] = frozenset(name for group in groups if group & names for name in group - names)
+            expressions = (expression for ancestor in one.lineage for expression in ancestor.subtype_expressions)
+            rivals = (_excluded(each, name) for each in expressions for name in names.intersection(subtypes_in(each)))
+            self._excluded_by[one] = frozenset().union(*rivals) - names
         return not any(ancestor.name in self._excluded_by[one] for ancestor in other.lineage)
 
     def same_named(self, attribute: Attribute) -> list[Attribute]:
@@ -162,6 +173,16 @@ class SchemaIndex:
         return found
 
     @cached_property
+    def narrowings(self) -> set[tuple[DefinedType, DefinedType]]:
+        """Pairs of a defined type and another that a redeclaration gives the values of an attribute of the first."""
+
+        def types(type_: tree.Type) -> list[DefinedType]:
+            return types(type_.element) if isinstance(type_, tree.AggregateType) else self.schema.defined_types(type_)
+
+        redeclarations = (attribute for attribute in self.attributes if attribute.redeclares)
+        return {pair for each in redeclarations for pair in product(types(each.origin.type), types(each.type))}
+
+    @cached_property
     def holders(self) -> dict[str, list[Attribute]]:
         """For each defined type with rules, the explicit attributes that may hold a value of it."""
         ruled = {name for name, type_ in self.schema.types.items() if type_.rules}
@@ -184,9 +205,16 @@ def _mentioned(type_: tree.Type) -> tuple[str, ...]:
     return ()
 
 
-def _exclusive_groups(expression: tree.SubtypeExpression | str) -> Iterator[set[str]]:
-    if isinstance(expression, tree.SubtypeExpression):
-        if expression.operator == "oneof":
-            yield {operand for operand in expression.operands if isinstance(operand, str)}
-        for operand in expression.operands:
-            yield from _exclusive_groups(operand)
+def _excluded(expression: tree.SubtypeExpression | str, name: str) -> set[str]:
+    """Subtypes that a ONEOF keeps apart from this one. `ONEOF(a, b, a AND b)` keeps none apart."""
+    if isinstance(expression, str):
+        return set()
+    inner = {operand: _excluded(operand, name) for operand in expression.operands if not isinstance(operand, str)}
+    found = set().union(*inner.values())
+    if expression.operator == "oneof":
+        if name in expression.operands:
+            found.update(operand for operand in expression.operands if isinstance(operand, str))
+        for operand, excluded in inner.items():
+            if name in subtypes_in(operand):
+                found -= set(subtypes_in(operand)) - excluded
+    return found

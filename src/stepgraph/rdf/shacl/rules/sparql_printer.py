@@ -48,7 +48,10 @@ _CALL_DEPTH: Final = 1.5
 _SELECT_DEPTH: Final = 1.1
 _LINE: Final = 100
 
-_MISREAD: Final = re.compile(r"(?<=inu)s|(?<=ervic)e|(?<=value)s|(?<=selec)t|[$?](?=\w)|[\x00-\x08]", re.IGNORECASE)
+_MISREAD: Final = re.compile(
+    r"(?<=inu)s|(?<=ervic)e|(?<=value)s|(?<=selec)t|[$?](?=\w)|(?<=\\)u|[\x00-\x08]", re.IGNORECASE
+)
+"""Characters that are escaped in a string, lest they complete a keyword, a variable or an escape of a code point."""
 _ESCAPES: Final = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t"})
 
 

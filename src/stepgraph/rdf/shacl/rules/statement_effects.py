@@ -12,8 +12,8 @@ from stepgraph.rdf.shacl.rules import loops
 from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
 from stepgraph.rdf.shacl.rules.flow import Flow, alternatives, followed_by
 from stepgraph.rdf.shacl.rules.formulas import FALSE, TRUE, Formula, all_of, any_of, negate
-from stepgraph.rdf.shacl.rules.graph_values import NOTHING, Known, Unusable, Value, constant_of, later
-from stepgraph.rdf.shacl.rules.rule_scope import Scope
+from stepgraph.rdf.shacl.rules.graph_values import NOTHING, Unusable, Value, are_distinct_constants, constant_of, later
+from stepgraph.rdf.shacl.rules.rule_scope import Scope, names_in
 
 if TYPE_CHECKING:
     from stepgraph.rdf.shacl.rules.expression_values import Translator
@@ -27,6 +27,8 @@ class Interpreter:
         """Run a function or a global rule, whose parameters are in `scope`."""
         variables = (*algorithm.parameters, *algorithm.constants, *algorithm.locals)
         inner = {d.name: d for d in algorithm.declarations if isinstance(d, tree.Algorithm)}
+        for function in inner.values():
+            _require_inlinable(function, algorithm)
         scope = replace(scope, types={v.name: v.type for v in variables}, functions={**scope.functions, **inner})
         for variable in (*algorithm.constants, *algorithm.locals):
             value = NOTHING if variable.value is None else self._assigned(variable.value, variable.type, scope)
@@ -54,8 +56,9 @@ class Interpreter:
                 return self._case(statement, scope)
             case tree.Repeat():
                 return loops.run(self, statement, scope)
-            case tree.Alias(name, target, body) if name not in loops.assigned_in(body):
-                return self.run(body, scope.binding(name, self._lazily(target, scope)))
+            case tree.Alias(name, target, body) if {name, *names_in(target)}.isdisjoint(loops.assigned_in(body)):
+                flow = self.run(body, scope.binding(name, self._lazily(target, scope)))
+                return replace(flow, scope=flow.scope.leaving(name, scope))
         raise UntranslatableError(f"{scope.active[-1]} changes a value through a procedure or an alias")
 
     def _lazily(self, expression: tree.Expression, scope: Scope) -> Value:
@@ -94,7 +97,7 @@ class Interpreter:
 
     def _case(self, statement: tree.Case, scope: Scope) -> Flow:
         labels = [constant_of(self.translator.value(label, scope)) for a in statement.actions for label in a.labels]
-        exclusive = all(isinstance(label, Known) for label in labels) and len(set(labels)) == len(labels)
+        exclusive = are_distinct_constants(labels)
         arms: list[tuple[Formula, Flow]] = []
         earlier: list[Formula] = []
         for action in statement.actions:
@@ -107,3 +110,25 @@ class Interpreter:
             if condition is not FALSE:
                 arms.append((condition, self.run(action.body, scope)))
         return alternatives(arms, self.run(statement.otherwise, scope))
+
+
+def _require_inlinable(inner: tree.Algorithm, outer: tree.Algorithm) -> None:
+    """An inner function is given a copy of the variables that are visible where it is called."""
+    own = {variable.name for variable in (*inner.parameters, *inner.constants, *inner.locals)}
+    if inner.kind == "function" and not own.issuperset(loops.assigned_in(inner.body)):
+        raise UntranslatableError(f"{inner.name} changes a variable of {outer.name}")
+    shared = names_in(inner) - _declared_in(inner)
+    if shared & _declared_in((outer.declarations, outer.constants, outer.locals, outer.body, outer.where)):
+        raise UntranslatableError(f"{inner.name} reads a name that {outer.name} hides in some place")
+
+
+def _declared_in(node: object) -> set[str]:
+    """The names that a QUERY, a REPEAT, an ALIAS or an algorithm brings in."""
+    names: set[str] = set()
+    for part in tree.walk(node):
+        match part:
+            case tree.Query(variable=name) | tree.Increment(variable=name) | tree.Alias(name=name):
+                names.add(name)
+            case tree.Algorithm():
+                names.update(variable.name for variable in (*part.parameters, *part.constants, *part.locals))
+    return names

@@ -10,20 +10,18 @@ from stepgraph.express import tree
 from stepgraph.express.evaluator.typenames import TypeNames
 from stepgraph.express.schema import DefinedType, Entity
 from stepgraph.rdf.namespaces import SG, XSD
-from stepgraph.rdf.shacl.rules.aggregate_members import Aggregate, Listed, Visit, listed
+from stepgraph.rdf.shacl.rules.aggregate_members import INTEGER, Aggregate, Listed, Visit, listed
 from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
 from stepgraph.rdf.shacl.rules.formulas import (
     FALSE,
     TRUE,
     Apply,
     Formula,
-    Iri,
     Link,
     Literal,
     Term,
     all_of,
     any_of,
-    is_a,
     join,
     negate,
     path_of,
@@ -76,7 +74,17 @@ class Types:
             if name in self._schema.entities:
                 return FALSE
             raise UntranslatableError("it asks for the defined type of an aggregate or a computed value")
+        if any(self._may_be_given(atom, self._schema.types.get(each)) for each in self._admitted(name)):
+            raise UntranslatableError("it asks for a defined type that a declaration may give a value")
         return self.is_any(atom, self._admitted(name))
+
+    def _may_be_given(self, node: Node, type_: DefinedType | None) -> bool:
+        """Whether a simple value could take on the type: by a redeclaration or, if it has none, by being assigned."""
+        if type_ is None or not isinstance(self._schema.base_type(node.type), tree.SimpleType):
+            return False
+        if own := self._schema.defined_types(node.type):
+            return type_ not in own and (own[0], type_) in self._graph.facts.narrowings
+        return self._families.of_type(type_.underlying) == self._families.of(node)
 
     def is_any(self, node: Node, names: Iterable[str]) -> Formula:
         """Whether a value is of one of these entities or defined types, which are not selects."""
@@ -84,23 +92,7 @@ class Types:
         every = set(entities)
         entities = [entity for entity in entities if every.isdisjoint(entity.lineage[:-1])]
         types = [self._schema.types[name] for name in names if name in self._schema.types]
-        return any_of(self._graph.is_a(node, *entities), self._is_written_as(node, types))
-
-    def _is_written_as(self, node: Node, types: list[DefinedType]) -> Formula:
-        if not isinstance(self._schema.base_type(node.type), tree.SelectType):
-            return truth(any(type_ in types for type_ in self._schema.defined_types(node.type)))
-        vocabulary = self._graph.vocabulary
-        if not types or not self._graph.facts.typed_choices(node.type):
-            return FALSE
-        if not vocabulary.is_plain_select(node.type):
-            return is_a(node.term, map(vocabulary.type, types))
-        if node.type_beside is None:
-            raise UntranslatableError("it needs the type of a measure in an aggregate, which an ARM graph leaves out")
-        subject, name = node.type_beside
-        names = [type_.name for type_ in types]
-        for general in names:
-            names += self._graph.facts.specialisations.get(general, ())
-        return join(False, (Link(subject, path_of(name), Iri(vocabulary.type(type_))) for type_ in names))
+        return any_of(self._graph.is_a(node, *entities), self._graph.is_written_as(node, types))
 
     def _is_built_in(self, atom: Atom, name: str) -> Formula:
         families = self._families
@@ -113,20 +105,25 @@ class Types:
         if name not in _KINDS_OF_NAME:
             return FALSE
         if isinstance(atom, Node):
-            return self._is_written_as(atom, self._choices(atom, "kind", _KINDS_OF_NAME[name]))
+            return self._is_based_on(atom, "kind", _KINDS_OF_NAME[name])
         return truth(isinstance(atom, Aggregate) and atom.kind in _KINDS_OF_NAME[name])
 
-    def _choices(self, node: Node, field: str, wanted: tuple[str, ...]) -> list[DefinedType]:
+    def _is_based_on(self, node: Node, field: str, wanted: tuple[str, ...]) -> Formula:
+        """Whether a value is of a defined type whose base has one of these as its `kind` or `name`."""
         types = [*self._graph.facts.typed_choices(node.type), *self._schema.defined_types(node.type)]
-        return [t for t in types if getattr(self._schema.base_type(t.underlying), field, None) in wanted]
+        based = [t for t in types if getattr(self._schema.base_type(t.underlying), field, None) in wanted]
+        return self._graph.is_written_as(node, based)
 
     def _is_integer(self, atom: Atom) -> Formula:
         def is_whole(number: Atom) -> Formula:
-            if isinstance(number, Node):
+            if isinstance(number, Node) and isinstance(number.term, Apply):
+                if number.type != INTEGER:
+                    raise UntranslatableError("it asks whether a computed number is an INTEGER")
+            elif isinstance(number, Node):
                 return has_datatype(number.term, XSD + "integer")
             return truth(not isinstance(number, Known) or isinstance(number.value, int))
 
-        is_real = self._is_written_as(atom, self._choices(atom, "name", ("real",))) if isinstance(atom, Node) else FALSE
+        is_real = self._is_based_on(atom, "name", ("real",)) if isinstance(atom, Node) else FALSE
         return all_of(negate(is_real), self._families.as_(atom, "number").bind(is_whole))
 
     def is_only(self, node: Node, entity: Entity) -> Formula:

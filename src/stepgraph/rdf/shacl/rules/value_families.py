@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import reduce
 from typing import Final
@@ -21,6 +22,7 @@ from stepgraph.rdf.shacl.rules.formulas import (
     Term,
     all_of,
     any_of,
+    negate,
     predicate,
     relation,
     same,
@@ -32,6 +34,8 @@ from stepgraph.rdf.shacl.rules.graph_values import NOTHING, Atom, Constructed, K
 NUMBER: Final = tree.SimpleType("number")
 STRING: Final = tree.SimpleType("string")
 _OF_SIMPLE_TYPE: Final = {"integer": "number", "real": "number", "boolean": "logical"}
+_BOTH_STRINGS: Final = frozenset({"logical", "string"})
+"""UNKNOWN is written as a string, so in a select of both only the type tells them apart."""
 _OF_CONSTANT: Final = (
     (bool | Marker, "logical"),
     (int | float, "number"),
@@ -94,28 +98,35 @@ class Families:
             return atom.only_if(TRUE if len(families) == 1 else predicate("isIRI", atom.term))
         choices = self.graph.facts.typed_choices(atom.type)
         if not choices:
-            return self._bare(atom, family, mixed=False)
+            return self._bare(atom, family, ())
         names = [tree.NamedType(c.name) for c in choices if self.of_type(c.underlying) == [family]]
         if family == "enumeration" and len(names) > 1:
             raise UntranslatableError("it reads a select of several enumerations")
         type_ = names[0] if family == "enumeration" else tree.SimpleType(family)  # type: ignore[arg-type]
-        mixed = len(set(families) - {"instance"}) > 1
-        return self.graph.inside(atom, type_).map(lambda inner: self._bare(inner, family, mixed=mixed))
+        others = [other for other in families if other not in (family, "instance")]
+        value = self.graph.inside(atom, type_).map(lambda inner: self._bare(inner, family, others))
+        if family in _BOTH_STRINGS and _BOTH_STRINGS.issubset(families):
+            logicals = [choice for choice in choices if self.of_type(choice.underlying) == ["logical"]]
+            is_logical = self.graph.is_written_as(atom, logicals)
+            return value.only_if(is_logical if family == "logical" else negate(is_logical))
+        return value
 
-    def _bare(self, node: Atom, family: str, *, mixed: bool) -> Value:
+    def _bare(self, node: Atom, family: str, others: Sequence[str]) -> Value:
+        """`others` are the further families that the term may be of."""
         assert isinstance(node, Node)
         term = node.term
         if family == "number":
-            return (
-                node
-                if node.checked
-                else Node(term, node.type, True, node.type_beside).only_if(predicate("isNumeric", term))
-            )
+            if node.checked:
+                return node
+            # pySHACL's bounds take a Boolean for 0 or 1.
+            is_boolean = has_datatype(term, XSD + "boolean") if "logical" in others else FALSE
+            is_number = all_of(predicate("isNumeric", term), negate(is_boolean))
+            return Node(term, node.type, True, node.type_beside).only_if(is_number)
         if family == "logical":
             yes, no = same(term, Literal(True)), same(term, Literal(False))
-            guard = any_of(yes, no, same(term, Literal("unknown"))) if mixed else TRUE
+            guard = any_of(yes, no, same(term, Literal("unknown"))) if others else TRUE
             return Truth(lambda: yes, lambda: no).only_if(guard)
-        if not mixed:
+        if not others:
             return node
         if family == "enumeration":
             return node.only_if(self.graph.in_schema(term))

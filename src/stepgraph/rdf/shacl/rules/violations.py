@@ -19,6 +19,7 @@ from stepgraph.rdf.shacl.rules.expression_values import Translator
 from stepgraph.rdf.shacl.rules.formulas import (
     FALSE,
     THIS,
+    TRUE,
     Formula,
     Iri,
     Link,
@@ -121,10 +122,12 @@ def _extent(translator: Translator, within: Callable[[Term], Formula], entity: E
 
 
 def _global_violation(translator: Translator, rule: Rule, owner: GlobalRule) -> Violation:
-    def scope_with(within: Callable[[Term], Formula]) -> Scope:
-        start = Scope(
-            extent=partial(_extent, translator, within), extents=owner.declaration.entities, active=(owner.name,)
-        )
+    def scope_with(within: Callable[[Term], Formula], empty: Sequence[str] = ()) -> Scope:
+        def extent(entity: Entity) -> Aggregate:
+            is_empty = any(ancestor.name in empty for ancestor in entity.lineage)
+            return _extent(translator, (lambda _: FALSE) if is_empty else within, entity)
+
+        start = Scope(extent=extent, extents=owner.declaration.entities, active=(owner.name,))
         flow = translator.interpreter.enter(owner.declaration, start)
         if flow.returned is not FALSE:
             raise UntranslatableError("it has a RETURN, which a rule may not have")
@@ -134,7 +137,8 @@ def _global_violation(translator: Translator, rule: Rule, owner: GlobalRule) -> 
     query = offending_query(rule)
     if query is None:
         formula = translator.truth(rule.condition, scope_with(_in_file)).false()
-        holds_if_empty = translator.truth(rule.condition, scope_with(lambda _: FALSE)).false() is FALSE
+        without_entities = scope_with(_in_file, empty=owner.declaration.entities)
+        holds_if_empty = translator.truth(rule.condition, without_entities).false() is FALSE
         entities = [translator.schema.entities.get(name) for name in owner.declaration.entities]
         return Violation(None, formula, needed_entities=tuple(filter(None, entities)) if holds_if_empty else ())
     entity = translator.schema.entities[queried_entity(query) or ""]
@@ -165,12 +169,18 @@ def _unique_violation(translator: Translator, rule: Rule, entity: Entity) -> Vio
         """Search only from a focus that has all its values."""
         return read(THIS, needed[0]).bind(lambda _: once_set(needed[1:], then)) if needed else then
 
+    def read_bare(attribute: Attribute, node: Term) -> Value:
+        """Equal strings are one node, but the typed parameters that hold them are not."""
+        is_text = translator.families.of_type(attribute.origin.type) == ["string"]
+        value = read(node, attribute)
+        return value.map(lambda atom: translator.families.as_(atom, "string")) if is_text else value
+
     for attribute in _most_selective(translator, rule.attributes):
-        formula = _sharing(partial(read, attribute=attribute), clashes)
+        formula = _sharing(partial(read_bare, attribute), clashes)
         if formula is not None:
             often_unset = [a for a in rule.attributes if a is not attribute and (a.optional or a.kind == "derived")]
             return Violation(entity, once_set(often_unset, formula), readings)
-    everyone = _extent(translator, lambda _: negate(FALSE), entity)
+    everyone = _extent(translator, lambda _: TRUE, entity)
     return Violation(entity, everyone.some(lambda _, key: clashes(key[0]), "other"), readings)
 
 
