@@ -86,3 +86,22 @@ def test_a_join_does_not_visit_every_pair(condition):
     result = world.check("r.matched")
     assert len(result.undecided) <= 2
     assert len(result.broken) >= count // 2 - 2
+
+
+def test_a_join_through_a_function_of_types_finds_the_members_of_each_aggregate():
+    def members(first):
+        return ",".join(f"#{n}" for n in range(first, first + 20))
+
+    world = World(
+        """ENTITY item; name : STRING; END_ENTITY;
+        ENTITY box; items : SET OF item; END_ENTITY;
+        ENTITY order; from_box : box;
+        WHERE unfilled : SIZEOF(QUERY(y <* from_box.items | wanted(SELF, y))) = 0;
+        END_ENTITY;
+        FUNCTION wanted(x : GENERIC; y : item) : LOGICAL;
+          RETURN (('S.ORDER' IN TYPEOF(x)) AND (y.name = 'n130')); END_FUNCTION;""",
+        "".join(f"#{n}=ITEM('n{n}');" for n in range(100, 140))
+        + f"#10=BOX(({members(100)}));#11=BOX(({members(120)}));"
+        + "#1=ORDER(#10);#2=ORDER(#11);#3=ORDER(#10);#4=ORDER(#11);",
+    )
+    assert world.broken("order.unfilled") == [2, 4]

@@ -51,6 +51,8 @@ def recall_by_type(memo: Memo, arguments: tuple[Any, ...], compute: Callable[[],
         return compute()
     earlier = memo.get((first.type,))
     if earlier is None or not all(map(is_, earlier[0], others)):
+        if SymbolicInstance in map(type, others):
+            return compute()  # A remembered result would not record its comparisons again.
         earlier = memo[first.type,] = others, compute()
     return earlier[1]
 
