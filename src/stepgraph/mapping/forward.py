@@ -196,7 +196,8 @@ class Forward:
 
     def _rank(self, order: Steps, end: Any) -> float:
         """An end without a number comes last."""
-        return next((key for key in self.walker.ends(order, end) if isinstance(key, int | float)), math.inf)
+        keys = (key.value if isinstance(key, Typed) else key for key in self.walker.ends(order, end))
+        return next((key for key in keys if isinstance(key, int | float)), math.inf)
 
     def _converted(self, instance: Instance, field: Field, end: Any) -> tuple[Any, ...]:
         if isinstance(end, Instance):

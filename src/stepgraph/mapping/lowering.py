@@ -79,7 +79,8 @@ class Lowering:
             self._open.pop()
 
     def expand(self, directive: Directive, arguments: tuple[Any, ...] = ()) -> Lowered:
-        key = (directive.keyword, directive.subject.name, *arguments)
+        # To Python, 'a' equals ~'a', and 1 equals TRUE.
+        key = (directive.keyword, directive.subject.name, *arguments, *map(type, arguments))
         if key not in self._expanded:
             with self.expanding(directive.subject.name.upper(), directive.file, directive.subject.line):
                 values = dict(zip(directive.parameters, arguments, strict=True))

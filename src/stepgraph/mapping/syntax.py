@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple, TypeAlias
 
+from stepgraph.base.values import Typed
+
 
 class Term(NamedTuple):
     """`entity`, `type`, `entity.attribute`, perhaps with `[i]` (index 0) or `[n]`."""
@@ -114,5 +116,10 @@ SERIAL = Serial()
 class LooseText(str):
     """`~'lower limit'`, which also matches in another case, or with underscores or more blanks between its words."""
 
-    def words(self) -> list[str]:
-        return self.replace("_", " ").casefold().split()
+    def matches(self, value: Any) -> bool:
+        text = value.value if type(value) is Typed else value
+        return isinstance(text, str) and _words(text) == _words(self)
+
+
+def _words(text: str) -> list[str]:
+    return text.replace("_", " ").casefold().split()

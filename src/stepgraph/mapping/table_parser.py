@@ -45,8 +45,10 @@ _CONSTANTS = {"TRUE": True, "FALSE": False, "SERIAL": SERIAL}
 _ADDITIONS = ("ALSO", "ONLY", "INSTEAD", "WRITTEN")
 _DIRECTIVES = ("TEMPLATE", "DERIVED", "TYPE", "OUTSIDE", "SHARED", "FOR")
 _SECOND_WORDS = {"WRITTEN": "AS", "FLATTEN": "ON", "ORDERED": "BY"}
-_IN_ENTRIES = ("WHEN", "FILLER", "FLATTEN", "ORDERED", "EXTRA", "UNMAPPED", "COUNT", "FIRST", "READ")
+_IN_ENTRIES = ("WHEN", "FILLER", "FLATTEN", "EXTRA", "UNMAPPED")
 _KEYWORDS = frozenset([*_ADDITIONS, *_DIRECTIVES, *_IN_ENTRIES, "ENTITY", "END_ENTITY"])
+_PHRASES = frozenset([("COUNT", "OF"), ("FIRST", "OF"), ("ORDERED", "BY"), ("READ", "ONLY")])
+"""The first word is a keyword only before the second, so a template may have it as its name."""
 _LOOKAHEAD = 4
 _DEEPEST = 200
 """Each level costs a few frames here and in what runs the path, so no setting may go past this."""
@@ -76,6 +78,8 @@ def _tokens(text: str, file: str) -> list[_Token]:
         counted = start
         if kind == "stray":
             raise InputError("this string has no end" if word == "'" else f"unexpected character {word!r}", file, line)
+        if tokens and (tokens[-1].text, word) in _PHRASES:
+            tokens[-1] = tokens[-1]._replace(kind=tokens[-1].text)
         tokens.append(_Token(word if kind == "symbol" or word in _KEYWORDS else kind, word, line))
     return tokens + [_Token("end", "", line)] * _LOOKAHEAD
 
@@ -170,9 +174,8 @@ class _Parser:
         )
 
     def read_only(self) -> bool:
-        found = self.accept("READ")
-        if found:
-            self.expect("ONLY")
+        found = self.peek().kind == "READ"
+        self.at += 2 * found
         return found
 
     def at_attribute(self) -> bool:

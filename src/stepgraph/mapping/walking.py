@@ -141,8 +141,7 @@ class Walker:
 
     def _equal(self, value: Any, then: Walk) -> Walk:
         if isinstance(value, LooseText):
-            words = value.words()
-            return lambda node, ends: type(node) is str and LooseText(node).words() == words and then(node, ends)
+            return lambda node, ends: value.matches(node) and then(node, ends)
 
         def walk(node: Any, ends: Any) -> bool:
             return bool(node == value or (type(node) is Typed and node.value == value)) and then(node, ends)

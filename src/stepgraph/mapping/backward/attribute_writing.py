@@ -17,7 +17,7 @@ from stepgraph.mapping.backward.other_arms import in_bundled_arm
 from stepgraph.mapping.backward.path_writing import PathWriter
 from stepgraph.mapping.backward.population_building import PopulationBuilder
 from stepgraph.mapping.backward.read_only import omissions, read_only_instances
-from stepgraph.mapping.backward.verifying import verify
+from stepgraph.mapping.backward.verifying import members_of, verify
 from stepgraph.mapping.backward.write_plans import PlannedAttribute, WritePlan
 from stepgraph.mapping.steps import Every, Steps
 from stepgraph.mapping.tables import Tables, Way
@@ -124,7 +124,7 @@ class Backward:
                 if planned.way.cases and not planned.target.aggregate:
                     self._write_case(draft, planned.way, value)
                 elif planned.way.cases and planned.way.written is None:
-                    for member in value:
+                    for member in members_of(value):
                         self._write_case(draft, planned.way, member)
                 elif planned.way.written is None:
                     raise Conflict("the MIM has no place for it")
@@ -143,7 +143,7 @@ class Backward:
             self.writer.write(draft, condition, is_case=True)
 
     def _goals(self, instance: Instance, planned: PlannedAttribute, value: Any) -> Iterator[Any]:
-        for member in value if isinstance(value, tuple) else (value,):
+        for member in members_of(value):
             if isinstance(member, Instance) and member in self.drafts:
                 yield self.drafts[member][0]
             elif isinstance(member, Instance) and member in self.omitted:

@@ -8,7 +8,7 @@ from typing import Any
 from stepgraph.base.values import Typed
 from stepgraph.mapping.backward.drafts import Draft, DraftStore, Members
 from stepgraph.mapping.steps import Back, Either, Equal, Every, Get, Has, Is, Join, Repeat, Sole, Step, Steps
-from stepgraph.mapping.syntax import SERIAL
+from stepgraph.mapping.syntax import SERIAL, LooseText
 from stepgraph.mapping.walking import text_of
 
 
@@ -35,6 +35,8 @@ class PathReader:
                 return (node,) if isinstance(node, Draft) and step.entity in node.type.names else ()
             case Get():
                 return self._get(node, step) if isinstance(node, Draft) and step.entity in node.type.names else ()
+            case Equal(LooseText() as text):
+                return (node,) if text.matches(node) else ()
             case Equal():
                 return (node,) if step.value is SERIAL or node == step.value else ()
             case Has():

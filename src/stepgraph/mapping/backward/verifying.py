@@ -36,8 +36,8 @@ def verify(
 
     def kept(value: Any, found: Any) -> bool:
         if not isinstance(value, tuple):
-            return any(same(value, one) for one in _members(found))
-        sources = {one.source if isinstance(one, Instance) else _plain(one) for one in _members(found)}
+            return any(same(value, one) for one in members_of(found))
+        sources = {one.source if isinstance(one, Instance) else _plain(one) for one in members_of(found)}
         members = (one for one in value if one not in omitted)
         wanted = (written.get(one, ()) if isinstance(one, Instance) else [_plain(one)] for one in members)
         return all(not sources.isdisjoint(choices) for choices in wanted)
@@ -55,7 +55,7 @@ def verify(
                 losses.add(instance, instance.type.declarations[slot].name, "it would not read back as it is")
 
 
-def _members(value: Any) -> tuple[Any, ...]:
+def members_of(value: Any) -> tuple[Any, ...]:
     return value if isinstance(value, tuple) else (value,)
 
 
