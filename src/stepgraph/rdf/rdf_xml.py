@@ -13,8 +13,12 @@ from pyoxigraph import BlankNode, NamedNode, Quad, RdfFormat, serialize
 from stepgraph.base.errors import InputError
 from stepgraph.rdf.namespaces import PREFIXES, RDF
 
-_NOT_IN_XML = re.compile(r"(?<!\\)(?:\\\\)*\\u00(0[0-8BCEF]|1[0-9A-F])|[\ufffe\uffff]")
-_NAME_BACKWARDS = re.compile(r"[\d.-]*+[^\W\d]")
+_NOT_IN_XML = re.compile(r"(?<!\\)(?:\\\\)*\\(?:[bf]|u00(?:0[0-8BCEF]|1[0-9A-F]))|[\ufffe\uffff]")
+_NAME_START = (
+    r"[A-Z_a-z\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u1fff\u200c\u200d\u2070-\u218f\u2c00-\u2fef"
+    r"\u3001-\ud7ff\uf900-\ufdcf\ufdf0-\ufffd\U00010000-\U000effff]"
+)
+_NAME_BACKWARDS = re.compile(r"[0-9.\-\xb7\u0300-\u036f\u203f\u2040]*+" + _NAME_START)
 _TYPE = NamedNode(RDF + "type")
 _END = b"</rdf:RDF>"
 
@@ -62,7 +66,8 @@ class _AllButEnd:
         self.end = b""
 
     def write(self, data: bytes) -> int:
-        pending = self.end + data
+        # Oxigraph leaves a carriage return bare, which XML reads as a line feed.
+        pending = self.end + data.replace(b"\r", b"&#13;")
         self._stream.write(pending[: -len(_END)])
         self.end = pending[-len(_END) :]
         return len(data)
