@@ -87,3 +87,13 @@ def test_one_filter_compares_inch_and_metric_files(tmp_path):
         file.save(tmp_path, f"{name}-{value}.stp")
     query = "SELECT ?written { ?m arm:name 'gap' ; arm:value_component ?written ; sg:siValue ?v FILTER (?v < 5e-5) }"
     assert sorted(row["written"] for row in stepgraph.query(tmp_path, query)) == [0.001, 0.04]
+
+
+def test_fahrenheit_is_told_from_rankine_by_its_name(tmp_path):
+    file = CadFile()
+    kelvin = file.add("(NAMED_UNIT(*)SI_UNIT($,.KELVIN.)THERMODYNAMIC_TEMPERATURE_UNIT())")
+    names = ["DEGREE FAHRENHEIT", "degF", "DEG_F", "\\X\\B0F", "degR"]
+    units = [file.converted(name, "THERMODYNAMIC_TEMPERATURE", 5 / 9, kelvin) for name in names]
+    file.state(file.part("P").view, "all", "", *(file.measure(str(n), "NUMERIC", 212, u) for n, u in enumerate(units)))
+    kelvins = [value for _, (value, *_) in sorted(si_values(file.save(tmp_path)).items())]
+    assert kelvins == pytest.approx([373.15] * 4 + [212 * 5 / 9])

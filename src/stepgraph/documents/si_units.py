@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -23,6 +24,7 @@ _DEEPEST = 20
 """How many units may be defined one by another. It also ends a cycle."""
 _ROUNDING = 1e-4
 """Files round their factors: a degree may be 0.0174533 radians, and a pound 0.4536 kg."""
+_FAHRENHEIT = re.compile(r"fahrenheit|℉|^(?:deg(?:rees?)?|°)?[\s._-]*f$", re.IGNORECASE)
 _ENERGY, _FORCE, _TEMPERATURE = dimensions("kg m2 s-2"), dimensions("kg m s-2"), dimensions("K")
 
 
@@ -105,8 +107,8 @@ class SiUnits:
         base, amount = self.of(measure["unit"], depth), number_of(measure["value_component"])
         if base is None or amount is None:
             return None
-        if base.dimensions == _TEMPERATURE and "fahrenheit" in name.lower():
-            # STEP has no place for the offset.
+        if base.dimensions == _TEMPERATURE and _FAHRENHEIT.search(name.strip()):
+            # STEP has no place for the offset, so only the name tells it from a degree Rankine.
             return SiUnit(5 / 9, _TEMPERATURE, CELSIUS_ZERO - 32 * 5 / 9, "DEG_F", "K")
         if base.offset:
             return base if amount == 1 else None
