@@ -67,7 +67,8 @@ def parse(text: str, file: str, limits: Limits | None = None) -> list[Entry]:
 
 
 def _tokens(text: str, file: str) -> list[_Token]:
-    tokens, line, counted = [], 1, 0
+    tokens: list[_Token] = []
+    line, counted = 1, 0
     for match in _TOKEN.finditer(text):
         kind = match.lastgroup
         assert kind
