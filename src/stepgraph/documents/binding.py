@@ -222,7 +222,7 @@ class FilePopulation(Population):
             elif parameter is None or parameter is DERIVED:
                 continue
             else:
-                value = self._value(parameter, slot.type)
+                value = self._value(parameter, declaration.read_type)
             values[type_.positions[slot]] = value
             if (kind := self._aggregate_kind(slot)) and (problem := _aggregate_problem(kind, value)):
                 flaws.append(Flaw(slot.id, f"{slot.name} {problem}."))

@@ -49,6 +49,14 @@ class Attribute:
         """The first declaration, which stands for all its redeclarations."""
         return self.redeclares.origin if self.redeclares else self
 
+    @cached_property
+    def read_type(self) -> tree.Type:
+        """The type by which a written value is understood: the first declaration's, unless that is GENERIC."""
+        earlier = member = self.redeclares.read_type if self.redeclares else self.type
+        while isinstance(member, tree.AggregateType):
+            member = member.element
+        return self.type if isinstance(member, tree.GenericType) else earlier
+
     @property
     def id(self) -> str:
         """An entity may redeclare two inherited attributes of one name. The second is then `entity.name-2`."""

@@ -162,7 +162,7 @@ class Decoder:
                 message = f"{entity.label} has {count} parameters, but takes {len(slots)}."
                 instance.flaws += (Flaw(f"{entity.label}.PARAMETERS", message),)
             for position, slot in enumerate(slots[:count], 1):
-                value = self._value(record[f"{terms.POSITION}{position}>"][0], slot.type)
+                value = self._value(record[f"{terms.POSITION}{position}>"][0], type_.declarations[slot].read_type)
                 instance.values[type_.positions[slot]] = None if value is DERIVED else value
         return bool(records)
 
@@ -183,14 +183,14 @@ class Decoder:
             objects = list(dict.fromkeys(term for p in slot.properties for term in description.get(p, ())))
         if slot.is_set:
             if objects:
-                return tuple([self._value(term, slot.type) for term in objects])
+                return tuple([self._value(term, slot.read_type) for term in objects])
             marked = slot.properties[0] in description.get(
                 terms.EMPTY_SET if slot.attribute.optional else terms.UNSET_SET, ()
             )
             return () if marked == slot.attribute.optional else None
         if len(objects) != 1:
-            return tuple([self._value(term, slot.type) for term in objects]) or None
-        value = self._value(objects[0], slot.type)
+            return tuple([self._value(term, slot.read_type) for term in objects]) or None
+        value = self._value(objects[0], slot.read_type)
         stated = description.get(slot.type_property) if slot.type_property else None
         if stated and stated[0].startswith(self._start) and isinstance(value, str | int | float):
             return Typed(stated[0][len(self._start) : -1].lower(), value)

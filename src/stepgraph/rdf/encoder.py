@@ -38,6 +38,8 @@ class Slot:
     is_set: bool
     type: tree.Type
     """Of a set's members; otherwise of the whole value."""
+    read_type: tree.Type
+    """The same, or what a GENERIC is redeclared as."""
     type_property: str | None
     is_derived: bool
 
@@ -66,8 +68,12 @@ def layout_of(type_: InstanceType, vocabulary: Vocabulary) -> Layout:
         is_set = form.layout == "set"
         plain = form.layout == "single" and vocabulary.is_plain_select(form.member)
         type_property = f"<{vocabulary.value_type_property(attribute)}>" if plain else None
-        type_written, is_derived = form.member if is_set else attribute.type, declarations[attribute].kind == "derived"
-        return Slot(attribute, tuple(names[attribute]), is_set, type_written, type_property, is_derived)
+        written, read = attribute.type, declarations[attribute].read_type
+        if is_set:
+            base = vocabulary.schema.base_type(read)
+            written, read = form.member, base.element if isinstance(base, tree.AggregateType) else form.member
+        is_derived = declarations[attribute].kind == "derived"
+        return Slot(attribute, tuple(names[attribute]), is_set, written, read, type_property, is_derived)
 
     declarations = type_.declarations
     entities = [*type_.unknown, *(entity.name for entity in reversed(type_.entities))]

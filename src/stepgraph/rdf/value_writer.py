@@ -71,6 +71,8 @@ class ValueWriter:
             return NIL
         base = self.vocabulary.schema.base_type(type_) if isinstance(type_, tree.NamedType) else type_
         member_type = base.element if isinstance(base, tree.AggregateType) else None
+        if isinstance(base, tree.GenericType):
+            member_type = base
         stem, first = self._blank, self._blanks + 1
         last = self._blanks = self._blanks + len(members)
         head = cell = f"{stem}{first}"

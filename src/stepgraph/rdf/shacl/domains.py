@@ -31,6 +31,8 @@ class Items:
     items: tuple[str, ...]
     iris: tuple[str, ...]
     name: str = field(default="", compare=False)
+    also_literals: bool = False
+    """Set where the attribute was first declared GENERIC, whose items are written as literals."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -148,9 +150,11 @@ class Domains:
             return Simple(base.name, width, base.fixed and width is not None)
         if isinstance(base, tree.EnumerationType):
             iris = (self._vocabulary.item(written, item) or self._vocabulary.item(type_, item) for item in base.items)
-            return Items(base.items, tuple(filter(None, iris)), name)
+            return Items(base.items, tuple(filter(None, iris)), name, isinstance(written_base, tree.GenericType))
         if isinstance(base, tree.AggregateType):
             inner = written_base.element if isinstance(written_base, tree.AggregateType) else base.element
+            if isinstance(written_base, tree.GenericType):
+                inner = written_base
             low, high = sizes(base, self._schema, variables)
             member = self._of(base.element, inner, variables)
             return Members(member, low, high, base.unique or base.kind == "set", base.optional)

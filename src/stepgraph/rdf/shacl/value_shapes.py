@@ -41,8 +41,9 @@ class ValueShapes:
         match domain:
             case Simple():
                 return self._simple(domain)
-            case Items(iris=iris, name=name):
-                return self._named(name, [("sh:in", tuple(short(self._vocabulary, iri) for iri in iris))])
+            case Items(items, iris, name, also_literals):
+                literals = [f"{string(item)}^^sg:enumeration" for item in items if also_literals]
+                return self._named(name, [("sh:in", (*(short(self._vocabulary, iri) for iri in iris), *literals))])
             case Literals(options, name):
                 return self._named(name, any_of(map(self.constraints, options)))
             case Choice(entities=(only,), name=name) if name == only.label:
