@@ -25,7 +25,8 @@ class Tagged:
         self.defined = defined
 
     def __eq__(self, other: object) -> bool:
-        return bool(self.value == bare(other))
+        # To Python, TRUE equals 1.
+        return type(other := bare(other)) is type(self.value) and bool(self.value == other)
 
     def __hash__(self) -> int:
         return hash(self.value)
