@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 from stepgraph.express import tree
 from stepgraph.express.offenders import offending_query
-from stepgraph.express.schema import Attribute, DefinedType, Entity, Rule, Schema
-from stepgraph.rdf.shacl.domains import types_within
+from stepgraph.express.schema import Attribute, Entity, Rule, Schema
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,11 +38,6 @@ def paths_read(rule: Rule, schema: Schema) -> list[Path]:
             reader.walk(nested.condition, {nested.variable: ()}, _CALL_DEPTH)
     found = [reader.with_searches_marked(path) for path in reader.paths if path]
     return [path for path in found if not any(other != path and other[: len(path)] == path for other in found)]
-
-
-def holders_of(type_: DefinedType, attributes: Mapping[Attribute, Attribute], schema: Schema) -> list[Attribute]:
-    """The explicit ones among an instance type's declarations that can hold a value of `type_`."""
-    return [a for a in attributes.values() if a.kind == "explicit" and type_ in types_within(a.type, schema)]
 
 
 def _queries(query: tree.Query) -> Iterator[tree.Query]:

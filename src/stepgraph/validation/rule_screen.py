@@ -8,13 +8,13 @@ from typing import Any
 from stepgraph.base.limits import Limits
 from stepgraph.base.wording import counted
 from stepgraph.express.evaluator import Evaluator
+from stepgraph.express.evaluator.program import program_for
 from stepgraph.express.instances import Instance, Population
 from stepgraph.express.offenders import offending_query
-from stepgraph.express.schema import Attribute, DefinedType, Entity, GlobalRule, InstanceType, Rule
+from stepgraph.express.schema import DefinedType, Entity, GlobalRule, Rule
 from stepgraph.rdf.shacl.demands import demanded_values
-from stepgraph.rdf.shacl.domains import types_within
 from stepgraph.validation.found_values import describe_path
-from stepgraph.validation.reads import Path, holders_of, paths_read
+from stepgraph.validation.reads import Path, paths_read
 from stepgraph.validation.screening import CandidateViolation, Screening
 from stepgraph.validation.shortlist import Shortlist
 from stepgraph.validation.showing import FOUND, listed, name_of, shown
@@ -30,18 +30,17 @@ class RuleScreen:
         self.evaluator = Evaluator(population, limits=limits)
         scopes = population.by_file()
         self._per_file = [Evaluator(scope, limits=limits) for scope in scopes] if len(scopes) > 1 else [self.evaluator]
-        self._holders: dict[tuple[DefinedType, InstanceType], list[Attribute]] = {}
+        self._reach = program_for(self._schema).reach
 
     def rules_for(self, entities: Sequence[Entity]) -> Iterator[Rule]:
         """The rules that can apply where these entities occur. A global rule may also demand that one does."""
         declared = {
             attribute.type for entity in entities for attribute in entity.attributes if attribute.kind == "explicit"
         }
-        held = {type_ for attribute_type in declared for type_ in types_within(attribute_type, self._schema)}
         for entity in entities:
             yield from entity.rules
         for type_ in self._schema.types.values():
-            yield from type_.rules if type_ in held else ()
+            yield from type_.rules if type_.rules and self._reach.may_hold(declared, type_) else ()
         for global_rule in self._schema.global_rules.values():
             yield from global_rule.rules
 
@@ -95,9 +94,8 @@ class RuleScreen:
 
     def _values_found(self, rule: Rule, instance: Instance, paths: list[Path]) -> str:
         if isinstance(rule.owner, DefinedType):
-            key = rule.owner, instance.type
-            if key not in self._holders:
-                self._holders[key] = holders_of(rule.owner, instance.type.declarations, self._schema)
-            paths = [(attribute.name,) for attribute in self._holders[key] if instance.get(attribute) is not None]
+            positions = dict.fromkeys(position for position, _ in self._reach.places(instance.type, rule.owner))
+            holders = (instance.type.slots[position] for position in positions if instance.values[position] is not None)
+            paths = [(instance.type.declarations[holder].name,) for holder in holders]
         facts = dict.fromkeys(describe_path(instance, path, self._population, self.evaluator) for path in paths)
         return "; ".join([fact for fact in facts if fact][:_PATHS_SHOWN]) or f"the record is a {instance.type!r}"

@@ -64,6 +64,10 @@ class TypeReach:
         containers = self._containers(wanted)
         return [(position, declared) for name, position, declared in self._declared(type_) if name in containers]
 
+    def may_hold(self, declared: Iterable[tree.Type], wanted: DefinedType) -> bool:
+        """Whether a value of any of these types may be or hold one of `wanted`."""
+        return not self._containers(wanted).isdisjoint(map(_innermost_name, declared))
+
     def values(self, value: Any, declared: tree.Type, wanted: DefinedType) -> Iterator[Any]:
         """The values of `wanted` in a written value."""
         if value is None:
