@@ -6,7 +6,7 @@ import random
 import pytest
 import rdflib
 
-from stepgraph import InputError, Options, check, documents, part21, to_graph
+from stepgraph import InputError, Options, check, convert, documents, export, part21, to_graph
 from stepgraph.base.values import Ref, Typed
 from stepgraph.rdf.namespaces import SG
 from tests.part21.invariants import check_recovery
@@ -81,6 +81,25 @@ def linked(records):
     return step_text(CONTEXTS + records).replace("DATA;", links + "DATA;")
 
 
+def test_the_link_sections_come_back_from_a_graph(tmp_path):
+    convert(saved(tmp_path, linked("#20=PRODUCT('B','Bolt',$,(#99));")), graph := tmp_path / "a.ttl", level="both")
+    result = export(graph, stream := io.BytesIO())
+    assert "ANCHOR;\n<bolt>=#20;\nENDSEC;\nREFERENCE;\n#99=<other.stp#context>;\nENDSEC;" in stream.getvalue().decode()
+    assert (result.not_carried, result.report.violations) == ([], [])
+
+
+def test_an_export_of_the_arm_names_the_link_sections_as_lost(tmp_path):
+    result = export(saved(tmp_path, linked(BOLT)), io.BytesIO(), level="arm")
+    lost = [loss.message.partition(" section is not carried")[0] for loss in result.not_carried]
+    assert lost[-2:] == ["the ANCHOR", "the REFERENCE"]
+
+
+def test_an_export_says_that_it_joins_data_sections(tmp_path):
+    text = step_text(CONTEXTS + "ENDSEC;DATA('second',('SHOP'));#30=PRODUCT('B',3);")
+    (loss,) = export(saved(tmp_path, text), io.BytesIO()).not_carried
+    assert loss.message.startswith("the DATA sections are written as one")
+
+
 def test_what_lies_outside_the_file_is_no_violation(tmp_path):
     records = "#20=PRODUCT(@5,@A_NAME,$,(#99));#21=PRODUCT('C','c',$,(#A_CONTEXT));#22=PRODUCT(7,@5,$,(#98));"
     report = check(saved(tmp_path, linked(records)))
@@ -108,7 +127,7 @@ def test_references_and_anchors_reach_the_graph_and_are_written_back(tmp_path):
     assert {node[-6:] for node in anchored} == {"mim/20", "arm/20"}
     file, stream = part21.parse(text.encode(), "f"), io.BytesIO()
     assert (file.missing_references(), file.referrers(99)) == ({21: [98]}, [20, 21])
-    part21.write(stream, file.header, file.records(), file)
+    part21.write(stream, file.header, file.records(), file.link_sections())
     again = part21.parse(stream.getvalue(), "f")
     assert (again.anchors, again.external_references[99].uri) == ({"bolt": 20}, "other.stp#context")
 

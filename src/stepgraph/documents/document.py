@@ -15,7 +15,7 @@ from stepgraph.base.progress import task
 from stepgraph.documents.links import link_triples
 from stepgraph.documents.sources import Source
 from stepgraph.express.instances import Instance, Population
-from stepgraph.part21 import ExchangeFile, Header
+from stepgraph.part21 import ExchangeFile, Header, LinkSections
 from stepgraph.rdf.encoder import Encoder
 from stepgraph.rdf.namespaces import DEFAULT_BASE
 from stepgraph.rdf.nodes import Nodes
@@ -96,6 +96,9 @@ class Document(ABC):
 
     def place(self, instance: Instance) -> tuple[str, int | None]:
         return self.name, instance.line
+
+    @abstractmethod
+    def link_sections(self) -> LinkSections: ...
 
     def passed_over(self) -> Counter[tuple[str, str]]:
         """How many things look like instances but are in no population, by what they are and why."""

@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from itertools import product
+
 from stepgraph.documents.binding import FilePopulation
 from stepgraph.express.instances import Population
+from stepgraph.part21 import LinkSections
 from stepgraph.rdf import terms
 from stepgraph.rdf.namespaces import SG
 from stepgraph.rdf.nodes import Nodes
+from stepgraph.rdf.rdf_reading import Subjects
+
+_RESOURCE, _ANCHOR = f"<{SG}externalResource>", f"<{SG}anchor>"
 
 
 def external_reference_triples(records: FilePopulation, nodes: Nodes) -> str:
@@ -15,7 +22,7 @@ def external_reference_triples(records: FilePopulation, nodes: Nodes) -> str:
         statements = [
             (terms.TYPE, f"<{SG}ExternalReference>"),
             (terms.TYPE, terms.UNKNOWN_CLASS),
-            (f"<{SG}externalResource>", terms.string(reference.uri)),
+            (_RESOURCE, terms.string(reference.uri)),
             (terms.INSTANCE, terms.literal(number)),
             (terms.LINE, terms.literal(reference.line)),
             (terms.DERIVED_FROM, f"<{nodes.file}>"),
@@ -32,5 +39,18 @@ def anchor_triples(records: FilePopulation, arm: Population | None, nodes: Nodes
         if instance.number in iris:
             iris[instance.number].append(nodes.iri(instance))
     return "".join(
-        f"<{iri}> <{SG}anchor> {terms.string(name)} .\n" for name, number in anchors.items() for iri in iris[number]
+        f"<{iri}> {_ANCHOR} {terms.string(name)} .\n" for name, number in anchors.items() for iri in iris[number]
     )
+
+
+def link_sections_in(subjects: Subjects) -> LinkSections:
+    """The two sections, read back from their triples."""
+
+    def numbered_texts(property_: str) -> Iterator[tuple[int, str]]:
+        for description in subjects.values():
+            for term, number in product(description.get(property_, ()), description.get(terms.INSTANCE, ())):
+                if term[0] == number[0] == '"' and (digits := terms.split_literal(number)[0]).isdecimal():
+                    yield int(digits), terms.split_literal(term)[0]
+
+    anchors = {name: number for number, name in sorted(numbered_texts(_ANCHOR))}
+    return LinkSections(anchors, dict(sorted(numbered_texts(_RESOURCE))))

@@ -11,10 +11,12 @@ from stepgraph import schemas
 from stepgraph.base.errors import Diagnostic
 from stepgraph.base.options import Options
 from stepgraph.documents.document import Document
+from stepgraph.documents.external_references import link_sections_in
 from stepgraph.documents.file_node import FILE_CLASS, FILE_SCHEMA, header_of
 from stepgraph.documents.links import link_triples
 from stepgraph.documents.sources import Source
 from stepgraph.express.instances import Instance, Population
+from stepgraph.part21 import LinkSections
 from stepgraph.rdf import terms
 from stepgraph.rdf.completion import complete, state
 from stepgraph.rdf.decoder import Decoder
@@ -125,6 +127,9 @@ class RdfDocument(Document):
         """The STEP file and line that the graph gives for it; otherwise the graph's own name."""
         original = self._file_names.get(instance.file or "")
         return (original, instance.line) if original else (self.name, None)
+
+    def link_sections(self) -> LinkSections:
+        return link_sections_in(self._subjects)
 
     def passed_over(self) -> Counter[tuple[str, str]]:
         read = tuple(f"<{decoder.vocabulary.namespace}" for decoder in (self._mim, self._arm) if decoder)

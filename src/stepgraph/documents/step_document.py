@@ -61,6 +61,9 @@ class StepDocument(Document):
         for warning in self.unreadable_warnings:
             self.warn(warning)
 
+    def link_sections(self) -> part21.LinkSections:
+        return self.exchange.link_sections()
+
     def passed_over(self) -> Counter[tuple[str, str]]:
         count = len(self.exchange.external_references)
         return +Counter({("instances in the REFERENCE section", "they are in other files"): count})

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 from typing import Any
 
@@ -15,18 +15,23 @@ from stepgraph.part21 import Record
 from stepgraph.rdf.nodes import MissingNode
 
 
-def records_of(population: Population, file_schemas: Sequence[str] = ()) -> Iterator[Record]:
-    """Every instance as a record, in order of number. Instances keep their numbers where those are free."""
-    numbers = _Numbers([*population, *population.unknown()])
+def records_of(
+    population: Population, file_schemas: Sequence[str] = (), reserved: Iterable[int] = ()
+) -> Iterator[Record]:
+    """Every instance as a record, in order of number. Instances keep their numbers where those are free.
+
+    The others get none of the `reserved` numbers.
+    """
+    numbers = _Numbers([*population, *population.unknown()], reserved)
     dialect = Dialect(population.schema, file_schemas)
     for instance, number in sorted(numbers.of.items(), key=lambda pair: pair[1]):
         yield _record(instance, number, numbers, dialect)
 
 
 class _Numbers:
-    def __init__(self, instances: Sequence[Instance]) -> None:
+    def __init__(self, instances: Sequence[Instance], reserved: Iterable[int]) -> None:
         first = {instance.number: instance for instance in reversed(instances)}
-        self._fresh = count(max((number or 0 for number in first), default=0) + 1)
+        self._fresh = count(max((number or 0 for number in (*first, *reserved)), default=0) + 1)
         self.of = {
             instance: instance.number
             if instance.number is not None and first[instance.number] is instance

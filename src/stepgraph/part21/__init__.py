@@ -3,7 +3,17 @@
 from stepgraph.part21.exchange import ExchangeFile, parse
 from stepgraph.part21.header import Header
 from stepgraph.part21.recognition import looks_like_part21
-from stepgraph.part21.records import Parameter, Part, Record
+from stepgraph.part21.records import LinkSections, Parameter, Part, Record
 from stepgraph.part21.writer import write
 
-__all__ = ["ExchangeFile", "Header", "Parameter", "Part", "Record", "looks_like_part21", "parse", "write"]
+__all__ = [
+    "ExchangeFile",
+    "Header",
+    "LinkSections",
+    "Parameter",
+    "Part",
+    "Record",
+    "looks_like_part21",
+    "parse",
+    "write",
+]

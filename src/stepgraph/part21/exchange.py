@@ -20,7 +20,7 @@ from stepgraph.part21.index import Kind, Span
 from stepgraph.part21.patterns import COMMENT, STRING, compiled
 from stepgraph.part21.quick import QuickParser
 from stepgraph.part21.record_text import RecordText, record_texts
-from stepgraph.part21.records import Record, references_in, without_references
+from stepgraph.part21.records import LinkSections, Record, references_in, without_references
 from stepgraph.part21.sections import DataSection, Outline
 from stepgraph.part21.source import Source
 from stepgraph.part21.syntax_check import syntax_faults
@@ -98,6 +98,9 @@ class ExchangeFile:
 
     def __contains__(self, number: object) -> bool:
         return isinstance(number, int) and self._index.row(number) >= 0
+
+    def link_sections(self) -> LinkSections:
+        return LinkSections(self.anchors, {number: entry.uri for number, entry in self.external_references.items()})
 
     def numbers(self) -> Sequence[int]:
         """The instance numbers in file order."""

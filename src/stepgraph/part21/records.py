@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 from stepgraph.base.values import Ref, Typed
@@ -18,6 +19,13 @@ class Record(NamedTuple):
     number: int
     parts: tuple[Part, ...]
     complex: bool = False
+
+
+class LinkSections(NamedTuple):
+    """The instance number for each name of the ANCHOR section, and the URI for each number of the REFERENCE section."""
+
+    anchors: Mapping[str, int]
+    references: Mapping[int, str]
 
 
 def references_in(value: Parameter) -> list[int]:

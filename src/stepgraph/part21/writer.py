@@ -11,35 +11,35 @@ from typing import Any, BinaryIO
 
 from stepgraph.base.errors import InputError
 from stepgraph.base.values import Binary, Enumeration, Marker, Ref, Typed
-from stepgraph.part21.exchange import ExchangeFile
 from stepgraph.part21.header import Header, header_entities
-from stepgraph.part21.records import Parameter, Part, Record
+from stepgraph.part21.records import LinkSections, Parameter, Part, Record
 from stepgraph.part21.strings import encode_string
 
 _NAME = re.compile(r"!?[A-Za-z_][A-Za-z0-9_]*")
 _RECORDS_PER_WRITE = 2000
 
 
-def write(stream: BinaryIO, header: Header, records: Iterable[Record], links_of: ExchangeFile | None = None) -> None:
-    """Write a whole file, with the ANCHOR and REFERENCE sections of `links_of`.
-
-    A value that Part 21 cannot hold, such as infinity, raises InputError.
-    """
+def write(stream: BinaryIO, header: Header, records: Iterable[Record], links: LinkSections | None = None) -> None:
+    """Write a whole file. A value that Part 21 cannot hold, such as infinity, raises InputError."""
     entities = "".join(f"{_parts_text([entity], 'the header')};\n" for entity in header_entities(header))
     stream.write(f"ISO-10303-21;\nHEADER;\n{entities}ENDSEC;\n".encode("ascii"))
-    stream.write(f"{'' if links_of is None else _link_sections(links_of)}DATA;\n".encode())
+    stream.write(f"{'' if links is None else _link_sections(links)}DATA;\n".encode())
     lines = map(_record_line, records)
     while batch := "".join(islice(lines, _RECORDS_PER_WRITE)):
         stream.write(batch.encode("ascii"))
     stream.write(b"ENDSEC;\nEND-ISO-10303-21;\n")
 
 
-def _link_sections(file: ExchangeFile) -> str:
+def _link_sections(links: LinkSections) -> str:
     sections = {
-        "ANCHOR": [f"<{name}>=#{number};\n" for name, number in file.anchors.items()],
-        "REFERENCE": [f"#{number}=<{entry.uri}>;\n" for number, entry in file.external_references.items()],
+        "ANCHOR": [f"{_uri(name)}=#{number};\n" for name, number in links.anchors.items()],
+        "REFERENCE": [f"#{number}={_uri(uri)};\n" for number, uri in links.references.items()],
     }
     return "".join(f"{word};\n{''.join(entries)}ENDSEC;\n" for word, entries in sections.items() if entries)
+
+
+def _uri(text: str) -> str:
+    return f"<{text.replace('<', '%3C').replace('>', '%3E')}>"
 
 
 def _record_line(record: Record) -> str:

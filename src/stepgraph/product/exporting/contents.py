@@ -91,6 +91,22 @@ def _new_header(document: Document, *schemas: str) -> Header:
     )
 
 
+def lost_sections(document: Document, contents: Contents) -> list[Diagnostic]:
+    messages = []
+    if not contents.is_reproduction:
+        anchors, references = document.link_sections()
+        messages += [
+            f"the {section} section is not carried: it names records by their numbers ({len(entries)} in all)"
+            for section, entries in (("ANCHOR", anchors), ("REFERENCE", references))
+            if entries
+        ]
+    elif document.exchange and len(document.exchange.data_sections) > 1:
+        messages.append(
+            "the DATA sections are written as one, in which a record of another schema has a user-defined keyword"
+        )
+    return list(map(Diagnostic, messages))
+
+
 def foreign_statements(document: Document) -> list[Diagnostic]:
     """The statements of an RDF input that are in no vocabulary of ours."""
     if document.exchange is not None:

@@ -14,7 +14,13 @@ from stepgraph.base.errors import Diagnostic, InputError
 from stepgraph.base.options import Options, PathLike
 from stepgraph.base.wording import counted
 from stepgraph.documents.unbinding import records_of
-from stepgraph.product.exporting.contents import Contents, contents_of, foreign_statements, reproduces_arm_file
+from stepgraph.product.exporting.contents import (
+    Contents,
+    contents_of,
+    foreign_statements,
+    lost_sections,
+    reproduces_arm_file,
+)
 from stepgraph.product.exporting.outcome import ExportRefusedError, ExportResult
 from stepgraph.validation import Finding, Report
 
@@ -47,10 +53,11 @@ def export(
     if document.mim is None and not force and not reproduces_arm_file(document, level):
         _refuse_violations(validation.check_document(document), f"{document.name} has")
     contents = contents_of(document, level)
-    not_carried = [replace(loss, file=document.name) for loss in (*contents.not_carried, *foreign_statements(document))]
+    losses = (*contents.not_carried, *lost_sections(document, contents), *foreign_statements(document))
+    not_carried = [replace(loss, file=document.name) for loss in losses]
     for loss in not_carried:
         options.on_warning(loss)
-    data = _text_of(contents, document.exchange if contents.is_reproduction else None)
+    data = _text_of(contents, document.link_sections() if contents.is_reproduction else None)
     report = _check(data, str(path or "<output>"), options)
     if not (force or contents.is_reproduction):
         _refuse_violations(report, "the file would have", tolerate_global=contents.is_long_form)
@@ -64,10 +71,11 @@ def export(
     return ExportResult(schemas=contents.header.schemas, instances=instances, not_carried=not_carried, report=report)
 
 
-def _text_of(contents: Contents, original: part21.ExchangeFile | None) -> bytes:
+def _text_of(contents: Contents, links: part21.LinkSections | None) -> bytes:
     """A file that is reproduced keeps its ANCHOR and REFERENCE sections."""
     buffer = io.BytesIO()
-    part21.write(buffer, contents.header, records_of(contents.population, contents.header.schemas), original)
+    records = records_of(contents.population, contents.header.schemas, links.references if links else ())
+    part21.write(buffer, contents.header, records, links)
     return buffer.getvalue()
 
 
