@@ -61,7 +61,7 @@ class RawResult:
     def triples(self) -> str:
         """The triples of a CONSTRUCT or DESCRIBE, as N-Triples."""
         if self.kind != "graph":
-            raise InputError("only CONSTRUCT and DESCRIBE give triples; use table, csv, tsv, json or xml")
+            raise InputError("only CONSTRUCT and DESCRIBE give triples; use a format for tables, such as csv or json")
         return "".join(f"{' '.join(map(as_turtle, row))} .\n" for row in self.rows)
 
     def cells(self, *columns: str) -> Iterator[list[Term | None]]:
