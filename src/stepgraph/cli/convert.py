@@ -1,5 +1,7 @@
 from __future__ import annotations
 
+import gc
+import os
 from typing import Annotated, Literal
 
 import typer
@@ -36,4 +38,7 @@ def command(
     from stepgraph.documents.converting import convert
 
     target = output_of(output)
+    if len(inputs) == 1 and os.path.isfile(inputs[0]):  # noqa: PTH113 - it never raises
+        # All that is made for one file is needed to the end, so a search for garbage would find none.
+        gc.disable()
     convert(inputs, target, level=level, format=format, jobs=jobs, scheduler=scheduler, resume=resume, options=options)

@@ -81,12 +81,17 @@ def _graph_of(document: documents.Document, level: Levels) -> Iterator[str]:
     return triples
 
 
+def _named_graph(document: documents.Document, level: Levels) -> tuple[str, Iterator[str]]:
+    # Mapping comes first, since the IRI waits for the digest that a second core is computing meanwhile.
+    triples = _graph_of(document, level)
+    return document.iri, triples
+
+
 def _triples(source: Source, options: Options, *, level: Levels) -> tuple[str, Iterable[str]]:
-    document = documents.read(source, options)
-    return document.iri, list(_graph_of(document, level))
+    graph, triples = _named_graph(documents.read(source, options), level)
+    return graph, list(triples)
 
 
 def _streamed_triples(source: Source, _: Options, *, level: Levels, own_options: Options) -> tuple[str, Iterable[str]]:
     """Records are read while they are written, when the batch no longer listens for this file's warnings."""
-    document = documents.read(source, own_options)
-    return document.iri, _graph_of(document, level)
+    return _named_graph(documents.read(source, own_options), level)
