@@ -49,10 +49,18 @@ class BulkWriter:
         self._threads.shutdown(cancel_futures=True)
 
     def _write(self, chunks: list[tuple[str, Chunk]]) -> None:
-        quads = b"".join(as_quads(graph, chunk.unpacked().decode()).encode() for graph, chunk in chunks)
-        if b"_:" in quads:
+        graphs = {graph for graph, _ in chunks}
+        text = b"".join(chunk.unpacked() for _, chunk in chunks)
+        if b"_:" in text:
             # `bulk_load` renames blank nodes, which would break a list that spans two slices.
-            self.store.bulk_extend(pyoxigraph.parse(quads, pyoxigraph.RdfFormat.N_QUADS, lenient=True))
+            self.store.bulk_extend(pyoxigraph.parse(_quads(chunks), pyoxigraph.RdfFormat.N_QUADS, lenient=True))
+        elif len(graphs) == 1:
+            # Unlike `bulk_extend`, this releases the GIL. Naming the graph once spares parsing it on every line.
+            graph = pyoxigraph.NamedNode(graphs.pop())
+            self.store.bulk_load(text, pyoxigraph.RdfFormat.N_TRIPLES, to_graph=graph, lenient=True)
         else:
-            # Unlike `bulk_extend`, this releases the GIL.
-            self.store.bulk_load(quads, pyoxigraph.RdfFormat.N_QUADS, lenient=True)
+            self.store.bulk_load(_quads(chunks), pyoxigraph.RdfFormat.N_QUADS, lenient=True)
+
+
+def _quads(chunks: list[tuple[str, Chunk]]) -> bytes:
+    return b"".join(as_quads(graph, chunk.unpacked().decode()).encode() for graph, chunk in chunks)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import os
-import zlib
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
+
+import lz4.frame
 
 from stepgraph import documents
 from stepgraph.base.options import Options
@@ -28,10 +29,11 @@ class Chunk:
     @classmethod
     def of(cls, triples: str) -> Chunk:
         data = triples.encode()
-        return cls(zlib.compress(data, 1), len(data))
+        return cls(lz4.frame.compress(data), len(data))
 
     def unpacked(self) -> bytes:
-        return zlib.decompress(self.packed)
+        data: bytes = lz4.frame.decompress(self.packed)
+        return data
 
 
 OnChunk: TypeAlias = Callable[[str, Chunk], None]
