@@ -76,6 +76,7 @@ def test_a_kill_before_the_first_manifest(tmp_path):
         (tmp_path / "store" / name).touch()
     write_edition(tmp_path / "in", 0, parts=1)
     assert len(load(tmp_path / "in", tmp_path / "store", check=False).added) == FILES
+    assert not list((tmp_path / "store").glob(".*"))
 
 
 @pytest.fixture

@@ -17,7 +17,7 @@ from stepgraph.rdf.namespaces import DEFAULT_BASE
 from stepgraph.store import locks
 from stepgraph.store.bulk_writing import BulkWriter
 from stepgraph.store.file_graph import Chunk, Converted
-from stepgraph.store.folder import Folder, Manifest, Snapshot
+from stepgraph.store.folder import MANIFEST, Folder, Manifest, Snapshot
 from stepgraph.store.store_error import StoreError
 from stepgraph.store.stored_files import StoredFile, completion_triple, files_in
 from stepgraph.store.structure_index import remove_stale_indexes, write_index
@@ -145,6 +145,9 @@ class FolderWriter:
     def _delete_leftovers(self) -> None:
         for unfinished in self._folder.path.glob(self._folder.work.name + "*"):
             shutil.rmtree(unfinished, ignore_errors=True)
+        for draft in self._folder.path.glob(f".{MANIFEST}.*.tmp"):
+            with suppress(OSError):
+                draft.unlink()
         self._folder.delete_old_snapshots()
 
     def close(self) -> None:
