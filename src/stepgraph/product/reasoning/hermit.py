@@ -46,7 +46,9 @@ def infer(world: owlready2.World, *, property_values: bool = False) -> list[Stat
     except owlready2.OwlReadyInconsistentOntologyError:
         return None
     except owlready2.OwlReadyJavaError as error:
-        cause = next((line for line in str(error).splitlines()[1:] if line.strip()), str(error))
+        # Java begins by naming any options that it has picked up from the environment.
+        lines = (line for line in str(error).splitlines()[1:] if line.strip() and "Picked up " not in line)
+        cause = next(lines, str(error))
         raise InputError(f"HermiT could not reason over the data and its libraries: {cause}") from None
     stream = io.BytesIO()
     conclusions.save(stream, format="ntriples")
