@@ -1,3 +1,6 @@
+import gc
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -7,6 +10,17 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_finish():
+    """The schemas and the tests themselves live to the end, so frequent searches for garbage only cost time."""
+    gc.freeze()
+    gc.set_threshold(100_000, 10, 10)
+
+
+def pytest_sessionfinish():
+    """Freeing everything takes so long that a worker would be interrupted while it exits."""
+    gc.freeze()
+
+
 @pytest.fixture(scope="session", autouse=True)
 def private_user_folders(tmp_path_factory):
     """Keep the tests away from the user's remembered schemas and cache."""
@@ -14,4 +28,6 @@ def private_user_folders(tmp_path_factory):
         patch.setenv("STEPGRAPH_HOME", str(tmp_path_factory.mktemp("home")))
         # The tests start the commands hundreds of times, which is slow without cached bytecode.
         patch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
+        # Each run of the reasoner is too short for Java's optimising compiler to pay.
+        patch.setenv("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1 " + os.environ.get("JAVA_TOOL_OPTIONS", ""))
         yield
