@@ -60,8 +60,10 @@ class Attribute:
     @property
     def id(self) -> str:
         """An entity may redeclare two inherited attributes of one name. The second is then `entity.name-2`."""
-        earlier = takewhile(lambda other: other is not self, self.entity.attributes) if self.redeclares else ()
-        namesakes = sum(other.name == self.name for other in earlier)
+        namesakes = 0
+        if self.redeclares:
+            earlier = takewhile(lambda other: other is not self, self.entity.attributes)
+            namesakes = sum(other.name == self.name for other in earlier)
         return f"{self.entity.label}.{self.name}" + f"-{namesakes + 1}" * bool(namesakes)
 
     def __repr__(self) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 from stepgraph.base.values import Typed
@@ -116,9 +117,13 @@ SERIAL = Serial()
 class LooseText(str):
     """`~'lower limit'`, which also matches in another case, or with underscores or more blanks between its words."""
 
+    @cached_property
+    def _own_words(self) -> list[str]:
+        return _words(self)
+
     def matches(self, value: Any) -> bool:
         text = value.value if type(value) is Typed else value
-        return isinstance(text, str) and _words(text) == _words(self)
+        return isinstance(text, str) and _words(text) == self._own_words
 
 
 def _words(text: str) -> list[str]:

@@ -50,17 +50,17 @@ class BulkWriter:
 
     def _write(self, chunks: list[tuple[str, Chunk]]) -> None:
         graphs = {graph for graph, _ in chunks}
-        text = b"".join(chunk.unpacked() for _, chunk in chunks)
-        if b"_:" in text:
+        triples = [(graph, chunk.unpacked()) for graph, chunk in chunks]
+        if any(b"_:" in text for _, text in triples):
             # `bulk_load` renames blank nodes, which would break a list that spans two slices.
-            self.store.bulk_extend(pyoxigraph.parse(_quads(chunks), pyoxigraph.RdfFormat.N_QUADS, lenient=True))
+            self.store.bulk_extend(pyoxigraph.parse(_quads(triples), pyoxigraph.RdfFormat.N_QUADS, lenient=True))
         elif len(graphs) == 1:
             # Unlike `bulk_extend`, this releases the GIL. Naming the graph once spares parsing it on every line.
-            graph = pyoxigraph.NamedNode(graphs.pop())
-            self.store.bulk_load(text, pyoxigraph.RdfFormat.N_TRIPLES, to_graph=graph, lenient=True)
+            joined, graph = b"".join(text for _, text in triples), pyoxigraph.NamedNode(graphs.pop())
+            self.store.bulk_load(joined, pyoxigraph.RdfFormat.N_TRIPLES, to_graph=graph, lenient=True)
         else:
-            self.store.bulk_load(_quads(chunks), pyoxigraph.RdfFormat.N_QUADS, lenient=True)
+            self.store.bulk_load(_quads(triples), pyoxigraph.RdfFormat.N_QUADS, lenient=True)
 
 
-def _quads(chunks: list[tuple[str, Chunk]]) -> bytes:
-    return b"".join(as_quads(graph, chunk.unpacked().decode()).encode() for graph, chunk in chunks)
+def _quads(triples: list[tuple[str, bytes]]) -> bytes:
+    return b"".join(as_quads(graph, text.decode()).encode() for graph, text in triples)

@@ -39,8 +39,8 @@ class RuleScreen:
         }
         for entity in entities:
             yield from entity.rules
-        for type_ in self._schema.types.values():
-            yield from type_.rules if type_.rules and self._reach.may_hold(declared, type_) else ()
+        for type_ in self._reach.ruled_types_in(declared):
+            yield from type_.rules
         for global_rule in self._schema.global_rules.values():
             yield from global_rule.rules
 

@@ -64,9 +64,11 @@ class TypeReach:
         containers = self._containers(wanted)
         return [(position, declared) for name, position, declared in self._declared(type_) if name in containers]
 
-    def may_hold(self, declared: Iterable[tree.Type], wanted: DefinedType) -> bool:
-        """Whether a value of any of these types may be or hold one of `wanted`."""
-        return not self._containers(wanted).isdisjoint(map(_innermost_name, declared))
+    def ruled_types_in(self, declared: Iterable[tree.Type]) -> list[DefinedType]:
+        """The types with rules that a value of any of these types may be of, or hold."""
+        names = set(map(_innermost_name, declared))
+        ruled = (type_ for type_ in self._schema.types.values() if type_.rules)
+        return [type_ for type_ in ruled if not names.isdisjoint(self._containers(type_))]
 
     def values(self, value: Any, declared: tree.Type, wanted: DefinedType) -> Iterator[Any]:
         """The values of `wanted` in a written value."""
