@@ -138,9 +138,5 @@ def _list_named(target: Path | IO[bytes]) -> None:
     from stepgraph.rdf.sparql.table import plain_table
 
     rows = [(query.name, query.title, ", ".join(query.parameters)) for query in named_queries().values()]
-    table = plain_table(("name", "title", "parameters"), rows)
-    if isinstance(target, Path):
-        with write_output(target) as stream:
-            stream.write(table.encode())
-    else:
-        print(table, end="")
+    with write_output(target) as stream:
+        stream.write(plain_table(("name", "title", "parameters"), rows).encode())

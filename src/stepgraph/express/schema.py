@@ -52,10 +52,8 @@ class Attribute:
     @cached_property
     def read_type(self) -> tree.Type:
         """The type by which a written value is understood: the first declaration's, unless that is GENERIC."""
-        earlier = member = self.redeclares.read_type if self.redeclares else self.type
-        while isinstance(member, tree.AggregateType):
-            member = member.element
-        return self.type if isinstance(member, tree.GenericType) else earlier
+        earlier = self.redeclares.read_type if self.redeclares else self.type
+        return self.type if isinstance(tree.element_of(earlier)[1], tree.GenericType) else earlier
 
     @property
     def id(self) -> str:

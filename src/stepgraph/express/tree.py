@@ -357,6 +357,15 @@ class SchemaDeclaration(Declaration):
 # Walking
 
 
+def element_of(type_: Type) -> tuple[list[AggregateType], Type]:
+    """The aggregates around a type, outermost first, and what they hold."""
+    aggregates = []
+    while isinstance(type_, AggregateType):
+        aggregates.append(type_)
+        type_ = type_.element
+    return aggregates, type_
+
+
 def children(node: object) -> list[Any]:
     """The nodes, and the tuples of them, that a node or a tuple holds."""
     if isinstance(node, Constant):

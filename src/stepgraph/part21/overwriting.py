@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import os
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO
 
 from stepgraph.base.errors import InputError
+from stepgraph.base.options import PathLike
 from stepgraph.base.text import atomic_write
 from stepgraph.base.text.archives import has_step_suffix, starts_of_contents
 from stepgraph.part21.recognition import looks_like_part21
@@ -32,7 +33,9 @@ def refuse_replacing_step(path: Path) -> None:
         raise InputError("it is a STEP file, and the output would replace it; give the output another name", str(path))
 
 
-def write_output(path: Path) -> AbstractContextManager[BinaryIO]:
-    """`atomic_write` for anything that is not a STEP file itself."""
-    refuse_replacing_step(path)
+def write_output(output: PathLike | IO[bytes]) -> AbstractContextManager[IO[bytes]]:
+    """`atomic_write` for anything that is not a STEP file itself. A stream is written as it is, and left open."""
+    if not isinstance(output, str | os.PathLike):
+        return nullcontext(output)
+    refuse_replacing_step(path := Path(output))
     return atomic_write(path)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import nullcontext
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Literal, TypeAlias
 
@@ -111,7 +110,7 @@ class QueryResult:
             content = workbook({self._name: self._raw})
         else:
             content = self.render(chosen).encode()
-        with write_output(Path(output)) if isinstance(output, str | os.PathLike) else nullcontext(output) as stream:
+        with write_output(output) as stream:
             stream.write(content)
 
     def to_graph(self) -> rdflib.Graph:

@@ -105,7 +105,7 @@ class Structure:
         return [part for part in self.parts if part in tops]
 
     def with_id(self, id_: str) -> list[Part]:
-        wanted = {spelling.strip() for spelling in spellings(id_)}
+        wanted = id_spellings(id_)
         found = [part for part in self.parts if part.id in wanted]
         if not found:
             ids = {part.id.casefold(): part.id for part in self.parts}
@@ -207,3 +207,8 @@ def _components(part: Part) -> list[Edge[Part]]:
 
 def _subassemblies(part: Part) -> list[Edge[Part]]:
     return [edge for edge in part.components if edge.node.components]
+
+
+def id_spellings(typed: str) -> set[str]:
+    """The ids that a part may have if this is meant for it. A part's own id has no blanks around it."""
+    return {spelling.strip() for spelling in spellings(typed)}

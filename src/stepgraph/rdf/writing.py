@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import closing, nullcontext
+from contextlib import closing
 from itertools import chain, islice
 from pathlib import Path, PurePath
 from typing import IO, TYPE_CHECKING, Final, Literal, TypeAlias
@@ -135,7 +135,7 @@ def _abbreviated(quads: bytes, format_: Format, *, with_prefixes: bool = False) 
 
 def save(output: PathLike | IO[bytes], chunks: NamedChunks, format_: Format) -> None:
     """As `write`, but also to a file, which is replaced only once it is whole."""
-    with write_output(Path(output)) if isinstance(output, str | os.PathLike) else nullcontext(output) as stream:
+    with write_output(output) as stream:
         write(stream, chunks, format_)
 
 

@@ -15,9 +15,8 @@ from stepgraph.express.schema import DefinedType, InstanceType, Schema
 
 
 def _innermost_name(type_: tree.Type) -> str | None:
-    while isinstance(type_, tree.AggregateType):
-        type_ = type_.element
-    return type_.name if isinstance(type_, tree.NamedType) else None
+    _, element = tree.element_of(type_)
+    return element.name if isinstance(element, tree.NamedType) else None
 
 
 class TypeReach:

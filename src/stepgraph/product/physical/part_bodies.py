@@ -23,6 +23,11 @@ NAMED_COLOURS = {
 }
 
 
+def colour_byte(share: float) -> int:
+    """A share of red, green or blue, from 0 to 255."""
+    return int(min(max(share, 0), 1) * 255 + 0.5)
+
+
 @dataclass(frozen=True, slots=True)
 class Body:
     iri: str
@@ -138,6 +143,6 @@ class Bodies:
             share for name in ("red", "green", "blue") if (share := number(self._graph.one(colour, name))) is not None
         ]
         if len(shares) == 3:
-            return "#" + "".join(f"{int(min(max(share, 0), 1) * 255 + 0.5):02x}" for share in shares)
+            return "#" + "".join(f"{colour_byte(share):02x}" for share in shares)
         name = self._graph.one(colour, "name").strip()
         return NAMED_COLOURS.get(name.lower(), name)

@@ -10,7 +10,7 @@ from stepgraph.product.pmi.datums import read_datums
 from stepgraph.product.pmi.dimensions import read_dimensions
 from stepgraph.product.pmi.features import Annotation
 from stepgraph.product.pmi.tolerances import read_tolerances
-from stepgraph.rdf.sparql.parameters import spellings
+from stepgraph.product.structure import id_spellings
 from stepgraph.rdf.sparql.results import RawResult
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ def _chosen(step: StepInput, annotations: list[_A], noun: str) -> list[_A]:
             "and `stepgraph info` says which kind a file has"
         )
     elif part is not None:
-        wanted = {spelling.strip() for spelling in spellings(part)}
+        wanted = id_spellings(part)
         annotations = [annotation for annotation in annotations if annotation.part in wanted]
     return sorted(annotations, key=lambda annotation: (natural_order(annotation.part), annotation.file))
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stepgraph.base.wording import counted
+from stepgraph.base.wording import counted, first_few
 from stepgraph.product import walks
 from stepgraph.product.structure import Part, Structure, Usage
 from stepgraph.web.models.meshes import Array, FileMeshes, Mesh
@@ -69,7 +69,7 @@ def build_scene(
     if not shapes:
         raise Unavailable(next(iter(builder.notes), "the file gives it no surfaces"))
     if names := [part.id or part.name or "(no id)" for part in builder.without_surfaces]:
-        named = ", ".join(names[:_MOST_NAMED] + ["…"] * (len(names) > _MOST_NAMED))
+        named = ", ".join(first_few(names, _MOST_NAMED))
         builder.notes[f"{counted(len(names), 'part')} without surfaces ({named})"] = None
     if sum(shape.size for shape in shapes) > _MOST_INSTANCES:
         raise Unavailable(f"it has more than {_MOST_INSTANCES:,} placed components; open one of its subassemblies")

@@ -9,7 +9,7 @@ from contextlib import suppress
 from stepgraph.base.errors import InputError
 from stepgraph.base.values import Ref
 from stepgraph.part21 import ExchangeFile
-from stepgraph.product.physical.part_bodies import NAMED_COLOURS
+from stepgraph.product.physical.part_bodies import NAMED_COLOURS, colour_byte
 
 _STYLED = {"styled_item": 0, "over_riding_styled_item": 1}
 """With their rank: on one item, the higher wins."""
@@ -50,8 +50,8 @@ def _colour(exchange: ExchangeFile, styles: list[int]) -> int | None:
         number = pending.popleft()
         keyword = exchange.keywords(number)[-1]
         if keyword == "colour_rgb":
-            red, green, blue = (int(255 * min(max(v, 0), 1) + 0.5) for v in exchange.record(number).parts[0][1][1:])
-            return int(red << 16 | green << 8 | blue)
+            red, green, blue = map(colour_byte, exchange.record(number).parts[0][1][1:])
+            return red << 16 | green << 8 | blue
         if keyword == "draughting_pre_defined_colour":
             return _NAMED.get(str(exchange.record(number).parts[0][1][0]).strip().lower())
         if "style" in keyword and keyword not in _NOT_FOR_SURFACES:

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from stepgraph.base.wording import counted
+from stepgraph.base.wording import counted, first_few
 from stepgraph.product.cells import natural_order
 from stepgraph.product.pmi import Annotation, Tolerance
 from stepgraph.product.property_values import unit_text
@@ -158,8 +158,7 @@ def _frame(tolerance: Tolerance, unit: str) -> Html:
 
 def _feature(item: Annotation) -> Html | str:
     feature = item.feature
-    names = [name for name in feature.names if name]
-    names[_MOST_FEATURE_NAMES:] = ["…"] * (len(names) > _MOST_FEATURE_NAMES)
+    names = first_few([name for name in feature.names if name], _MOST_FEATURE_NAMES)
     counts = [counted(len(found), noun) for noun, found in (("face", feature.faces), ("edge", feature.edges)) if found]
     extent = " and ".join(counts) or "the whole part" * feature.whole_part
     return Html(f"{escaped(', '.join(names))} {_small(extent)}") if names else extent or feature.text

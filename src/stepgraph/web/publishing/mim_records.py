@@ -11,10 +11,10 @@ from stepgraph.rdf.namespaces import MIM, SG, SH
 from stepgraph.rdf.sparql.results import text_of
 from stepgraph.web.pages.node_walk import DERIVED_FROM, LABEL, MAPPED_FROM, TYPE
 from stepgraph.web.pages.page_sources import Subject
+from stepgraph.web.publishing.removal import WITHOUT_ARM_FORM
 
 _PROVENANCE = (LABEL, DERIVED_FROM, SG + "instance", SG + "line")
 _NO_USE = (MAPPED_FROM, SH + "focusNode", SH + "value")
-_WITHOUT_ARM_FORM = (NamedNode(SG + "Unmapped"), NamedNode(SG + "Unknown"))
 
 
 def remove_mim_records(store: Store) -> list[tuple[str, int]]:
@@ -52,4 +52,5 @@ def _statements_of(records: set[NamedNode], file: Subject, store: Store) -> list
 
 
 def _is_stub(quad: Quad) -> bool:
-    return quad.predicate.value in _PROVENANCE or quad.object in _WITHOUT_ARM_FORM
+    is_mark = isinstance(quad.object, NamedNode) and quad.object.value in WITHOUT_ARM_FORM
+    return is_mark or quad.predicate.value in _PROVENANCE

@@ -14,7 +14,7 @@ import pyoxigraph
 from stepgraph import documents
 from stepgraph.base.errors import Diagnostic, InputError, StepgraphError
 from stepgraph.base.options import Inputs, Options, PathLike
-from stepgraph.base.wording import counted
+from stepgraph.base.wording import counted, first_few
 from stepgraph.documents import Levels
 from stepgraph.rdf.namespaces import ARM, HOME, MIM, PREFIXES, SG
 from stepgraph.rdf.sparql.datasets import LocalDataset
@@ -138,7 +138,7 @@ def _warn_of_shown(store: pyoxigraph.Store, people: bool, classified: bool, opti
             options.on_warning(Diagnostic(f"the site shows {' and '.join(held)}; --without-people leaves them out"))
     if not classified and (items := withholding.classified_in(store)):
         labels = sorted({item.text(LABEL) or item.iri for item in items})
-        named = ", ".join(labels[:_MOST_NAMED] + ["…"] * (len(labels) > _MOST_NAMED))
+        named = ", ".join(first_few(labels, _MOST_NAMED))
         shown = f"the site shows {counted(len(items), 'security-classified item')} ({named})"
         options.on_warning(Diagnostic(f"{shown}; --without-classified leaves them out"))
 

@@ -29,6 +29,7 @@ from stepgraph.web.pages.page_sources import StoreSource, Subject
 from stepgraph.web.pages.view import kind_of
 
 WITHHELD_MESSAGE = "The message is withheld, as it may quote data that was left out."
+WITHOUT_ARM_FORM = (SG + "Unmapped", SG + "Unknown")
 _INDEPENDENT = (
     "Product",
     "Product_version",
@@ -54,7 +55,7 @@ def instances_of(graph: Graph, store: Store, *classes: str) -> list[Node]:
 
 
 def has_no_arm_form(node: Node) -> bool:
-    return node.is_a(SG + "Unmapped", SG + "Unknown")
+    return node.is_a(*WITHOUT_ARM_FORM)
 
 
 class Removal:

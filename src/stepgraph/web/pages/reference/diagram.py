@@ -13,7 +13,7 @@ from stepgraph.express import tree
 from stepgraph.express.printer import show
 from stepgraph.express.schema import Attribute, DefinedType, Entity
 from stepgraph.web.pages.content import Link
-from stepgraph.web.pages.reference.entries import Describer, bounds, element_of
+from stepgraph.web.pages.reference.entries import Describer, bounds
 
 _LETTER = 7.3
 """The width of a letter in the diagram's monospaced type."""
@@ -113,7 +113,7 @@ class _Rows:
         return self._line(mark + attribute.name, attribute.optional, attribute.type)
 
     def _line(self, text: str, optional: bool, type_: tree.Type) -> _AttributeLine:
-        aggregates, element = element_of(type_)
+        aggregates, element = tree.element_of(type_)
         text = " ".join([text, *(aggregate.kind[0].upper() + bounds(aggregate) for aggregate in aggregates)])
         if not isinstance(element, tree.NamedType):
             return _AttributeLine(text, optional, Link(show(element), None), "simple")

@@ -48,15 +48,6 @@ class Declared:
     mapping: str = ""
 
 
-def element_of(type_: tree.Type) -> tuple[list[tree.AggregateType], tree.Type]:
-    """The aggregates around a type, outermost first, and what they hold."""
-    aggregates = []
-    while isinstance(type_, tree.AggregateType):
-        aggregates.append(type_)
-        type_ = type_.element
-    return aggregates, type_
-
-
 def bounds(aggregate: tree.AggregateType) -> str:
     return f"[{show(aggregate.low)}:{show(aggregate.high)}]" if aggregate.low and aggregate.high else "[0:?]"
 
@@ -107,7 +98,7 @@ class Describer:
                 link = self.link(owner)
                 if link.href or self._view.site_data.reference.is_whole:
                     name = self.term(self.terms.declared_property(attribute), attribute.name)
-                    target = element_of(attribute.type)[1]
+                    target = tree.element_of(attribute.type)[1]
                     assert isinstance(target, tree.NamedType)
                     way = "" if target.name == entity.name else self.named(target.name)
                     rows.setdefault((link, name), (link, name, way, "accepts any entity" * is_open))
@@ -141,7 +132,7 @@ class Describer:
         return AttributeEntry(link, [*words, *self._type(attribute.type), *words_after], note, derivation)
 
     def _type(self, type_: tree.Type) -> list[Link | str]:
-        aggregates, element = element_of(type_)
+        aggregates, element = tree.element_of(type_)
         words = [f"{a.kind.upper()} {bounds(a)} OF{' OPTIONAL' * a.optional}{' UNIQUE' * a.unique}" for a in aggregates]
         return [*words, self.named(element.name) if isinstance(element, tree.NamedType) else show(element)]
 
@@ -162,7 +153,7 @@ def _attributes_by_target(level: str) -> dict[str, list[tuple[Entity, Attribute]
     schema = chapters.vocabulary(level).schema
 
     def named_by(type_: tree.Type) -> list[str]:
-        base = schema.base_type(element_of(type_)[1])
+        base = schema.base_type(tree.element_of(type_)[1])
         if isinstance(base, tree.SelectType):
             choices = schema.choices(base)
             return [entity.name for entity in choices.entities] + [_ANY_ENTITY] * choices.open
@@ -176,7 +167,9 @@ def _attributes_by_target(level: str) -> dict[str, list[tuple[Entity, Attribute]
     found: dict[str, list[tuple[Entity, Attribute]]] = {}
     for _, entity in sorted(schema.entities.items()):
         for attribute in entity.attributes:
-            if attribute.kind == "explicit" and isinstance(target := element_of(attribute.type)[1], tree.NamedType):
+            if attribute.kind == "explicit" and isinstance(
+                target := tree.element_of(attribute.type)[1], tree.NamedType
+            ):
                 for name in meant(target):
                     found.setdefault(name, []).append((entity, attribute))
     return found
