@@ -208,11 +208,13 @@ def test_ctrl_c_keeps_what_was_finished(tmp_path, store):
     assert tally(tmp_path / "in", store) == (1, 0, 2, 0)
 
 
-def test_a_blank_node_that_spans_two_slices_stays_one_node(monkeypatch):
+@pytest.mark.parametrize("on_disk", [True, False])
+def test_a_blank_node_that_spans_two_slices_stays_one_node(monkeypatch, store, on_disk):
     monkeypatch.setattr("stepgraph.store.bulk_writing._SLICE_BYTES", 1)
-    with closing(BulkWriter(pyoxigraph.Store())) as bulk:
+    with closing(BulkWriter(pyoxigraph.Store(store if on_disk else None))) as bulk:
         for triple in ("<a:s> <a:p> _:list .\n", '_:list <a:q> "1" .\n', '<a:s> <a:r> "2" .\n'):
-            bulk.add("a:g", Chunk.of(triple))
+            # Long enough for both threads to be writing at once.
+            bulk.add("a:g", Chunk.of(triple * 20_000))
         bulk.wait(unreported)
     assert bulk.store.query('ASK { GRAPH <a:g> { <a:s> <a:p>/<a:q> "1" ; <a:r> "2" } }')
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from concurrent.futures import Future, ThreadPoolExecutor
+from threading import Lock
 
 import pyoxigraph
 
@@ -21,6 +22,8 @@ class BulkWriter:
         self.graphs: dict[Chunk, str] = {}
         """Each chunk that was added, with its graph."""
         self._threads = ThreadPoolExecutor(_THREADS)
+        self._extending = Lock()
+        """Two calls of `bulk_extend` can deadlock, one holding the GIL and the other the store."""
         self._slices: list[Future[None]] = []
         self._open_slice: list[tuple[str, Chunk]] = []
         self._open_bytes = 0
@@ -53,7 +56,8 @@ class BulkWriter:
         triples = [(graph, chunk.unpacked()) for graph, chunk in chunks]
         if any(b"_:" in text for _, text in triples):
             # `bulk_load` renames blank nodes, which would break a list that spans two slices.
-            self.store.bulk_extend(pyoxigraph.parse(_quads(triples), pyoxigraph.RdfFormat.N_QUADS, lenient=True))
+            with self._extending:
+                self.store.bulk_extend(pyoxigraph.parse(_quads(triples), pyoxigraph.RdfFormat.N_QUADS, lenient=True))
         elif len(graphs) == 1:
             # Unlike `bulk_extend`, this releases the GIL. Naming the graph once spares parsing it on every line.
             joined, graph = b"".join(text for _, text in triples), pyoxigraph.NamedNode(graphs.pop())
