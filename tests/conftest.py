@@ -1,5 +1,6 @@
 import gc
 import os
+import signal
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -8,6 +9,13 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=50, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure():
+    """A background job or `nohup` ignores these signals, and so would the commands that the tests send them to."""
+    for name, handler in ("SIGINT", signal.default_int_handler), ("SIGHUP", signal.SIG_DFL):
+        if (number := getattr(signal, name, None)) and signal.getsignal(number) == signal.SIG_IGN:
+            signal.signal(number, handler)
 
 
 def pytest_collection_finish():
@@ -19,6 +27,13 @@ def pytest_collection_finish():
 def pytest_sessionfinish():
     """Freeing everything takes so long that a worker would be interrupted while it exits."""
     gc.freeze()
+
+
+@pytest.fixture(autouse=True)
+def garbage_collection():
+    """`stepgraph convert` turns it off for the rest of its process, which may be the tests' own."""
+    yield
+    gc.enable()
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -211,7 +211,6 @@ def test_ctrl_c_stops_a_runaway_query():
 import os, signal, sys, threading
 from stepgraph.cli.main import main
 from stepgraph.rdf.sparql.datasets import LocalDataset
-signal.signal(signal.SIGINT, signal.default_int_handler)
 start = LocalDataset.start
 def interrupted(*arguments, **graphs):
     threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()

@@ -118,8 +118,7 @@ def test_no_worker_outlives_the_batch(tmp_path, interrupt):
     log = tmp_path / "log"
     log.touch()
     details = {"cwd": ROOT, "stderr": subprocess.PIPE, "start_new_session": True}
-    listening = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
-    with started([sys.executable, "-c", listening + _HANGING, log], **details) as parent:
+    with started([sys.executable, "-c", _HANGING, log], **details) as parent:
         wait_until(lambda: len(tried(log)) == 2)
         os.killpg(parent.pid, signal.SIGINT) if interrupt else parent.kill()
         assert (parent.communicate(timeout=60)[1], parent.returncode) == (b"", 130 if interrupt else -signal.SIGKILL)
