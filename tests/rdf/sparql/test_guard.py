@@ -170,9 +170,15 @@ def test_a_parameter_matches_either_spelling_of_a_letter_and_repeats_no_row(data
     assert [row["v"] for row in dataset.run(query)] == values
 
 
+@pytest.mark.parametrize(
+    "ending", ["", "# LIMIT 1", "LIMIT 1", "order by ?s OFFSET 0", "VALUES ?x { 1 }", "{ ?s ?p ?o } LIMIT 1"]
+)
+def test_a_parameter_reaches_a_describe_with_or_without_a_where_clause(dataset, ending):
+    assert len(dataset.run(bind(check_query(f"DESCRIBE ?s {ending}"), {"s": "<a:s>"}, iris=True))) == 3
+
+
 def test_parameters_may_be_numbers_and_iris(dataset):
     assert dataset.run(bind(check_query("ASK { ?s ?p ?o }"), {"o": 1, "s": "<a:s>"}, iris=True))
     assert not dataset.run(bind(check_query("ASK { ?s ?p ?o }"), {"o": "1"}))
-    assert len(dataset.run(bind(check_query("DESCRIBE ?s"), {"s": "<a:s>"}, iris=True))) == 3
     with pytest.raises(QueryError, match="cannot be a parameter"):
         bind(check_query("ASK { ?s ?p ?o }"), {"s": "<a:s> } <a:b>"}, iris=True)

@@ -10,9 +10,10 @@ from typing import TypeAlias
 from stepgraph.rdf import terms
 from stepgraph.rdf.sparql.groups import Group, outermost_groups
 from stepgraph.rdf.sparql.query_guard import CheckedQuery, QueryError
-from stepgraph.rdf.sparql.tokens import tokenise
+from stepgraph.rdf.sparql.tokens import Token, tokenise
 
 Parameter: TypeAlias = str | bool | int | float
+_AFTER_WHERE = ("GROUP", "HAVING", "ORDER", "LIMIT", "OFFSET", "VALUES")
 
 
 def spellings(typed: str) -> list[str]:
@@ -29,9 +30,10 @@ def bind(query: CheckedQuery, parameters: Mapping[str, Parameter], *, iris: bool
     for name in parameters:
         if name not in variables:
             raise QueryError(f"the query has no variable ?{name}; it has {', '.join(variables) or 'none'}")
-    text, groups = query.text, [group for group in outermost_groups(tokens) if group.keyword != "EXISTS"]
-    if not groups:
-        return bind(replace(query, text=f"{text}\nWHERE {{}}"), parameters, iris=iris)
+    text = query.text
+    if (offset := _place_of_missing_where(text, tokens)) is not None:
+        return bind(replace(query, text=f"{text[:offset]}\nWHERE {{}} {text[offset:]}"), parameters, iris=iris)
+    groups = [group for group in outermost_groups(tokens) if group.keyword != "EXISTS"]
     has_template = query.form == "CONSTRUCT" and groups[0].keyword == "CONSTRUCT"
     where = groups[1] if has_template else groups[0]
     insertions = [
@@ -49,6 +51,14 @@ def bind(query: CheckedQuery, parameters: Mapping[str, Parameter], *, iris: bool
     for offset, inserted in reversed(insertions):
         text = text[:offset] + inserted + text[offset:]
     return replace(query, text=text)
+
+
+def _place_of_missing_where(text: str, tokens: list[Token]) -> int | None:
+    """DESCRIBE may do without the clause. `None` if the query has one."""
+    for token in tokens:
+        if token.depth == 0 and (token.text == "{" or token.keyword in _AFTER_WHERE):
+            return None if token.text == "{" else token.start
+    return len(text)
 
 
 def _places(name: str, where: Group) -> Iterator[tuple[Group, bool]]:
