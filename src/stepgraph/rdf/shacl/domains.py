@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
@@ -97,8 +98,10 @@ def sizes(aggregate: tree.AggregateType, schema: Schema, variables: frozenset[st
     return size or 0, size
 
 
-def types_within(type_: tree.Type, schema: Schema) -> set[DefinedType]:
-    """Every defined type that a value of `type_`, or a part of one, may have."""
+def types_within(
+    type_: tree.Type, schema: Schema, specialisations: Mapping[str, Sequence[str]] | None = None
+) -> set[DefinedType]:
+    """Every defined type that a value of `type_`, or a part of one, is declared as, and their `specialisations`."""
     found: set[DefinedType] = set()
     pending = [type_]
     while pending:
@@ -106,6 +109,7 @@ def types_within(type_: tree.Type, schema: Schema) -> set[DefinedType]:
             case tree.NamedType(name) if name in schema.types and schema.types[name] not in found:
                 found.add(schema.types[name])
                 pending.append(schema.types[name].underlying)
+                pending += map(tree.NamedType, specialisations.get(name, ()) if specialisations else ())
             case tree.AggregateType(element=element):
                 pending.append(element)
             case tree.SelectType(members):

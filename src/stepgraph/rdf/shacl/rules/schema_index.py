@@ -10,6 +10,7 @@ from stepgraph.express import tree
 from stepgraph.express.evaluator.typenames import select_members
 from stepgraph.express.schema import Attribute, DefinedType, Entity, Rule, Schema
 from stepgraph.rdf.shacl.combinations import names_in as subtypes_in
+from stepgraph.rdf.shacl.domains import types_within
 from stepgraph.rdf.shacl.rules.rule_scope import names_in
 
 
@@ -154,13 +155,8 @@ class SchemaIndex:
         if not (isinstance(type_, tree.NamedType) and type_.name in self.schema.types):
             return frozenset()
         if type_.name not in self._inner:
-            names, seen = [type_.name], {type_.name}
-            for name in names:
-                for inner in (*_mentioned(self.schema.types[name].underlying), *self.specialisations.get(name, ())):
-                    if inner in self.schema.types and inner not in seen:
-                        seen.add(inner)
-                        names.append(inner)
-            self._inner[type_.name] = frozenset(seen)
+            found = types_within(type_, self.schema, self.specialisations)
+            self._inner[type_.name] = frozenset(inner.name for inner in found)
         return self._inner[type_.name]
 
     @cached_property
@@ -192,17 +188,6 @@ class SchemaIndex:
                 for name in self.types_within(attribute.type) & ruled:
                     found.setdefault(name, []).append(attribute)
         return found
-
-
-def _mentioned(type_: tree.Type) -> tuple[str, ...]:
-    match type_:
-        case tree.NamedType(name):
-            return (name,)
-        case tree.AggregateType(element=element):
-            return _mentioned(element)
-        case tree.SelectType(members):
-            return members
-    return ()
 
 
 def _excluded(expression: tree.SubtypeExpression | str, name: str) -> set[str]:
