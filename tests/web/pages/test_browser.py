@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from tests.support import EXAMPLES
-from tests.web.pages.samples import MARKUP, looped_file, needs_3d
+from tests.web.pages.samples import MARKUP, looped_file, needs_3d, part, usage, write
 from tests.web.server.running import serving
 
 playwright = pytest.importorskip("playwright.sync_api", reason="needs playwright")
@@ -138,6 +138,30 @@ def test_a_node_draws_its_neighbours(page, served):
     page.goto(usage)
     page.locator("#neighbours svg a:not(.self)", has_text="P-111").click()
     expect(page.locator("h1")).to_contain_text("P-111 Casing")
+
+
+def test_the_neighbours_that_are_not_drawn_are_counted(page, tmp_path):
+    usages = [usage(100 + number, 10, 20) for number in range(103)]
+    file = write(tmp_path / "many.stp", part(10, "TOP"), part(20, "BOLT"), *usages)
+    with serving(file, "--workers", 1, "--no-check") as server:
+        (view,) = server.query('SELECT ?v { ?v arm:defined_version/arm:of_product/arm:id "BOLT" }').column("v")
+        for number, more in (1, "96 more links"), (2, "100 more links"):
+            page.goto(f"{view}?page={number}")
+            assert page.locator("#neighbours svg a[href='#incoming'] text").text_content() == more
+
+
+def test_a_large_model_is_measured_from_all_its_vertices(page, served):
+    page.goto(served.url)
+    measure = """async () => {
+      const [{ Camera }, { IDENTITY }] = await Promise.all([import("/assets/camera.js"), import("/assets/glb.js")]);
+      const positions = new Float32Array(3 * 500000), moved = [...IDENTITY];
+      positions.set([4, 2, 6], 3);
+      moved[12] = -10;
+      const instances = [IDENTITY, moved].map((matrix) => ({ mesh: { positions }, matrix }));
+      const { size, centre } = new Camera({ instances });
+      return [size, centre];
+    }"""
+    assert page.evaluate(measure) == [[14, 2, 6], [-3, 1, 3]]
 
 
 @pytest.fixture(scope="module")
