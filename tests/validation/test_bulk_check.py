@@ -127,6 +127,23 @@ def test_the_geometry_of_a_sound_file_is_cleared_without_the_evaluator():
     assert [rule for rule in rules if shortlist.for_rule(rule) != []] == []
 
 
+@pytest.mark.parametrize("by_role", [True, False])
+def test_a_large_set_is_searched_once_for_the_users_of_all_its_members(monkeypatch, by_role):
+    points = range(10, 5010)
+    records = [f"#{n}=CARTESIAN_POINT('',(0.,0.,0.));" for n in points]
+    records += [f"#{n + 5000}=GEOMETRIC_SET('',(#{n}));" for n in points]
+    records.append(f"#1=GEOMETRIC_SET('',({','.join(f'#{n}' for n in points)}));")
+    document = documents.read(documents.Source("test.stp", data=step_text("\n".join(records)).encode()), Options())
+    assert document.exchange.value_table
+    population, searched, instances_in = document.mim, [], binding.instances_in
+    monkeypatch.setattr(binding, "instances_in", lambda value: searched.append(value) or instances_in(value))
+    whole, elements = population.find(1), population.schema.entities["geometric_set"].attribute("elements")
+    for point in map(population.find, points[:100]):
+        users = population.users(point, elements) if by_role else [user for user, _ in population.uses(point)]
+        assert [user.number for user in users] == [1, point.number + 5000]
+    assert sum(value is whole.get(elements) for value in searched) == 1
+
+
 _SCHEMA = """SCHEMA s;
 CONSTANT two : INTEGER := 2; END_CONSTANT;
 TYPE shade = ENUMERATION OF (dark, light); END_TYPE;

@@ -72,6 +72,7 @@ class FilePopulation(Population):
         self._counts = {type_: sum(map(len, groups)) for type_, groups in self._numbers.items()}
         self._ranks = {type_: rank for rank, type_ in enumerate(self._numbers)}
         self._questions_left: dict[Attribute | None, int] = {}
+        self._members: dict[tuple[Instance, Attribute], frozenset[Instance]] = {}
         self._aggregate_kinds: dict[Attribute, str | None] = {}
         self.kind_types = [schema.instance_type(*map(self.long_name, kind.keywords)) for kind in exchange.kinds]
         """The instance type of each of the file's `kinds`."""
@@ -107,7 +108,7 @@ class FilePopulation(Population):
         origin = attribute.origin
         if origin in self._users or not self._asks_referrers(origin):
             return super().users(instance, attribute)
-        return [user for user in self._referrers(instance) if instance in instances_in(user.get(origin))]
+        return [user for user in self._referrers(instance) if self._holds(user, origin, instance)]
 
     def uses(self, instance: Instance) -> Sequence[tuple[Instance, Attribute]]:
         if self._uses is not None or not self._asks_referrers(None):
@@ -115,9 +116,18 @@ class FilePopulation(Population):
         return [
             (user, attribute)
             for user in self._referrers(instance)
-            for attribute, value in zip(user.type.slots, user.values, strict=True)
-            if instance in instances_in(value)
+            for attribute in user.type.slots
+            if self._holds(user, attribute, instance)
         ]
+
+    def _holds(self, user: Instance, attribute: Attribute, instance: Instance) -> bool:
+        """An aggregate is searched only once, since each of its members may be asked about in turn."""
+        value = user.get(attribute)
+        if not isinstance(value, tuple | Typed):
+            return value is instance
+        if (user, attribute) not in self._members:
+            self._members[user, attribute] = frozenset(instances_in(value))
+        return instance in self._members[user, attribute]
 
     def _asks_referrers(self, attribute: Attribute | None) -> bool:
         """An index of users parses all their records, so it is made only once it would have answered often enough."""
