@@ -1,9 +1,11 @@
 import gc
 import os
 import signal
+from functools import cache
 
 import pytest
 from hypothesis import HealthCheck, settings
+from rdflib.plugins.sparql import prepareQuery, processor
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=50, suppress_health_check=list(HealthCheck)
@@ -21,7 +23,7 @@ def pytest_configure():
 def pytest_collection_finish():
     """The schemas and the tests themselves live to the end, so frequent searches for garbage only cost time."""
     gc.freeze()
-    gc.set_threshold(100_000, 10, 10)
+    gc.set_threshold(1_000_000, 10, 10)
 
 
 def pytest_sessionfinish():
@@ -43,6 +45,24 @@ def private_user_folders(tmp_path_factory):
         patch.setenv("STEPGRAPH_HOME", str(tmp_path_factory.mktemp("home")))
         # The tests start the commands hundreds of times, which is slow without cached bytecode.
         patch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
-        # Each run of the reasoner is too short for Java's optimising compiler to pay.
-        patch.setenv("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1 " + os.environ.get("JAVA_TOOL_OPTIONS", ""))
+        # Each run of the reasoner is too short for Java's optimising compiler or its parallel collector to pay.
+        java = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC "
+        patch.setenv("JAVA_TOOL_OPTIONS", java + os.environ.get("JAVA_TOOL_OPTIONS", ""))
+        # Otherwise NumPy starts threads in each command, which spin on the cores that other tests need.
+        patch.setenv("OPENBLAS_NUM_THREADS", "1")
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def prepared_queries():
+    """Stock pySHACL has rdflib parse a query again for each focus node, which takes far longer than running it."""
+    run = processor.SPARQLProcessor.query
+    prepared = cache(lambda text, prefixes, base: prepareQuery(text, dict(prefixes), base))
+
+    def query(self, text, bindings=None, prefixes=None, base=None):
+        query = prepared(text, tuple((prefixes or {}).items()), base) if isinstance(text, str) else text
+        return run(self, query, bindings, prefixes, base)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(processor.SPARQLProcessor, "query", query)
         yield

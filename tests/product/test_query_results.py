@@ -3,7 +3,6 @@
 import io
 
 import openpyxl
-import pandas
 import pytest
 
 from stepgraph import InputError, Options, query
@@ -56,6 +55,7 @@ def test_a_notebook_gets_an_escaped_table():
 
 
 def test_pandas():
+    pandas = pytest.importorskip("pandas", reason="needs pandas, of the dev extra")
     result = query(PUMP, named="bom", parameters={"part": "P-110"})
     frame = pandas.DataFrame.from_records(list(result), columns=result.columns, coerce_float=True)
     assert frame.set_index("part").quantity["P-114"] == 8
