@@ -1,5 +1,6 @@
 """Paths and small helpers that the tests share."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -13,6 +14,7 @@ CORPUS = SHARED / "corpus"
 SCHEMAS = CORPUS / "schemas"
 
 needs_shared = pytest.mark.skipif(not CORPUS.is_dir(), reason="needs the public corpus in ../shared")
+slow = pytest.mark.skipif(not os.environ.get("SLOW_TESTS"), reason="is slow; SLOW_TESTS=1 runs it, as in .ci/run")
 
 
 def step_text(data, schema="AP242_MANAGED_MODEL_BASED_3D_ENGINEERING_MIM_LF"):

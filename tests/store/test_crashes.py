@@ -13,6 +13,7 @@ from stepgraph import load, stored_files
 from stepgraph.store.folder import Snapshot
 from tests.documents.batch.waiting import started, wait_until
 from tests.product.assemblies import write_assembly
+from tests.support import slow
 
 FILES = 6
 TOPS = "SELECT DISTINCT ?g ?id { GRAPH ?g { ?u arm:relating_view/arm:defined_version/arm:of_product/arm:id ?id } }"
@@ -44,6 +45,7 @@ def editions(store):
     return Counter(row["id"] for row in tops)
 
 
+@slow
 def test_a_kill_at_any_moment(tmp_path):
     inputs, store, chance = tmp_path / "in", tmp_path / "store", random.Random(1)
     write_edition(inputs, 0)

@@ -13,7 +13,7 @@ from stepgraph.store.remote_writer import RemoteWriter
 from tests.documents.batch.waiting import free_port, started, wait_for_port, wait_until
 from tests.product.assemblies import write_assembly
 from tests.rdf.sparql.mock_server import forward, mock_server
-from tests.support import EXAMPLES
+from tests.support import EXAMPLES, slow
 
 MOST_ROWS = 2000
 VIRTUOSO_INI = """
@@ -124,6 +124,7 @@ def test_a_replacement_that_was_cut_short_is_finished_by_the_next_load(server, t
     assert (len(stored_files(server)), ids(server)) == (1, ["NEW"])
 
 
+@slow
 def test_named_queries_answer_as_from_a_folder(server, tmp_path):
     wire = ("B", "WIRE", "LENGTH_MEASURE(1234.56789)", "mm")
     write_assembly(tmp_path / "in/a.stp", [("A", "B"), ("A", "C")], files={"B": "b.stp", "C": "c.stp"})
@@ -142,6 +143,7 @@ def test_named_queries_answer_as_from_a_folder(server, tmp_path):
         assert there == here != [], name
 
 
+@slow
 def test_a_long_answer_comes_whole(server, tmp_path):
     """Past both Virtuoso's ResultSetMaxRows and its 10,000 MaxSortedTopRows."""
     file = write_assembly(tmp_path / "a.stp", [("TOP", f"P{n:03}") for n in range(260)])

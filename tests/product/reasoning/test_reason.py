@@ -7,7 +7,7 @@ from rdflib import RDF, Namespace
 import stepgraph
 from stepgraph.product.reasoning import java
 from stepgraph.rdf.namespaces import ARM
-from tests.support import EXAMPLES, run
+from tests.support import EXAMPLES, run, slow
 
 EQUIPMENT, EX = Namespace("https://example.org/equipment#"), Namespace("https://plm.example/")
 LIBRARY = EXAMPLES / "equipment.ttl"
@@ -32,6 +32,7 @@ def test_classes_above_and_defined_classes_are_inferred(tmp_path):
     }
 
 
+@slow
 def test_an_inconsistency_names_every_item_and_its_classes(tmp_path):
     data = MOTOR + ':m a eq:StaticEquipment . :n a arm:Part, eq:ElectricMotor, eq:StaticEquipment ; arm:id "M-2" .'
     done = run("reason", turtle(tmp_path / "data.ttl", data), "--with", LIBRARY)
@@ -43,6 +44,7 @@ def test_an_inconsistency_names_every_item_and_its_classes(tmp_path):
     ]
 
 
+@slow
 def test_an_inconsistency_through_a_link_names_both_ends(tmp_path):
     library = turtle(tmp_path / "more.ttl", "eq:Exempt a owl:Class ; owl:disjointWith eq:NeedsBalancing .")
     data = turtle(tmp_path / "data.ttl", MOTOR + ':v a eq:Exempt . :other a arm:Part ; arm:id "X" .')

@@ -15,7 +15,7 @@ import pytest
 import stepgraph
 from stepgraph.rdf.namespaces import ARM, PREFIXES, SG
 from stepgraph.rdf.owl import rdf_xml, reasoner_input
-from tests.support import EXAMPLES, ROOT
+from tests.support import EXAMPLES, ROOT, slow
 
 ONTOLOGY = ROOT / "ontology"
 HERMIT = Path(owlready2.__file__).parent / "hermit"
@@ -108,6 +108,7 @@ def hermit(path):
 
 
 @pytest.mark.parametrize("level", ["arm", "mim"])
+@slow
 def test_hermit_finds_it_consistent_with_the_examples_and_every_class_satisfiable(level, tmp_path):
     assert hermit(with_examples(level, tmp_path)).split() == [
         "Classes",
@@ -124,6 +125,7 @@ def test_hermit_sees_a_broken_oneof(tmp_path):
 
 
 @pytest.mark.skipif(not shutil.which("javac"), reason="the OWL API's profile check needs a JDK")
+@slow
 def test_every_file_is_owl_2_dl(tmp_path):
     punned = tmp_path / "punned.ttl"
     punned.write_text(

@@ -9,6 +9,7 @@ from urllib.request import Request, urlopen
 
 import pyoxigraph
 
+from tests.support import slow
 from tests.web.pages.samples import AWKWARD_IDS, Html
 
 ARM_ID = "https://w3id.org/stepgraph/arm#id"
@@ -75,6 +76,7 @@ def _is_rdf_of(url, link):
     return is_static or ("format=" in parts.query and parts.path == urlsplit(url).path)
 
 
+@slow
 def test_the_served_site_has_no_broken_link(served):
     def is_followed(path):
         """Of the many terms, records and query results, a fixed sample is opened."""
