@@ -9,8 +9,6 @@ from pathlib import Path
 
 import pytest
 
-from stepgraph import Options
-from stepgraph.schemas.folders import cache_folder
 from tests.support import ROOT
 
 BLOCK = re.compile(r"^```(console|python)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
@@ -45,9 +43,6 @@ def execute(command, folder):
 def test_the_examples_give_what_the_page_shows(page, tmp_path):
     for folder in FOLDERS:
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    # Each page remembers its own schemas, but need not parse the bundled ones again.
-    if cache_folder(Options()).is_dir():
-        shutil.copytree(cache_folder(Options()), tmp_path / ".home" / "cache")
     blocks = BLOCK.findall(page.read_text("utf-8"))
     for command, _, expected in (c for kind, text in blocks if kind == "console" for c in COMMAND.findall(text)):
         done = execute(["bash", "-c", command], tmp_path)
