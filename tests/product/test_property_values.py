@@ -1,8 +1,8 @@
 import pytest
 
 from stepgraph import Options, export, query
-from stepgraph.product.arm_graph import ArmGraph
-from stepgraph.product.property_values import value_text
+from stepgraph.facts.property_values import value_text
+from stepgraph.rdf.arm_graph import ArmGraph
 from stepgraph.store.in_memory import dataset_of
 from tests.product.assemblies import write_assembly
 from tests.product.test_bom import listing

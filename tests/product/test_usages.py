@@ -3,8 +3,8 @@
 import pytest
 
 from stepgraph import Options, QueryError, check, query
-from stepgraph.product.identifiers import is_generic_id
-from stepgraph.product.structure import read_structure
+from stepgraph.facts.identifiers import is_generic_id
+from stepgraph.product.model_reading import read_structure
 from stepgraph.store.in_memory import dataset_of
 from tests.product.assemblies import STRUCTURE, write_assembly
 from tests.product.test_bom import listing, warnings_of

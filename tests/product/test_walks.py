@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from stepgraph import LimitError
-from stepgraph.product import walks
-from stepgraph.product.walks import Edge
+from stepgraph.facts import walks
+from stepgraph.facts.walks import Edge
 
 GRAPHS = st.dictionaries(st.tuples(st.integers(0, 6), st.integers(0, 6)), st.integers(1, 4), max_size=14)
 

@@ -26,3 +26,8 @@ def number_text(number: float) -> str:
 def visible(text: str) -> str:
     """A file's text must not steer a terminal, nor break an XML parser, so such characters are shown as escapes."""
     return _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def natural_order(text: str) -> list[str | int]:
+    """Puts M5 before M10."""
+    return [int(piece) if index % 2 else piece for index, piece in enumerate(re.split(r"(\d{1,18})", text.casefold()))]

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 
-from stepgraph.product.identifiers import is_generic_id, without_copy_number
-from stepgraph.product.structure import Part, total_key
+from stepgraph.facts.identifiers import is_generic_id, without_copy_number
+from stepgraph.facts.structure import Part, total_key
 
 
 def alike_keys(parts: Sequence[Part]) -> dict[Hashable, Hashable]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from functools import lru_cache
@@ -10,17 +9,11 @@ from typing import TypeAlias
 
 from pyoxigraph import Literal, NamedNode
 
-from stepgraph.product.walks import ARITHMETIC
+from stepgraph.facts.walks import ARITHMETIC
 from stepgraph.rdf.namespaces import XSD
 from stepgraph.rdf.sparql.results import RawResult, Term
 
 Cell: TypeAlias = Term | str | bool | int | float | Decimal | None
-_DIGITS = re.compile(r"(\d{1,18})")
-
-
-def natural_order(text: str) -> list[str | int]:
-    """Puts M5 before M10."""
-    return [int(piece) if index % 2 else piece for index, piece in enumerate(_DIGITS.split(text.casefold()))]
 
 
 def table_of(columns: Sequence[str], rows: Iterable[Sequence[Cell]], indented: str | None = None) -> RawResult:

@@ -10,16 +10,16 @@ from functools import wraps
 from pyoxigraph import Literal
 
 from stepgraph.base.limits import Limits, limit_error
-from stepgraph.base.wording import counted
-from stepgraph.product import walks
+from stepgraph.base.wording import counted, natural_order
+from stepgraph.facts import walks
+from stepgraph.facts.identifiers import is_generic_id
+from stepgraph.facts.quantities import shown_unit
+from stepgraph.facts.structure import Part, Structure, Usage, total_key
+from stepgraph.facts.walks import ONE, Edge, Line
 from stepgraph.product.alike_parts import alike_keys, copies_among
-from stepgraph.product.cells import Cell, natural_order, table_of
-from stepgraph.product.identifiers import is_generic_id
-from stepgraph.product.quantities import shown_unit
+from stepgraph.product.cells import Cell, table_of
 from stepgraph.product.query_steps import Step, StepInput
-from stepgraph.product.structure import Part, Structure, Usage, total_key
 from stepgraph.product.structure_rows import graph_of_rows, has_structure_columns
-from stepgraph.product.walks import ONE, Edge, Line
 from stepgraph.rdf.sparql.query_guard import QueryError
 from stepgraph.rdf.sparql.results import RawResult, Row, text_of
 

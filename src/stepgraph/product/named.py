@@ -11,8 +11,8 @@ from types import MappingProxyType
 
 from stepgraph.base import bundled
 from stepgraph.base.limits import Limits
+from stepgraph.facts.structure import Structure
 from stepgraph.product.query_steps import STEPS, StepInput, run_step
-from stepgraph.product.structure import Structure
 from stepgraph.rdf.sparql.datasets import Dataset
 from stepgraph.rdf.sparql.parameters import Parameter, bind
 from stepgraph.rdf.sparql.query_guard import CheckedQuery, QueryError, check_query

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from stepgraph.product.arm_graph import ArmGraph, record_name
+from stepgraph.facts.property_values import PropertyValue, read_values
 from stepgraph.product.cells import Cell, table_of
-from stepgraph.product.property_values import PropertyValue, read_values
 from stepgraph.product.query_steps import StepInput
+from stepgraph.rdf.arm_graph import ArmGraph, record_name
 from stepgraph.rdf.sparql.parameters import spellings
 from stepgraph.rdf.sparql.results import RawResult, value_of
 

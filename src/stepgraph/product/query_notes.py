@@ -18,7 +18,7 @@ from stepgraph.rdf.sparql.datasets import Dataset
 from stepgraph.rdf.sparql.results import text_of
 
 _VOCABULARIES = ("arm", "mim", "sg")
-_ENGINEERING_STEPS = ("pmi", "physical")
+_ENGINEERING_STEPS = ("pmi_listings", "physical_tables")
 _MOST_FILES_NAMED = 3
 
 

@@ -10,8 +10,9 @@ from typing import TypeAlias
 
 from stepgraph.base.errors import Diagnostic
 from stepgraph.base.limits import Limits
-from stepgraph.product.arm_graph import ArmGraph
-from stepgraph.product.structure import Structure, graph_of
+from stepgraph.facts.structure import Structure
+from stepgraph.product.model_reading import graph_of
+from stepgraph.rdf.arm_graph import ArmGraph
 from stepgraph.rdf.sparql.datasets import Dataset
 from stepgraph.rdf.sparql.query_guard import CheckedQuery
 from stepgraph.rdf.sparql.results import RawResult
@@ -19,8 +20,8 @@ from stepgraph.rdf.sparql.results import RawResult
 STEPS: Mapping[str, str] = {
     **dict.fromkeys(("tree", "roll-up", "inverse-tree", "unresolved-files", "sequence"), "listings"),
     **dict.fromkeys(("part-properties", "activity-properties"), "property_listings"),
-    **dict.fromkeys(("tolerances", "dimensions", "datums"), "pmi"),
-    **dict.fromkeys(("placements", "materials", "mass-properties", "bodies", "colours"), "physical"),
+    **dict.fromkeys(("tolerances", "dimensions", "datums"), "pmi_listings"),
+    **dict.fromkeys(("placements", "materials", "mass-properties", "bodies", "colours"), "physical_tables"),
 }
 """The module under `stepgraph.product` that has each step. The step `roll-up` is its function `list_roll_up`."""
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import pyoxigraph
 from pyoxigraph import BlankNode, NamedNode
 
-from stepgraph.product.arm_graph import ArmGraph
+from stepgraph.rdf.arm_graph import ArmGraph
 from stepgraph.rdf.namespaces import DEFAULT_BASE, PREFIXES, RDF
 from stepgraph.rdf.sparql.datasets import LocalDataset
 from stepgraph.rdf.sparql.results import RawResult, Term

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stepgraph.product.physical.transforms import Transform, from_axes
+from stepgraph.facts.physical.transforms import Transform, from_axes
 from tests.product.physical.cad_files import CadFile, rows_of
 from tests.support import CORPUS, needs_shared
 

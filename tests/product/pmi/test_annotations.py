@@ -6,8 +6,8 @@ import pytest
 
 import stepgraph
 from stepgraph import Options, documents
+from stepgraph.facts.pmi import read_pmi
 from stepgraph.product.named import find
-from stepgraph.product.pmi import read_pmi
 from stepgraph.rdf.namespaces import DEFAULT_BASE
 from stepgraph.rdf.sparql.datasets import LocalDataset
 from stepgraph.rdf.sparql.results import text_of

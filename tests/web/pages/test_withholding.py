@@ -1,7 +1,6 @@
 import pytest
 
-from stepgraph.product.physical import read_physical
-from stepgraph.product.structure import read_structure
+from stepgraph.product.model_reading import read_physical, read_structure
 from stepgraph.rdf.sparql.results import text_of
 from stepgraph.web.publishing.withholding import classified_in, people_in, untraced_classifications, withhold
 from tests.support import CORPUS, needs_shared

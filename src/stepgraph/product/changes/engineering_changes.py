@@ -8,11 +8,11 @@ from functools import partial
 from typing import TypeAlias
 
 from stepgraph.base.wording import counted, number_text
+from stepgraph.facts.physical import Transform
+from stepgraph.facts.pmi import Feature, Pmi
 from stepgraph.product.changes.change import Change, Fields, change_between
 from stepgraph.product.changes.record_changes import Records
 from stepgraph.product.changes.sides import Side
-from stepgraph.product.physical import Transform
-from stepgraph.product.pmi import Feature, Pmi
 
 ENGINEERING_KINDS = ("body", "placement", "material", "colour", "datum", "dimension", "tolerance")
 _Row: TypeAlias = tuple[str, str, dict[str, str]]

@@ -10,10 +10,11 @@ from stepgraph.base.options import Inputs, Options
 from stepgraph.documents import Document
 from stepgraph.express.evaluator import Evaluator
 from stepgraph.express.instances import Population
-from stepgraph.product.arm_graph import ArmGraph
+from stepgraph.facts.physical import Physical
+from stepgraph.facts.structure import Part
 from stepgraph.product.changes.descriptions import Wording
-from stepgraph.product.physical import Physical
-from stepgraph.product.structure import Part, read_structure
+from stepgraph.product.model_reading import read_structure
+from stepgraph.rdf.arm_graph import ArmGraph
 from stepgraph.store.in_memory import dataset_of_documents
 
 

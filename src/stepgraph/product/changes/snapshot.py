@@ -7,10 +7,10 @@ from itertools import product
 from typing import TypeAlias
 
 from stepgraph.express.instances import Instance
+from stepgraph.facts.quantities import quantity_text
 from stepgraph.product.changes.descriptions import Wording, follow
 from stepgraph.product.changes.sides import Side
 from stepgraph.product.changes.subjects import COMPARED_APART, FIELD_NAMES, SUBJECTS, Subject, most_specific
-from stepgraph.product.quantities import quantity_text
 
 Facts: TypeAlias = defaultdict[tuple[str, str], defaultdict[str, set[str]]]
 """(kind, key), then field, then its values."""

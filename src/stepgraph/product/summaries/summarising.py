@@ -11,12 +11,13 @@ from typing import IO, TypeAlias, TypeVar
 from stepgraph.base.errors import StepgraphError
 from stepgraph.base.options import Inputs, Options, PathLike
 from stepgraph.base.progress import task
+from stepgraph.base.wording import natural_order
+from stepgraph.facts.physical import Physical
+from stepgraph.facts.pmi import Pmi
+from stepgraph.facts.structure import Part, Structure
 from stepgraph.part21.overwriting import write_output
-from stepgraph.product.cells import natural_order
+from stepgraph.product.model_reading import read_structure
 from stepgraph.product.named import find, prepare
-from stepgraph.product.physical import Physical
-from stepgraph.product.pmi import Pmi
-from stepgraph.product.structure import Part, Structure, read_structure
 from stepgraph.product.summaries.file_summary import FileSummary, TopProduct
 from stepgraph.rdf.namespaces import UNIT
 from stepgraph.rdf.sparql.datasets import Dataset

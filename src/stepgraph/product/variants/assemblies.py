@@ -8,13 +8,13 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from stepgraph.base.reaching import finishing_order
-from stepgraph.product.references import Reference
-from stepgraph.product.structure import Part, Structure, Usage
+from stepgraph.facts.references import Reference
+from stepgraph.facts.structure import Part, Structure, Usage
+from stepgraph.facts.walks import ONE
 from stepgraph.product.variants.naming import Names
 from stepgraph.product.variants.ordering import bottom_up
 from stepgraph.product.variants.variant_nodes import Facts
 from stepgraph.product.variants.variant_results import fault
-from stepgraph.product.walks import ONE
 
 
 @dataclass(frozen=True, slots=True)

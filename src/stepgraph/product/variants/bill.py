@@ -9,11 +9,11 @@ from decimal import Decimal
 from enum import IntEnum
 from typing import TypeAlias
 
+from stepgraph.facts.walks import ARITHMETIC, Edge, roll_up
 from stepgraph.product.variants.assemblies import Item, Link, Node
 from stepgraph.product.variants.boolean_formulas import Formula
 from stepgraph.product.variants.conditions import EXCEPTION, FULL, LOCAL, Clause, Condition
 from stepgraph.product.variants.variant_results import VariantPart, VariantReason
-from stepgraph.product.walks import ARITHMETIC, Edge, roll_up
 
 
 @dataclass(eq=False, frozen=True, slots=True)

@@ -9,7 +9,7 @@ from functools import partial
 
 from stepgraph.base.errors import InputError
 from stepgraph.base.options import Inputs, Options
-from stepgraph.product.structure import read_structure
+from stepgraph.product.model_reading import read_structure
 from stepgraph.product.variants.dates import moment_of
 from stepgraph.product.variants.family import Families, Family
 from stepgraph.product.variants.variant_results import ConfigurationType, ConfiguredProduct, VariantAnalysis

@@ -10,8 +10,7 @@ from typing import get_args
 
 from stepgraph.base.errors import Diagnostic, InputError
 from stepgraph.base.options import Options
-from stepgraph.product.arm_graph import ArmGraph
-from stepgraph.product.structure import Part, Structure
+from stepgraph.facts.structure import Part, Structure
 from stepgraph.product.variants.assemblies import Assemblies, Link, top_down
 from stepgraph.product.variants.bill import Place, bill
 from stepgraph.product.variants.boolean_formulas import Category, Specification, evaluator
@@ -29,6 +28,7 @@ from stepgraph.product.variants.variant_results import (
     VariantReason,
     with_instance,
 )
+from stepgraph.rdf.arm_graph import ArmGraph
 from stepgraph.rdf.sparql.results import Select
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from stepgraph.product.arm_graph import file_order
 from stepgraph.product.variants.variant_results import VariantReason
+from stepgraph.rdf.arm_graph import file_order
 from stepgraph.rdf.sparql.results import Select, text_of
 
 _PLACE = ("sg:line", "sg:instance", "prov:wasDerivedFrom")

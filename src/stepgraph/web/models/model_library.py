@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 from stepgraph import part21
 from stepgraph.base.reaching import closure
-from stepgraph.product.structure import Part, Structure
+from stepgraph.facts.structure import Part, Structure
 from stepgraph.web.models.mesh_cache import MeshCache
 from stepgraph.web.models.pick_keys import record_number
 from stepgraph.web.source_files import SourceFiles, Unavailable

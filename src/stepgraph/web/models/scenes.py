@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from stepgraph.base.wording import counted, first_few
-from stepgraph.product import walks
-from stepgraph.product.structure import Part, Structure, Usage
+from stepgraph.facts import walks
+from stepgraph.facts.structure import Part, Structure, Usage
 from stepgraph.web.models.meshes import Array, FileMeshes, Mesh
 from stepgraph.web.models.pick_keys import record_number
 from stepgraph.web.source_files import Unavailable

@@ -8,8 +8,8 @@ from contextlib import suppress
 
 from stepgraph.base.errors import InputError
 from stepgraph.base.values import Ref
+from stepgraph.facts.physical.part_bodies import NAMED_COLOURS, colour_byte
 from stepgraph.part21 import ExchangeFile
-from stepgraph.product.physical.part_bodies import NAMED_COLOURS, colour_byte
 
 _STYLED = {"styled_item": 0, "over_riding_styled_item": 1}
 """With their rank: on one item, the higher wins."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 
-from stepgraph.product.property_values import value_text
+from stepgraph.facts.property_values import value_text
 from stepgraph.rdf.namespaces import ARM
 from stepgraph.web.pages.content import Badge, Link, Table
 from stepgraph.web.pages.node_walk import LABEL, Node, followed, users_of

@@ -7,11 +7,12 @@ from __future__ import annotations
 
 import re
 
-from stepgraph.product.cells import Cell, natural_order, table_of
+from stepgraph.base.wording import natural_order
+from stepgraph.facts.quantities import shown_unit
+from stepgraph.facts.structure import Part, Structure
+from stepgraph.facts.walks import Line
+from stepgraph.product.cells import Cell, table_of
 from stepgraph.product.listings import bom_table, line_notes
-from stepgraph.product.quantities import shown_unit
-from stepgraph.product.structure import Part, Structure
-from stepgraph.product.walks import Line
 from stepgraph.rdf.sparql import workbook
 from stepgraph.rdf.sparql.result_formats import render
 from stepgraph.rdf.sparql.results import RawResult

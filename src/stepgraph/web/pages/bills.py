@@ -7,10 +7,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from stepgraph.base.wording import counted
+from stepgraph.facts.quantities import quantity_text, shown_unit
+from stepgraph.facts.structure import Part
+from stepgraph.facts.walks import ONE, Edge, Line
 from stepgraph.product.listings import designators, line_notes
-from stepgraph.product.quantities import quantity_text, shown_unit
-from stepgraph.product.structure import Part
-from stepgraph.product.walks import ONE, Edge, Line
 from stepgraph.web.models.pick_keys import pick_key
 from stepgraph.web.pages import attachments
 from stepgraph.web.pages.addresses import is_iri

@@ -7,11 +7,10 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from stepgraph.base.wording import counted, first_few
-from stepgraph.product.cells import natural_order
-from stepgraph.product.pmi import Annotation, Tolerance
-from stepgraph.product.property_values import unit_text
-from stepgraph.product.structure import Part
+from stepgraph.base.wording import counted, first_few, natural_order
+from stepgraph.facts.pmi import Annotation, Tolerance
+from stepgraph.facts.property_values import unit_text
+from stepgraph.facts.structure import Part
 from stepgraph.web.models.pick_keys import pick_key
 from stepgraph.web.pages.addresses import is_iri
 from stepgraph.web.pages.content import Html, Link, Table, escaped

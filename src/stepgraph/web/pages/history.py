@@ -6,8 +6,8 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from textwrap import shorten
 
-from stepgraph.product.cells import natural_order
-from stepgraph.product.walks import Edge, finishing_order
+from stepgraph.base.wording import natural_order
+from stepgraph.facts.walks import Edge, finishing_order
 from stepgraph.web.pages.node_walk import LABEL, SPECIALIZATION_OF, Node, followed, users_of
 from stepgraph.web.pages.view import View
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from stepgraph.product.structure import Part
+from stepgraph.facts.structure import Part
 from stepgraph.web.pages import attachments
 from stepgraph.web.pages.content import Html, escaped
 from stepgraph.web.pages.node_walk import Node

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from stepgraph.base.errors import InputError
-from stepgraph.product.cells import natural_order
-from stepgraph.product.quantities import quantity_text
+from stepgraph.base.wording import natural_order
+from stepgraph.facts.quantities import quantity_text
 from stepgraph.product.variants import ConfiguredProduct, Family, InvalidChoiceError, VariantPart, VariantReason
 from stepgraph.product.variants.boolean_formulas import Category, Specification
 from stepgraph.web.pages import assignments, findings

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from stepgraph.base.wording import counted
-from stepgraph.product.cells import natural_order
-from stepgraph.product.identifiers import product_keys
-from stepgraph.product.structure import Part
+from stepgraph.base.wording import counted, natural_order
+from stepgraph.facts.identifiers import product_keys
+from stepgraph.facts.structure import Part
 from stepgraph.web.pages import assignments, bills, findings
 from stepgraph.web.pages.content import Table, is_informative
 from stepgraph.web.pages.engineering import engineering_context

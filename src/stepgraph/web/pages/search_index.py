@@ -9,10 +9,10 @@ from functools import cached_property
 
 from pyoxigraph import NamedNode
 
-from stepgraph.product.cells import natural_order
-from stepgraph.product.identifiers import product_keys
-from stepgraph.product.physical import Physical
-from stepgraph.product.structure import Part
+from stepgraph.base.wording import natural_order
+from stepgraph.facts.identifiers import product_keys
+from stepgraph.facts.physical import Physical
+from stepgraph.facts.structure import Part
 from stepgraph.rdf.namespaces import ARM, SG
 from stepgraph.rdf.sparql.datasets import Dataset
 from stepgraph.rdf.sparql.results import text_of

@@ -9,7 +9,7 @@ from typing import Any
 
 from pyoxigraph import Literal, NamedNode, Triple
 
-from stepgraph.product.structure import Part
+from stepgraph.facts.structure import Part
 from stepgraph.rdf import terms
 from stepgraph.rdf.namespaces import RDFS
 from stepgraph.web.pages import attachments

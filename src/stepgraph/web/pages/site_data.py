@@ -9,10 +9,11 @@ from pyoxigraph import NamedNode
 
 from stepgraph.base.errors import Diagnostic
 from stepgraph.base.options import Options
-from stepgraph.product.cells import natural_order
-from stepgraph.product.physical import Physical
-from stepgraph.product.pmi import Pmi
-from stepgraph.product.structure import Part, Structure, read_structure
+from stepgraph.base.wording import natural_order
+from stepgraph.facts.physical import Physical
+from stepgraph.facts.pmi import Pmi
+from stepgraph.facts.structure import Part, Structure
+from stepgraph.product.model_reading import read_structure
 from stepgraph.product.variants import Families
 from stepgraph.rdf.sparql.datasets import Dataset
 from stepgraph.rdf.sparql.results import text_of

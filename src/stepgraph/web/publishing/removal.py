@@ -8,8 +8,9 @@ from collections.abc import Iterable, Iterator
 from pyoxigraph import BlankNode, Literal, NamedNode, Quad, Store
 
 from stepgraph.base.reaching import closure
-from stepgraph.product.physical.shape_models import ShapeModels
-from stepgraph.product.structure import Part, read_structure
+from stepgraph.facts.physical.shape_models import ShapeModels
+from stepgraph.facts.structure import Part
+from stepgraph.product.model_reading import read_structure
 from stepgraph.rdf.namespaces import ARM, HOME, SG, SH
 from stepgraph.rdf.sparql.datasets import LocalDataset
 from stepgraph.rdf.sparql.results import text_of

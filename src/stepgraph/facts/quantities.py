@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
 from typing import NamedTuple
 
-from stepgraph.product.arm_graph import LABEL, ArmGraph
-from stepgraph.product.parts import Usage
-from stepgraph.product.property_values import decimal_text, unit_text, value_text
-from stepgraph.product.walks import ONE
+from stepgraph.facts.parts import Usage
+from stepgraph.facts.property_values import decimal_text, unit_text, value_text
+from stepgraph.facts.walks import ONE
+from stepgraph.rdf.arm_graph import LABEL, ArmGraph
 
 _PIECES = frozenset({"each", "ea", "piece", "pieces", "pc", "pcs", "count", "unit", "units", "part", "parts", "1"})
 

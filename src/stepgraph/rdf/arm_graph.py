@@ -8,13 +8,10 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
 from stepgraph.rdf.namespaces import RDF
 from stepgraph.rdf.sparql.results import Select, Term, text_of
-
-if TYPE_CHECKING:
-    from stepgraph.store.structure_index import StructureIndex
 
 SOURCE = "prov:wasDerivedFrom"
 LABEL = "rdfs:label"
@@ -36,10 +33,17 @@ def _prefixed(name: str) -> str:
     return f"<{name}>" if "://" in name else name if ":" in name else f"arm:{name}"
 
 
+class ColumnIndex(Protocol):
+    """A quicker way to some properties and classes. It gives None for those that it does not have."""
+
+    def instances(self, class_: str) -> Iterable[str] | None: ...
+    def values(self, property_: str, class_: str = "") -> dict[str, str] | None: ...
+
+
 class ArmGraph:
     """Nodes and values are text. A name without a prefix is in `arm:`. Each property and class is read once."""
 
-    def __init__(self, select: Select, index: StructureIndex | None = None) -> None:
+    def __init__(self, select: Select, index: ColumnIndex | None = None) -> None:
         self.select = select
         self._index = index
         self._columns: dict[str, dict[str, str]] = {}

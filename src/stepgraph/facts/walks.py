@@ -12,7 +12,7 @@ from stepgraph.base import reaching
 from stepgraph.base.limits import limit_error
 
 if TYPE_CHECKING:
-    from stepgraph.product.parts import Usage
+    from stepgraph.facts.parts import Usage
 
 N = TypeVar("N", bound=Hashable)
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from stepgraph.product.arm_graph import ArmGraph
-from stepgraph.product.pmi.datums import Datum, read_datums
-from stepgraph.product.pmi.dimensions import Dimension, read_dimensions
-from stepgraph.product.pmi.tolerances import Tolerance, read_tolerances
+from stepgraph.facts.pmi.datums import Datum, read_datums
+from stepgraph.facts.pmi.dimensions import Dimension, read_dimensions
+from stepgraph.facts.pmi.tolerances import Tolerance, read_tolerances
+from stepgraph.rdf.arm_graph import ArmGraph
 from stepgraph.rdf.sparql.datasets import Dataset
 
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from stepgraph.product.arm_graph import ArmGraph
-from stepgraph.product.pmi.datums import label_of
-from stepgraph.product.pmi.written_measures import WrittenMeasure, measure_at
+from stepgraph.facts.pmi.datums import label_of
+from stepgraph.facts.pmi.written_measures import WrittenMeasure, measure_at
+from stepgraph.rdf.arm_graph import ArmGraph
 
 SYMBOLS = {
     "straightness": "⏤",

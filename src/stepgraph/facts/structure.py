@@ -12,33 +12,22 @@ from dataclasses import replace
 from functools import cache, cached_property
 
 from stepgraph.base.limits import Limits
-from stepgraph.product import walks
-from stepgraph.product.arm_graph import ArmGraph
-from stepgraph.product.parts import Part, Usage
-from stepgraph.product.structure_reading import StructureReader
-from stepgraph.product.walks import Edge, Line
-from stepgraph.rdf.sparql.datasets import Dataset
+from stepgraph.facts import walks
+from stepgraph.facts.parts import Part, Usage
+from stepgraph.facts.structure_reading import StructureReader
+from stepgraph.facts.walks import Edge, Line
+from stepgraph.rdf.arm_graph import ArmGraph
 from stepgraph.rdf.sparql.parameters import spellings
 from stepgraph.rdf.sparql.query_guard import QueryError
 from stepgraph.rdf.sparql.results import text_of
-from stepgraph.store.folder import Snapshot
-from stepgraph.store.structure_index import StructureIndex
 
-__all__ = ["Part", "Structure", "Usage", "read_structure"]
+__all__ = ["Part", "Structure", "Usage"]
 
 _RAW_MATERIALS = """SELECT ?product {
     ?assignment arm:category ?category . ?category a arm:Product_category ; arm:name ?name .
     FILTER (LCASE(STR(?name)) IN ("raw material", "raw_material", "material", "stock"))
     ?assignment arm:products ?product
 }"""
-
-
-def read_structure(dataset: Dataset) -> Structure:
-    return Structure(graph_of(dataset))
-
-
-def graph_of(dataset: Dataset) -> ArmGraph:
-    return ArmGraph(dataset.select, StructureIndex(dataset.path, dataset) if isinstance(dataset, Snapshot) else None)
 
 
 class Structure:

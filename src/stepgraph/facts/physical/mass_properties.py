@@ -8,14 +8,14 @@ from dataclasses import dataclass
 from functools import reduce
 from typing import NamedTuple
 
-from stepgraph.product.physical.part_bodies import Bodies
-from stepgraph.product.physical.part_materials import Materials
-from stepgraph.product.physical.positions import Positions
-from stepgraph.product.physical.shape_models import ShapeModels, number
-from stepgraph.product.physical.stated_measures import Measures, stated_measures
-from stepgraph.product.physical.stated_values import StatedValues
-from stepgraph.product.physical.transforms import Vector, added, scaled
-from stepgraph.product.structure import Part, Usage
+from stepgraph.facts.physical.part_bodies import Bodies
+from stepgraph.facts.physical.part_materials import Materials
+from stepgraph.facts.physical.positions import Positions
+from stepgraph.facts.physical.shape_models import ShapeModels, number
+from stepgraph.facts.physical.stated_measures import Measures, stated_measures
+from stepgraph.facts.physical.stated_values import StatedValues
+from stepgraph.facts.physical.transforms import Vector, added, scaled
+from stepgraph.facts.structure import Part, Usage
 from stepgraph.rdf.namespaces import UNIT
 
 _NAMES_SHOWN = 3

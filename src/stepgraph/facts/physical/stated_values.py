@@ -6,8 +6,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 
-from stepgraph.product.arm_graph import ArmGraph, file_order
-from stepgraph.product.structure import Part, Structure
+from stepgraph.facts.structure import Part, Structure
+from stepgraph.rdf.arm_graph import ArmGraph, file_order
 
 
 @dataclass(frozen=True, slots=True)

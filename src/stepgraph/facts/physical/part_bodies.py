@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from stepgraph.product.arm_graph import file_order
-from stepgraph.product.cells import natural_order
-from stepgraph.product.physical.shape_models import ShapeModels, number
-from stepgraph.product.structure import Part
+from stepgraph.base.wording import natural_order
+from stepgraph.facts.physical.shape_models import ShapeModels, number
+from stepgraph.facts.structure import Part
+from stepgraph.rdf.arm_graph import file_order
 
 NAMED_COLOURS = {
     "red": "#ff0000",

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from stepgraph.base.limits import Limits
-from stepgraph.product.physical.shape_models import ShapeModels
-from stepgraph.product.physical.transforms import Transform
-from stepgraph.product.structure import Part, Usage
+from stepgraph.facts.physical.shape_models import ShapeModels
+from stepgraph.facts.physical.transforms import Transform
+from stepgraph.facts.structure import Part, Usage
 
 _MAPPED_ITEM = "Geometric_placement_operation"
 

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from stepgraph.base.limits import Limits
-from stepgraph.product import walks
-from stepgraph.product.arm_graph import ArmGraph, in_file_order
-from stepgraph.product.walks import Edge
+from stepgraph.facts import walks
+from stepgraph.facts.walks import Edge
+from stepgraph.rdf.arm_graph import ArmGraph, in_file_order
 
 
 class MappedComponent(NamedTuple):

@@ -7,13 +7,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from stepgraph.product.arm_graph import ArmGraph, file_order, in_file_order, record_name
-from stepgraph.product.identifiers import product_keys
-from stepgraph.product.mapped_components import mapped_components
-from stepgraph.product.parts import Part, Usage
-from stepgraph.product.quantities import ONE_PIECE, read_quantity
-from stepgraph.product.references import DataFile, FileIndex, Reference, document_references, section_references
-from stepgraph.product.usage_faults import UsageFaults
+from stepgraph.facts.identifiers import product_keys
+from stepgraph.facts.mapped_components import mapped_components
+from stepgraph.facts.parts import Part, Usage
+from stepgraph.facts.quantities import ONE_PIECE, read_quantity
+from stepgraph.facts.references import DataFile, FileIndex, Reference, document_references, section_references
+from stepgraph.facts.usage_faults import UsageFaults
+from stepgraph.rdf.arm_graph import ArmGraph, file_order, in_file_order, record_name
 
 _STANDARD_PHRASE = re.compile(
     r"next[ _]assembly.*|nauo\d*|=>\[[\d:]*\]|(?:\w+ ){0,2}usage(?: occurrence)?|(?:single|quantified) instance"

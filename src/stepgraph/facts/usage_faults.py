@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from stepgraph.base.errors import Diagnostic
 from stepgraph.base.wording import counted
-from stepgraph.product.arm_graph import ArmGraph, record_name
+from stepgraph.rdf.arm_graph import ArmGraph, record_name
 
 _MOST_NAMED = 10
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from stepgraph.product.arm_graph import ArmGraph
-from stepgraph.product.cells import natural_order
-from stepgraph.product.pmi.features import Annotation, feature_of, origin_of
+from stepgraph.base.wording import natural_order
+from stepgraph.facts.pmi.features import Annotation, feature_of, origin_of
+from stepgraph.rdf.arm_graph import ArmGraph
 
 NO_LABEL = "?"
 

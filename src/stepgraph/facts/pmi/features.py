@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import TypedDict
 
 from stepgraph.base.reaching import closure
-from stepgraph.product.arm_graph import LABEL, ArmGraph, file_order
+from stepgraph.rdf.arm_graph import LABEL, ArmGraph, file_order
 
 _ENDS = ("is_applied_to", "origin", "target", "relating", "related")
 _MEMBERS = ("components", "derived_from", "target_feature")

@@ -6,16 +6,15 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from stepgraph.base.limits import Limits
-from stepgraph.product.arm_graph import ArmGraph
-from stepgraph.product.physical.mass_properties import MassProperties, MassRollUp
-from stepgraph.product.physical.part_bodies import Bodies, Body, Colouring
-from stepgraph.product.physical.part_materials import Material, Materials
-from stepgraph.product.physical.positions import Placement, Positions
-from stepgraph.product.physical.shape_models import ShapeModels
-from stepgraph.product.physical.stated_values import StatedValues
-from stepgraph.product.physical.transforms import Transform
-from stepgraph.product.structure import Part, Structure, Usage, read_structure
-from stepgraph.rdf.sparql.datasets import Dataset
+from stepgraph.facts.physical.mass_properties import MassProperties, MassRollUp
+from stepgraph.facts.physical.part_bodies import Bodies, Body, Colouring
+from stepgraph.facts.physical.part_materials import Material, Materials
+from stepgraph.facts.physical.positions import Placement, Positions
+from stepgraph.facts.physical.shape_models import ShapeModels
+from stepgraph.facts.physical.stated_values import StatedValues
+from stepgraph.facts.physical.transforms import Transform
+from stepgraph.facts.structure import Part, Structure, Usage
+from stepgraph.rdf.arm_graph import ArmGraph
 
 
 class Physical:
@@ -60,8 +59,3 @@ class Physical:
     @cached_property
     def _masses(self) -> MassRollUp:
         return MassRollUp(self._shapes, self._stated, self.all_materials, self.all_bodies, self.all_positions)
-
-
-def read_physical(dataset: Dataset) -> Physical:
-    structure = read_structure(dataset)
-    return Physical(structure.graph, structure)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from stepgraph.product.arm_graph import ArmGraph
-from stepgraph.product.pmi.features import Annotation, feature_of, instance_of, origin_of
-from stepgraph.product.pmi.frames import SYMBOLS, datum_cell, datum_label, items_of, zone_cell
-from stepgraph.product.pmi.written_measures import measure_at
+from stepgraph.facts.pmi.features import Annotation, feature_of, instance_of, origin_of
+from stepgraph.facts.pmi.frames import SYMBOLS, datum_cell, datum_label, items_of, zone_cell
+from stepgraph.facts.pmi.written_measures import measure_at
+from stepgraph.rdf.arm_graph import ArmGraph
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from urllib.parse import unquote
 
-from stepgraph.product.arm_graph import LABEL, ArmGraph
+from stepgraph.rdf.arm_graph import LABEL, ArmGraph
 
 _STEP_NAME = re.compile(r"(.*)\.(?:stp|step|p21|stpz|stepz|stpx|stpxz)(?:\.gz|\.zip)?", re.DOTALL)
 

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 from decimal import Decimal
 
-from stepgraph.product.arm_graph import ArmGraph
+from stepgraph.rdf.arm_graph import ArmGraph
 
 _SHOWN_DECIMALS = 6
 """A value in metres has three more."""

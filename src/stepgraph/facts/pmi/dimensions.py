@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from stepgraph.product.arm_graph import ArmGraph
-from stepgraph.product.pmi.features import Annotation, feature_of, origin_of
-from stepgraph.product.pmi.frames import items_of
-from stepgraph.product.pmi.written_measures import WrittenMeasure, measure_at
+from stepgraph.facts.pmi.features import Annotation, feature_of, origin_of
+from stepgraph.facts.pmi.frames import items_of
+from stepgraph.facts.pmi.written_measures import WrittenMeasure, measure_at
+from stepgraph.rdf.arm_graph import ArmGraph
 
 _TYPES = {
     "Angular_size": "angle",

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from itertools import filterfalse
 
 from stepgraph.base.limits import limit_error
+from stepgraph.facts.physical.part_bodies import Body
+from stepgraph.facts.physical.physical_model import Physical
+from stepgraph.facts.physical.positions import Placement
+from stepgraph.facts.physical.transforms import Vector, normalised
+from stepgraph.facts.structure import Part
 from stepgraph.product.cells import Cell, table_of
-from stepgraph.product.physical.part_bodies import Body
-from stepgraph.product.physical.physical_model import Physical
-from stepgraph.product.physical.positions import Placement
-from stepgraph.product.physical.transforms import Vector, normalised
 from stepgraph.product.query_steps import StepInput
-from stepgraph.product.structure import Part
 from stepgraph.rdf.sparql.results import RawResult
 
 _PLACEMENT_COLUMNS = ("part", "path", "x", "y", "z", "zx", "zy", "zz", "xx", "xy", "xz", "file", "note")

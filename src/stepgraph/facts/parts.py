@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from stepgraph.product.references import DataFile
-from stepgraph.product.walks import Edge
+from stepgraph.facts.references import DataFile
+from stepgraph.facts.walks import Edge
 
 
 @dataclass(eq=False, slots=True)

@@ -6,9 +6,9 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from stepgraph.product.physical.shape_models import number
-from stepgraph.product.physical.stated_values import StatedValue, StatedValues
-from stepgraph.product.structure import Part
+from stepgraph.facts.physical.shape_models import number
+from stepgraph.facts.physical.stated_values import StatedValue, StatedValues
+from stepgraph.facts.structure import Part
 from stepgraph.rdf.namespaces import UNIT
 
 _DENSITY_NAMES = frozenset(["density", "density measure", "density of part", "mass density", "material density"])

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import dataclass
 
-from stepgraph.product.physical.shape_models import ShapeModels, number
-from stepgraph.product.physical.stated_values import StatedValue
-from stepgraph.product.physical.transforms import Vector
+from stepgraph.facts.physical.shape_models import ShapeModels, number
+from stepgraph.facts.physical.stated_values import StatedValue
+from stepgraph.facts.physical.transforms import Vector
 from stepgraph.rdf.namespaces import UNIT
 
 _VOLUME_NAMES = frozenset(["volume", "volume measure"])

@@ -6,9 +6,9 @@ import math
 from collections import defaultdict
 from functools import cached_property
 
-from stepgraph.product.arm_graph import ArmGraph
-from stepgraph.product.physical.transforms import Transform, Vector, from_axes, from_operator, scaled
-from stepgraph.product.structure import Part, Structure
+from stepgraph.facts.physical.transforms import Transform, Vector, from_axes, from_operator, scaled
+from stepgraph.facts.structure import Part, Structure
+from stepgraph.rdf.arm_graph import ArmGraph
 from stepgraph.rdf.namespaces import UNIT
 from stepgraph.rdf.sparql.results import text_of
 

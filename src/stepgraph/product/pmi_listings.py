@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, TypeVar
 
-from stepgraph.product.cells import natural_order, table_of
-from stepgraph.product.pmi.datums import read_datums
-from stepgraph.product.pmi.dimensions import read_dimensions
-from stepgraph.product.pmi.features import Annotation
-from stepgraph.product.pmi.tolerances import read_tolerances
-from stepgraph.product.structure import id_spellings
+from stepgraph.base.wording import natural_order
+from stepgraph.facts.pmi.datums import read_datums
+from stepgraph.facts.pmi.dimensions import read_dimensions
+from stepgraph.facts.pmi.features import Annotation
+from stepgraph.facts.pmi.tolerances import read_tolerances
+from stepgraph.facts.structure import id_spellings
+from stepgraph.product.cells import table_of
 from stepgraph.rdf.sparql.results import RawResult
 
 if TYPE_CHECKING:
