@@ -33,7 +33,7 @@ def test_the_start_is_where_the_protocol_writes_it(record, schema, start):
     effectivity = document.mim.find(7)
     slot = effectivity.type.by_name["effectivity_start_date"]
     assert effectivity.values[effectivity.type.positions[slot]].number == start
-    assert document.warnings == []
+    assert not document.warnings
 
 
 @pytest.mark.parametrize("record", [SIMPLE, COMPLEX])

@@ -1,13 +1,13 @@
-"""One input, read: its populations and its triples, whether it came as Part 21 or as RDF."""
+"""One input, read: its populations and its triples, whichever format it came in."""
 
 from __future__ import annotations
 
 import re
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, Self, TypeAlias
 
 from stepgraph.base.errors import Diagnostic, InputError
 from stepgraph.base.options import Options
@@ -21,6 +21,9 @@ from stepgraph.rdf.namespaces import DEFAULT_BASE
 from stepgraph.rdf.nodes import Nodes
 from stepgraph.rdf.vocabulary import Vocabulary
 from stepgraph.schemas import Model
+
+if TYPE_CHECKING:
+    from stepgraph.documents.other_inputs import OtherInputs
 
 Levels: TypeAlias = Literal["arm", "mim", "both"]
 
@@ -39,6 +42,8 @@ class Document(ABC):
     model: Model
     header: Header | None = None
     exchange: ExchangeFile | None = None
+    refers_to_others = False
+    """Whether it names what other inputs hold, and so is whole only after `link_together`."""
 
     def __init__(self, source: Source, options: Options, fingerprint: str | Callable[[], str]) -> None:
         """A function in place of the fingerprint is called when an IRI is first needed."""
@@ -47,9 +52,16 @@ class Document(ABC):
         self.name = source.name
         self.base = base_of(options)
         self._fingerprint = fingerprint
-        self.warnings: list[Diagnostic] = []
+        self.warnings: dict[Diagnostic, None] = {}
         self.unreadable_warnings: list[Diagnostic] = []
         """Those of the warnings that tell of a record with a syntax fault, which a check reports as a violation."""
+        self.faults: list[Diagnostic] = []
+        """Those of the warnings that tell of a statement which could not be used; a check reports them likewise."""
+
+    @classmethod
+    def link_together(cls, documents: Sequence[Self], others: OtherInputs) -> None:
+        """Is called once, with each input of this class that `refers_to_others`, when all inputs have been read."""
+        raise NotImplementedError
 
     @cached_property
     def key(self) -> str:
@@ -71,8 +83,13 @@ class Document(ABC):
     def warn(self, warning: Diagnostic) -> None:
         warning = warning if warning.file else Diagnostic(warning.message, self.name, warning.line)
         if warning not in self.warnings:
-            self.warnings.append(warning)
+            self.warnings[warning] = None
             self.options.on_warning(warning)
+
+    def fault(self, message: str, line: int | None = None) -> None:
+        """Tell of a statement that cannot be used, such as a link to nothing. The rest of the input is still read."""
+        self.faults.append(Diagnostic(message, self.name, line))
+        self.warn(self.faults[-1])
 
     @property
     @abstractmethod
@@ -97,8 +114,12 @@ class Document(ABC):
     def place(self, instance: Instance) -> tuple[str, int | None]:
         return self.name, instance.line
 
-    @abstractmethod
-    def link_sections(self) -> LinkSections: ...
+    def sheet_of(self, instance: Instance) -> str:
+        """The worksheet whose row `place` gives, if the file has several."""
+        return ""
+
+    def link_sections(self) -> LinkSections:
+        return LinkSections({}, {})
 
     def passed_over(self) -> Counter[tuple[str, str]]:
         """How many things look like instances but are in no population, by what they are and why."""

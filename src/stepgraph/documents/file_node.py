@@ -40,6 +40,11 @@ def file_triples(iri: str, name: str, header: Header, schema_used: str, *, whole
     return "".join(lines)
 
 
+def plain_file_triples(iri: str, name: str) -> str:
+    """For a file that has no Part 21 header."""
+    return f"<{iri}> {terms.TYPE} {FILE_CLASS} .\n<{iri}> {terms.LABEL} {terms.string(name)} .\n"
+
+
 def _header_text(header: Header) -> str:
     """The header as a Part 21 file with no records, so that the reader can give it back."""
     stream = io.BytesIO()

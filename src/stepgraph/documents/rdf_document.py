@@ -8,8 +8,10 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from stepgraph import schemas
-from stepgraph.base.errors import Diagnostic
+from stepgraph.base.errors import Diagnostic, InputError
 from stepgraph.base.options import Options
+from stepgraph.base.progress import task
+from stepgraph.base.text import decode_text
 from stepgraph.documents.document import Document
 from stepgraph.documents.external_references import link_sections_in
 from stepgraph.documents.file_node import FILE_CLASS, FILE_SCHEMA, header_of
@@ -22,7 +24,7 @@ from stepgraph.rdf.completion import complete, state
 from stepgraph.rdf.decoder import Decoder
 from stepgraph.rdf.namespaces import ARM, HOME, MIM
 from stepgraph.rdf.nodes import Nodes
-from stepgraph.rdf.rdf_reading import Subjects, parse_triples, tabulate, untabulate
+from stepgraph.rdf.rdf_reading import Subjects, format_of, parse_triples, tabulate, untabulate
 from stepgraph.rdf.vocabulary import Vocabulary
 from stepgraph.rdf.writing import Format
 
@@ -32,8 +34,18 @@ _PIECE = 1 << 16
 
 
 class RdfDocument(Document):
-    def __init__(self, source: Source, text: str, format_: Format, options: Options) -> None:
+    def __init__(self, source: Source, data: bytes, options: Options) -> None:
+        text, about_encoding = decode_text(data, source.name, options.encoding)
+        if not text or text.isspace():
+            raise InputError("the file is empty", source.name)
         super().__init__(source, options, _fingerprint(text))
+        for warning in about_encoding:
+            self.warn(warning)
+        with task(options, f"Reading {source.name}"):
+            self._read(text, format_of(source.name, data) or "turtle")
+
+    def _read(self, text: str, format_: Format) -> None:
+        options = self.options
         triples, graphs = parse_triples(text, format_, self.name, self.iri + "/", options.limits)
         stem = Nodes(self.iri, "arm").blank
         self._subjects = self._name_blank_instances(tabulate(triples, stem + "rdf"))

@@ -73,7 +73,7 @@ class Decoder:
         self._subjects = subjects
         self._name = name
         self._limits = limits
-        self._below = below or {}
+        self._below = {} if below is None else below
         self._start = "<" + vocabulary.namespace
         self._types: dict[tuple[str, ...], InstanceType | None] = {}
         self._layouts: dict[InstanceType, tuple[Layout, set[str]]] = {}

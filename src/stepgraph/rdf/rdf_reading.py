@@ -16,6 +16,7 @@ Description: TypeAlias = dict[str, list[str]]
 Subjects: TypeAlias = dict[str, Description]
 """Subject, then property, then objects, all as N-Triples terms and in the order read."""
 
+_SNIFFED_BYTES = 16_384
 _WRAPPERS = (".gz", ".zip")
 _LEADING_COMMENTS = re.compile(r"(?:\s++|#[^\n]*+)*")
 _STARTS: tuple[tuple[re.Pattern[str], Format], ...] = (
@@ -37,6 +38,12 @@ def format_by_content(start: str) -> Format | None:
     blank = _LEADING_COMMENTS.match(start)
     position = blank.end() if blank else 0
     return next((format_ for pattern, format_ in _STARTS if pattern.match(start, position)), None)
+
+
+def format_of(name: str, data: bytes) -> Format | None:
+    """By the file's name, or else by the start of its text, in whichever Unicode form that is."""
+    start = data[:_SNIFFED_BYTES].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe").decode("latin-1")
+    return format_by_name(name) or format_by_content(start)
 
 
 def parse_triples(text: str, format_: Format, name: str, base: str, limits: Limits) -> tuple[str, set[str]]:

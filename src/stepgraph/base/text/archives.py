@@ -26,12 +26,16 @@ _BEYOND_REAL_DATA = 200
 """A ratio of compression. STEP files reach about 10, and N-Triples 50."""
 
 
+def is_packed(data: bytes) -> bool:
+    return data.startswith((_GZIP, *_ZIP))
+
+
 def unpack(
     data: bytes, name: str, limits: Limits = Limits(), on_warning: Callable[[Diagnostic], None] | None = None
 ) -> bytes:
     """What a gzip or ZIP file holds. Any other data is returned as it is. A warning names the members not read."""
     layers = 0
-    while data.startswith((_GZIP, *_ZIP)):
+    while is_packed(data):
         layers += 1
         if layers > _MOST_LAYERS:
             raise InputError(f"archives are nested more than {_MOST_LAYERS} deep; unpack the file first", name)
