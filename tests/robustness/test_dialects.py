@@ -50,4 +50,4 @@ def test_an_entity_with_other_supertypes_is_warned_of_once():
     (warning,) = read(records, AP203).warnings
     assert "area_unit is a named unit" in warning.message
     assert "--schema" in warning.message
-    assert read(records, AP214).warnings == []
+    assert not read(records, AP214).warnings
