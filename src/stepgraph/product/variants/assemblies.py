@@ -11,9 +11,9 @@ from stepgraph.base.reaching import finishing_order
 from stepgraph.facts.references import Reference
 from stepgraph.facts.structure import Part, Structure, Usage
 from stepgraph.facts.walks import ONE
-from stepgraph.product.variants.naming import Names
+from stepgraph.product.variants.citations import Citations
+from stepgraph.product.variants.naming import Names, term
 from stepgraph.product.variants.ordering import bottom_up
-from stepgraph.product.variants.variant_nodes import Facts
 from stepgraph.product.variants.variant_results import fault
 
 
@@ -50,8 +50,9 @@ class Link:
 class Assemblies:
     """The product structure, seen as places that configurations can be assigned to."""
 
-    def __init__(self, structure: Structure, facts: Facts) -> None:
-        self._facts = facts
+    def __init__(self, structure: Structure, cite: Citations) -> None:
+        self._graph = structure.graph
+        self._cite = cite
         self._structure = structure
         self.presumed = structure.presumed
         self._holders: dict[str, list[Part]] = defaultdict(list)
@@ -65,12 +66,12 @@ class Assemblies:
 
     def _read_paths(self) -> None:
         """The components that a higher assembly picks out by the usages that lead to them."""
-        facts = self._facts
-        for node in facts.nodes("Component_upper_level_identification"):
-            chain = finishing_order([node], lambda link: facts.all(link, "upper_assembly_relationship"))
-            path = [facts.one(link, "sub_assembly_relationship") or link for link in chain]
+        graph = self._graph
+        for node in graph.nodes("Component_upper_level_identification"):
+            chain = finishing_order([node], lambda link: graph.all(link, "upper_assembly_relationship"))
+            path = [graph.one(link, "sub_assembly_relationship") or link for link in chain]
             elements = (node, *self._structure.occurrences_of.get(node, ()))
-            if start := self._structure.part(facts.one(node, "relating_view")):
+            if start := self._structure.part(graph.one(node, "relating_view")):
                 self._paths[start].append((path, elements))
                 self._on_paths.update(elements)
 
@@ -104,7 +105,7 @@ class Assemblies:
         def cycle(path: list[Part]) -> Exception:
             usage = next(usage.iri for usage in path[0].usages if usage.component is path[1])
             names = " -> ".join(str(_item(part)) for part in path)
-            return fault(self._facts.reason(usage, f"the assembly contains itself, in the cycle {names}"))
+            return fault(self._cite(usage, f"the assembly contains itself, in the cycle {names}"))
 
         nodes: dict[Part, Node] = {}
         for part in bottom_up([root], lambda part: (edge.node for edge in part.components), cycle):
@@ -117,25 +118,27 @@ class Assemblies:
 
     def top_level_links(self, elements: Collection[str], placed: Collection[str]) -> list[Link]:
         """The structure of those elements that no assembly holds, as far as plain usages give one."""
-        facts = self._facts
+        graph = self._graph
+        unplaced = [element for element in elements if not self.holds(element) and element not in placed]
+        if not unplaced:
+            return []
         above: dict[str, list[str]] = defaultdict(list)
-        for usage in facts.nodes("View_definition_usage"):
-            is_plain = not facts.is_a(usage, "Assembly_component_relationship")
+        for usage in graph.nodes("View_definition_usage"):
+            is_plain = not graph.is_a(usage, "Assembly_component_relationship")
             if (
                 is_plain
-                and facts.word(usage, "relation_type") != "definition usage"
-                and facts.one(usage, "relating_view")
+                and term(graph.one(usage, "relation_type")) != "definition usage"
+                and graph.one(usage, "relating_view")
             ):
-                above[facts.one(usage, "related_view")].append(usage)
+                above[graph.one(usage, "related_view")].append(usage)
 
         def parents(view: str) -> list[str]:
-            return [facts.one(usage, "relating_view") for usage in above.get(view, ())]
+            return [graph.one(usage, "relating_view") for usage in above.get(view, ())]
 
         def cycle(path: list[str]) -> Exception:
             names = " -> ".join(str(self._unplaced_item(view)) for view in reversed(path))
-            return fault(facts.reason(above[path[0]][0], f"the element contains itself, in the cycle {names}"))
+            return fault(self._cite(above[path[0]][0], f"the element contains itself, in the cycle {names}"))
 
-        unplaced = [element for element in elements if not self.holds(element) and element not in placed]
         nodes = {view: Node(self._unplaced_item(view)) for view in bottom_up(unplaced, parents, cycle)}
         for view, node in nodes.items():
             for usage, parent in zip(above.get(view, ()), parents(view), strict=True):

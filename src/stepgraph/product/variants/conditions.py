@@ -9,10 +9,12 @@ from datetime import date
 
 from stepgraph.product.variants.assemblies import Link
 from stepgraph.product.variants.boolean_formulas import Formula
+from stepgraph.product.variants.citations import Citations
+from stepgraph.product.variants.naming import enumeration_item, term
 from stepgraph.product.variants.periods import Calendar
 from stepgraph.product.variants.product_class import CONDITION_TYPES, ProductClass
-from stepgraph.product.variants.variant_nodes import Facts
 from stepgraph.product.variants.variant_results import ConfigurationType, VariantReason, fault
+from stepgraph.rdf.arm_graph import ArmGraph
 
 FULL, LOCAL, EXCEPTION = "full_inheritance", "no_inheritance", "exception_case"
 
@@ -38,36 +40,42 @@ class Configurations:
     """Those of one type, by the element that they are assigned to."""
 
     def __init__(
-        self, facts: Facts, product_class: ProductClass, type_: ConfigurationType, warn: Callable[[VariantReason], None]
+        self,
+        graph: ArmGraph,
+        cite: Citations,
+        product_class: ProductClass,
+        type_: ConfigurationType,
+        warn: Callable[[VariantReason], None],
     ) -> None:
-        self._facts = facts
+        self._graph = graph
+        self._cite = cite
         self._class = product_class
         self._warn = warn
-        self._calendar = Calendar(facts, warn)
+        self._calendar = Calendar(graph, cite, warn)
         self._of: dict[str, list[str]] = defaultdict(list)
         self.elements: dict[str, None] = {}
         """The elements that have one for this class."""
-        for node in facts.nodes("Configuration"):
+        for node in graph.nodes("Configuration"):
             if self._type(node) not in (type_, None):
                 continue
-            elements = facts.all(node, "configured_element")
+            elements = graph.all(node, "configured_element")
             for element in elements:
                 self._of[element].append(node)
             if self._owner(node) == product_class.iri:
                 self.elements.update(dict.fromkeys(elements))
                 if not elements:
-                    raise fault(facts.reason(node, "the configuration has no configured element"))
+                    raise fault(self._cite(node, "the configuration has no configured element"))
 
     def _owner(self, node: str) -> str:
-        return self._facts.one(self._facts.one(node, "is_solution_for"), "associated_product_class")
+        return self._graph.one(self._graph.one(node, "is_solution_for"), "associated_product_class")
 
     def _type(self, node: str) -> str | None:
-        facts = self._facts
-        if (stated := facts.item(node, "configuration_type")) in ("usage", "design"):
+        graph = self._graph
+        if (stated := enumeration_item(graph.one(node, "configuration_type"))) in ("usage", "design"):
             return stated
-        association = facts.one(node, "is_solution_for")
+        association = graph.one(node, "is_solution_for")
         return CONDITION_TYPES.get(
-            facts.word(association, "condition_type") or facts.word(association, "association_type")
+            term(graph.one(association, "condition_type")) or term(graph.one(association, "association_type"))
         )
 
     def condition(self, link: Link, moment: date) -> Condition | None:
@@ -75,7 +83,7 @@ class Configurations:
         for element in link.elements[0]:
             for assignment in self._calendar.assignments(element):
                 text = "an effectivity counts only when it is assigned to a configuration; this one is not applied"
-                self._warn(self._facts.reason(assignment, text))
+                self._warn(self._cite(assignment, text))
         for group in link.elements:
             if nodes := dict.fromkeys(node for element in group for node in self._of.get(element, ())):
                 found = [outcome for node in nodes for outcome in self._read(node, moment)]
@@ -84,23 +92,23 @@ class Configurations:
         return None
 
     def _read(self, node: str, moment: date) -> list[Clause] | list[VariantReason]:
-        facts = self._facts
-        owner, association = self._owner(node), facts.one(node, "is_solution_for")
+        graph = self._graph
+        owner, association = self._owner(node), graph.one(node, "is_solution_for")
         if not owner:
-            raise fault(facts.reason(node, "the configuration has no condition of any product class"))
+            raise fault(self._cite(node, "the configuration has no condition of any product class"))
         if owner != self._class.iri:
-            return [facts.reason(node, f"configured for the class {facts.one(owner, 'id')}")]
+            return [self._cite(node, f"configured for the class {graph.one(owner, 'id')}")]
         if self._type(node) is None:
-            raise fault(facts.reason(node, "the configuration is neither a usage nor a design"))
-        is_expression = facts.is_a(association, "Class_condition_association")
+            raise fault(self._cite(node, "the configuration is neither a usage nor a design"))
+        is_expression = graph.is_a(association, "Class_condition_association")
         formula = self._class.formula(
             association, "associated_condition" if is_expression else "associated_specification"
         )
         words = self._class.words(formula)
         if reasons_not_in_force := self._calendar.schedule(node).reasons_not_in_force(moment):
             return [replace(reason, text=f"the condition {words} is {reason.text}") for reason in reasons_not_in_force]
-        inheritance = facts.item(node, "inheritance_type")
+        inheritance = enumeration_item(graph.one(node, "inheritance_type"))
         if inheritance not in (FULL, LOCAL, EXCEPTION):
-            self._warn(facts.reason(node, f"the configuration has no inheritance type; it is read as {FULL}"))
+            self._warn(self._cite(node, f"the configuration has no inheritance type; it is read as {FULL}"))
             inheritance = FULL
-        return [Clause(formula, inheritance, facts.reason(node, words))]
+        return [Clause(formula, inheritance, self._cite(node, words))]

@@ -15,11 +15,11 @@ from stepgraph.product.variants.assemblies import Assemblies, Link, top_down
 from stepgraph.product.variants.bill import Place, bill
 from stepgraph.product.variants.boolean_formulas import Category, Specification, evaluator
 from stepgraph.product.variants.choosing import Chooser
+from stepgraph.product.variants.citations import Citations
 from stepgraph.product.variants.conditions import Configurations
 from stepgraph.product.variants.dates import moment_of
 from stepgraph.product.variants.naming import Names, listed
 from stepgraph.product.variants.product_class import ProductClass
-from stepgraph.product.variants.variant_nodes import Facts
 from stepgraph.product.variants.variant_results import (
     ConfigurationType,
     ConfiguredProduct,
@@ -40,38 +40,37 @@ class Families:
     ) -> None:
         """`structure` gives the dataset's product structure, where the caller has it already."""
         self._structure = structure
-        self._select = select
         self.options = options or Options()
-        self.facts = Facts(select)
-        self._names = Names("product class", {node: self._names_of(node) for node in self.facts.nodes("Product_class")})
+        self.graph = ArmGraph(select)
+        self.cite = Citations(self.graph)
+        self._names = Names("product class", {node: self._names_of(node) for node in self.graph.nodes("Product_class")})
         self._families: dict[str, Family] = {}
         self._warned: set[VariantReason] = set()
 
     def _names_of(self, node: str) -> list[str]:
-        id_, version, file = (
-            self.facts.one(node, "id").strip(),
-            self.facts.one(node, "version_id"),
-            self.facts.file(node),
-        )
-        return [id_, *[f"{id_}/{version}"] * bool(version), *[f"{file}/{id_}"] * bool(file), node]
+        id_ = self.graph.column("id", of="Product_class").get(node, "").strip()
+        version, file = self.graph.one(node, "version_id"), self.graph.file_name(node)
+        return [id_, f"{id_}/{version}" if version else "", f"{file}/{id_}" if file else "", node]
 
     @cached_property
     def assemblies(self) -> Assemblies:
-        structure = self._structure() if self._structure else Structure(ArmGraph(self._select))
+        structure = self._structure() if self._structure else Structure(self.graph)
         for warning in structure.warnings:
             self.options.on_warning(warning)
-        return Assemblies(structure, self.facts)
+        return Assemblies(structure, self.cite)
 
     def family(self, product_class: str | None) -> Family:
         """By the class's id or IRI. None stands for the only class that there is."""
-        classes = self.facts.nodes("Product_class")
+        classes = self.graph.nodes("Product_class")
         if not classes:
             raise InputError("the data has no product class, so there is nothing to configure")
         if product_class is None and len(classes) > 1:
             raise InputError(f"choose a product class with --class: {listed(map(self._names.label, classes))}")
         iri = classes[0] if product_class is None else self._names.find(product_class)
         if iri not in self._families:
-            self._families[iri] = Family(self, ProductClass(self.facts, iri, self._names.label(iri), self.warn))
+            self._families[iri] = Family(
+                self, ProductClass(self.graph, self.cite, iri, self._names.label(iri), self.warn)
+            )
         return self._families[iri]
 
     def warn(self, reason: VariantReason) -> None:
@@ -85,11 +84,12 @@ class Family:
 
     def __init__(self, families: Families, product_class: ProductClass) -> None:
         self._families = families
-        self._facts = families.facts
+        self._graph = families.graph
+        self._cite = families.cite
         self._class = product_class
         self._chooser = Chooser(product_class)
         self._configurations = {
-            type_: Configurations(self._facts, product_class, type_, families.warn)
+            type_: Configurations(self._graph, self._cite, product_class, type_, families.warn)
             for type_ in get_args(ConfigurationType)
         }
 
@@ -118,7 +118,7 @@ class Family:
     def _tops(self) -> list[Part]:
         assemblies = self._families.assemblies
         elements = [element for found in self._configurations.values() for element in found.elements]
-        file = self._facts.one(self._class.iri, "wasDerivedFrom")
+        file = self._graph.source(self._class.iri)
         return assemblies.tops_above(elements) or [top for top in assemblies.tops if top.file.iri == file]
 
     def configure(
@@ -197,7 +197,7 @@ class Family:
 
         def places(first_links: list[Link]) -> list[Place]:
             return [
-                Place(parent, link, configurations.condition(link, moment), self._facts.reason(link.usage, ""))
+                Place(parent, link, configurations.condition(link, moment), self._cite(link.usage))
                 for parent, link in top_down(first_links)
             ]
 
@@ -209,7 +209,7 @@ class Family:
         return self._assembly_names.label(top) if top else None, assembly, unplaced
 
     def _warn_of_gaps(self, assembly: list[Place], type_: ConfigurationType) -> None:
-        warn, about = self._families.warn, self._facts.reason(self._class.iri, "")
+        warn, about = self._families.warn, self._cite(self._class.iri)
         configured = self._configurations[type_].elements
         if not configured:
             warn(
@@ -217,13 +217,9 @@ class Family:
             )
         for element in configured:
             if element in self._families.assemblies.presumed:
-                warn(self._facts.reason(element, "this occurrence names no usage; it is taken for its part's only one"))
-            elif self._facts.is_a(element, "Product_occurrence") and not self._families.assemblies.holds(element):
-                warn(
-                    self._facts.reason(
-                        element, "this occurrence is configured but is in no assembly, so it adds no part"
-                    )
-                )
+                warn(self._cite(element, "this occurrence names no usage; it is taken for its part's only one"))
+            elif self._graph.is_a(element, "Product_occurrence") and not self._families.assemblies.holds(element):
+                warn(self._cite(element, "this occurrence is configured but is in no assembly, so it adds no part"))
         for reference in self._families.assemblies.missing_below(assembly[0].link.child) if assembly else ():
             warn(
                 replace(about, text=f"{reference.name} was not given, so the components that it defines are not listed")

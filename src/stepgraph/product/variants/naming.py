@@ -89,3 +89,12 @@ def _index(things: Mapping[T, Sequence[str]], normalise: Callable[[str], str]) -
 def listed(names: Iterable[str]) -> str:
     names = list(names)
     return ", ".join(names[:_LISTED]) + (f" and {len(names) - _LISTED:,} more" if len(names) > _LISTED else "")
+
+
+def term(text: str) -> str:
+    """A value from a list of terms, however it is spaced, hyphenated or capitalised."""
+    return " ".join(text.lower().replace("-", " ").replace("_", " ").split())
+
+
+def enumeration_item(iri: str) -> str:
+    return iri.rpartition(".")[2]

@@ -9,10 +9,11 @@ from typing import Literal
 
 from stepgraph.base.reaching import finishing_order
 from stepgraph.product.variants.boolean_formulas import Category, Expression, Formula, Operator, Specification, in_words
-from stepgraph.product.variants.naming import Names, listed
+from stepgraph.product.variants.citations import Citations
+from stepgraph.product.variants.naming import Names, enumeration_item, listed, term
 from stepgraph.product.variants.ordering import bottom_up
-from stepgraph.product.variants.variant_nodes import Facts
 from stepgraph.product.variants.variant_results import VariantReason, fault
+from stepgraph.rdf.arm_graph import ArmGraph
 
 _OPERATORS: dict[str, Operator] = {
     "and_operator": "and",
@@ -48,15 +49,18 @@ class Inclusion:
 class ProductClass:
     """A valid product has only `offered` specifications and satisfies all `rules`. Nothing else defines validity."""
 
-    def __init__(self, facts: Facts, iri: str, label: str, warn: Callable[[VariantReason], None]) -> None:
+    def __init__(
+        self, graph: ArmGraph, cite: Citations, iri: str, label: str, warn: Callable[[VariantReason], None]
+    ) -> None:
         self.iri = iri
         self.label = label
-        self._facts = facts
+        self._graph = graph
+        self._cite = cite
         self._warn = warn
         self._texts: dict[Formula, str] = {}
         self._above = self._superclasses()
-        self._categories = {node: self._category(node) for node in facts.nodes("Specification_category")}
-        specifications = {node: self._specification(node) for node in facts.nodes("Specification")}
+        self._categories = {node: self._category(node) for node in graph.nodes("Specification_category")}
+        specifications = {node: self._specification(node) for node in graph.nodes("Specification")}
         self._formulas: dict[str, Formula] = dict(specifications)
         self.offered: dict[Specification, VariantReason] = {}
         """With the association that offers each."""
@@ -78,83 +82,85 @@ class ProductClass:
     def rule_against(self, specification: Specification) -> Rule:
         """The rule that keeps out a specification that the class does not offer."""
         text = f"{specification.label} is neither an option nor a standard of {self.label}"
-        return Rule("not offered", Expression("not", (specification,)), self._facts.reason(specification.iri, text))
+        return Rule("not offered", Expression("not", (specification,)), self._cite(specification.iri, text))
 
     def formula(self, holder: str, attribute: str) -> Formula:
         """The specification or expression that an attribute refers to."""
-        facts = self._facts
+        graph = self._graph
 
         def operands(node: str) -> list[str]:
-            return [] if node in self._formulas else facts.all(node, "operand")
+            return [] if node in self._formulas else graph.all(node, "operand")
 
         def cycle(path: list[str]) -> Exception:
-            names = " -> ".join(facts.one(node, "id") or facts.reason(node, "").place for node in path)
-            return fault(facts.reason(path[0], f"the expression is its own operand, in the cycle {names}"))
+            names = " -> ".join(graph.one(node, "id") or self._cite(node).place for node in path)
+            return fault(self._cite(path[0], f"the expression is its own operand, in the cycle {names}"))
 
-        start = facts.one(holder, attribute)
+        start = graph.one(holder, attribute)
         if start not in self._formulas:
             self._require_operand(start, holder, attribute)
             for node in bottom_up([start], operands, cycle):
-                if node not in self._formulas and facts.is_a(node, "Specification_expression"):
+                if node not in self._formulas and graph.is_a(node, "Specification_expression"):
                     self._formulas[node] = self._expression(node)
         return self._formulas[start]
 
     def _require_operand(self, node: str, holder: str, attribute: str) -> None:
-        if node not in self._formulas and not self._facts.is_a(node, "Specification_expression"):
+        if node not in self._formulas and not self._graph.is_a(node, "Specification_expression"):
             problem = "is neither a specification nor an expression" if node else "is missing"
-            raise fault(self._facts.reason(holder, f"its {attribute} {problem}"))
+            raise fault(self._cite(holder, f"its {attribute} {problem}"))
 
     def _expression(self, node: str) -> Expression:
-        facts = self._facts
-        operator = _OPERATORS.get(facts.item(node, "operation"))
+        graph = self._graph
+        operator = _OPERATORS.get(enumeration_item(graph.one(node, "operation")))
         if operator is None:
-            raise fault(facts.reason(node, "the expression's operator is none of and, or, oneof and not"))
-        operands = facts.all(node, "operand")
+            raise fault(self._cite(node, "the expression's operator is none of and, or, oneof and not"))
+        operands = graph.all(node, "operand")
         for operand in operands or [""]:
             self._require_operand(operand, node, "operand")
-        return Expression(operator, tuple(self._formulas[operand] for operand in operands), facts.one(node, "id"))
+        id_ = self._text(node, "id", "Specification_expression")
+        return Expression(operator, tuple(self._formulas[operand] for operand in operands), id_)
 
     def _superclasses(self) -> set[str]:
-        facts = self._facts
+        graph = self._graph
         above = defaultdict(list)
-        for link in facts.nodes("Product_class_relationship"):
-            if facts.word(link, "relation_type") == "hierarchy":
-                above[facts.one(link, "related")].append(facts.one(link, "relating"))
+        for link in graph.nodes("Product_class_relationship"):
+            if term(graph.one(link, "relation_type")) == "hierarchy":
+                above[graph.one(link, "related")].append(graph.one(link, "relating"))
         return set(finishing_order([self.iri], above.__getitem__))
 
     def _associations(self, entity: str, attribute: str = "") -> Iterator[tuple[str, str]]:
         """Each with its type. Only identification comes down from the classes above."""
-        for node in self._facts.nodes(entity):
-            owner, kind = self._facts.one(node, "associated_product_class"), self._facts.word(node, attribute)
+        for node in self._graph.nodes(entity):
+            owner = self._graph.one(node, "associated_product_class")
+            kind = term(self._graph.one(node, attribute)) if attribute else ""
             if owner == self.iri or (owner in self._above and kind == "identification"):
                 yield node, kind
 
+    def _text(self, node: str, attribute: str, entity: str) -> str:
+        """For the attributes that most entities have."""
+        return self._graph.column(attribute, of=entity).get(node, "")
+
     def _category(self, node: str) -> Category:
-        one = self._facts.one
-        exclusive = self._facts.flag(node, "implicit_exclusive_condition")
-        return Category(node, one(node, "id").strip(), one(node, "description"), exclusive)
+        id_, description = (self._text(node, name, "Specification_category") for name in ("id", "description"))
+        return Category(node, id_.strip(), description, self._graph.holds(node, "implicit_exclusive_condition"))
 
     def _specification(self, node: str) -> Specification:
-        one = self._facts.one
-        category = self._categories.get(one(node, "category"))
-        return Specification(
-            node, one(node, "id").strip(), one(node, "name"), self._facts.flag(node, "package"), category
-        )
+        id_, name, category = (self._text(node, name, "Specification") for name in ("id", "name", "category"))
+        package = self._graph.holds(node, "package")
+        return Specification(node, id_.strip(), name, package, self._categories.get(category))
 
     def _read_offers(self) -> None:
-        facts = self._facts
         for node, kind in self._associations("Class_specification_association", "association_type"):
             if kind in CONDITION_TYPES:
                 continue
             specification = self.formula(node, "associated_specification")
             if not isinstance(specification, Specification):
-                raise fault(facts.reason(node, "its associated_specification is an expression"))
+                raise fault(self._cite(node, "its associated_specification is an expression"))
             if kind not in _OFFERS:
-                self._warn(facts.reason(node, f"the association type '{kind}' is not known; it is read as 'option'"))
+                self._warn(self._cite(node, f"the association type '{kind}' is not known; it is read as 'option'"))
             offer = _OFFERS.get(kind, "option")
             if _STRENGTH.index(offer) > _STRENGTH.index(specification.offer):
                 specification.offer = offer
-                self.offered[specification] = facts.reason(node, kind)
+                self.offered[specification] = self._cite(node, kind)
         for specification in self.offered:
             if specification.category:
                 specification.category.members.append(specification)
@@ -162,7 +168,7 @@ class ProductClass:
     def _name(self, specifications: list[Specification]) -> Names[Specification]:
         def names(of: Specification) -> list[str]:
             qualified = [f"{of.category.id}/{of.id}"] if of.category else []
-            return [of.id, *qualified, self._facts.reason(of.iri, "").instance or "", of.iri]
+            return [of.id, *qualified, self._cite(of.iri).instance or "", of.iri]
 
         offered = {one: names(one) for one in self.offered}
         others = {one: names(one) for one in specifications if not one.offer}
@@ -172,33 +178,31 @@ class ProductClass:
         return found
 
     def _read_inclusions(self) -> Iterator[Inclusion]:
-        facts = self._facts
+        graph = self._graph
         for association, _ in self._associations("Class_inclusion_association"):
-            node = facts.one(association, "associated_inclusion")
-            if not facts.is_a(node, "Specification_inclusion"):
-                raise fault(facts.reason(association, "its associated_inclusion is not an inclusion"))
+            node = graph.one(association, "associated_inclusion")
+            if not graph.is_a(node, "Specification_inclusion"):
+                raise fault(self._cite(association, "its associated_inclusion is not an inclusion"))
             condition, included = self.formula(node, "if_condition"), self.formula(node, "included_specification")
             yield Inclusion(
-                condition, included, facts.reason(node, f"{self.words(condition)} includes {self.words(included)}")
+                condition, included, self._cite(node, f"{self.words(condition)} includes {self.words(included)}")
             )
 
     def _category_rules(self) -> Iterator[Rule]:
-        facts = self._facts
+        graph = self._graph
         for node, _ in self._associations("Class_category_association"):
-            category = self._categories.get(facts.one(node, "associated_category"))
+            category = self._categories.get(graph.one(node, "associated_category"))
             if category is None:
-                raise fault(facts.reason(node, "its associated_category is not a specification category"))
-            if not facts.one(node, "mandatory"):
-                self._warn(
-                    facts.reason(node, f"{category.id} is neither mandatory nor optional; it is read as optional")
-                )
-            elif facts.flag(node, "mandatory") and not category.mandatory:
+                raise fault(self._cite(node, "its associated_category is not a specification category"))
+            if not graph.one(node, "mandatory"):
+                self._warn(self._cite(node, f"{category.id} is neither mandatory nor optional; it is read as optional"))
+            elif graph.holds(node, "mandatory") and not category.mandatory:
                 category.mandatory = True
-                reason = facts.reason(node, f"the category {category.id} is mandatory")
+                reason = self._cite(node, f"the category {category.id} is mandatory")
                 yield Rule("mandatory", Expression("or", tuple(category.members)), reason)
         for category in self._categories.values():
             if category.exclusive and len(category.members) > 1:
-                reason = facts.reason(category.iri, f"the category {category.id} allows only one specification")
+                reason = self._cite(category.iri, f"the category {category.id} allows only one specification")
                 yield Rule("exclusive", Expression("at most one", tuple(category.members)), reason)
 
     def _standard_rules(self) -> Iterator[Rule]:
@@ -206,21 +210,21 @@ class ProductClass:
             if specification.offer != "option":
                 others = displacers(specification)
                 unless = f" that has none of {listed(other.label for other in others)}" if others else ""
-                reason = self._facts.reason(association.iri, f"{specification.label} is in every product{unless}")
+                reason = self._cite(association.iri, f"{specification.label} is in every product{unless}")
                 yield Rule("standard", Expression("or", (specification, *others)), reason)
 
     def _condition_rules(self) -> Iterator[Rule]:
-        facts = self._facts
+        graph = self._graph
         for node, kind in self._associations("Class_condition_association", "condition_type"):
             if kind in ("validity", "identification"):
                 formula = self.formula(node, "associated_condition")
-                description = facts.one(facts.one(node, "associated_condition"), "description")
-                text = f"{kind} condition: {self.words(formula)}" + (f', "{description}"' if description else "")
-                yield Rule("condition", formula, facts.reason(node, text))
-            elif kind not in CONDITION_TYPES:
-                self._warn(
-                    facts.reason(node, f"the condition type '{kind}' is not known; it does not limit the choice")
+                description = self._text(
+                    graph.one(node, "associated_condition"), "description", "Specification_expression"
                 )
+                text = f"{kind} condition: {self.words(formula)}" + (f', "{description}"' if description else "")
+                yield Rule("condition", formula, self._cite(node, text))
+            elif kind not in CONDITION_TYPES:
+                self._warn(self._cite(node, f"the condition type '{kind}' is not known; it does not limit the choice"))
 
 
 def displacers(standard: Specification) -> list[Specification]:

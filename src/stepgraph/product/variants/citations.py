@@ -1,0 +1,36 @@
+"""The file, line and record that state a rule or a fact of a family."""
+
+from __future__ import annotations
+
+from stepgraph.product.variants.variant_results import VariantReason
+from stepgraph.rdf.arm_graph import ArmGraph
+
+_CITED = (
+    *("Product_class", "Specification", "Specification_category", "Specification_expression"),
+    *("Specification_inclusion", "Class_category_association", "Class_condition_association"),
+    *("Class_specification_association", "Class_inclusion_association", "Configuration"),
+    *("Effectivity_assignment", "Ineffectivity_assignment", "Dated_effectivity", "Event", "Calendar_date", "Date_time"),
+    *("Product_occurrence", "View_definition_usage", "Part_occurrence_definition_relationship"),
+    *("Assembly_component_relationship", "Geometric_placement_operation"),
+)
+
+
+class Citations:
+    """Reads places entity by entity, since nearly every node of a dataset has one."""
+
+    def __init__(self, graph: ArmGraph) -> None:
+        self._graph = graph
+        self._entities = {node: entity for entity in _CITED for node in graph.nodes(entity)}
+
+    def __call__(self, node: str, text: str = "") -> VariantReason:
+        graph, entity = self._graph, self._entities.get(node)
+        if entity is None:
+            return VariantReason(text, node)
+        line, number = (graph.column(place, of=entity).get(node, "") for place in ("sg:line", "sg:instance"))
+        return VariantReason(
+            text,
+            node,
+            graph.file_name(node) or None,
+            int(line) if line.isdecimal() else None,
+            f"#{number}" if number else None,
+        )
