@@ -143,3 +143,69 @@ def test_mistyped_terms_are_listed(tmp_path):
         ("R", "its path arm:of_prodcut is not in the schema"),
         ("R", "sh:mincount is not a term of SHACL"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("constraint", "conforms"),
+    [
+        ("sh:path :v ; sh:maxInclusive 0.0005", True),
+        ("sh:path :v ; sh:minExclusive 0.0005", False),
+        ("sh:path :v ; sh:maxInclusive 0.00049", False),
+        ("sh:path :w ; sh:minInclusive 0.3", True),
+        ("sh:path :w ; sh:maxExclusive 0.3", False),
+        ("sh:path :limit ; sh:minInclusive 5e-4", True),
+        ("sh:path :v ; sh:lessThanOrEquals :limit", True),
+        ("sh:path :limit ; sh:lessThan :v", False),
+    ],
+)
+def test_a_decimal_is_compared_with_a_double_as_a_double(tmp_path, constraint, conforms):
+    report = on_graph(tmp_path, ":p :v 5e-4 ; :w 3e-1 ; :limit 0.0005 .", f":R sh:targetNode :p ; {constraint} .")
+    assert report.exit_status() == (0 if conforms else 1)
+
+
+@pytest.mark.parametrize(
+    ("test", "holds"),
+    [
+        ("?v > 0.0005", False),
+        ("0.0005 < ?v", False),
+        ("?v * 1000 > 0.5", False),
+        ("?v = 0.5 / 1000", True),
+        ("?v IN (0.0005)", True),
+        ("EXISTS { FILTER (?v > 0.0005) }", False),
+        ("EXISTS { FILTER (?v > 0.0004) }", True),
+    ],
+)
+def test_a_query_promotes_decimals_too(tmp_path, test, holds):
+    query = f"SELECT $this {{ $this <{EX.v}> ?v FILTER ({test}) }}"
+    report = on_graph(tmp_path, ":p :v 5e-4 .", f':R sh:targetNode :p ; sh:sparql [ sh:select "{query}" ] .')
+    assert bool(report.findings) == holds
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "[ sh:inversePath ( :x :y :z ) ]",
+        "( [ sh:inversePath ( :y :z ) ] [ sh:inversePath :x ] )",
+        "[ sh:inversePath [ sh:alternativePath ( :q ( :x [ sh:oneOrMorePath ( :y :z ) ] ) ) ] ]",
+        "[ sh:inversePath ( :x [ sh:inversePath ( [ sh:inversePath :z ] [ sh:inversePath :y ] ) ] ) ]",
+    ],
+)
+def test_the_inverse_of_a_sequence_runs_backwards(tmp_path, path):
+    shapes = f":R sh:targetNode :c, :d ; sh:path {path} ; sh:hasValue :a ."
+    graph, (result,) = results(on_graph(tmp_path, ":a :x :b . :b :y :c . :c :z :d .", shapes))
+    assert graph.value(result, SH.focusNode) == EX.c
+
+
+def test_terms_that_the_data_cannot_have_are_listed(tmp_path):
+    shapes = f""":R sh:targetClass arm:Product ; sh:path ( <{SG}siVlaue> <{SG}siValue> :mass ) ; sh:class arm:Prat .
+        :Q sh:targetClass arm:Product ; sh:sparql [ sh:select
+            "SELECT $this {{ $this arm:id|^arm:di ?id FILTER EXISTS {{ $this a <urn:old:Part> ; arm:name ?id }} }}"
+        ] ."""
+    report = check(written(tmp_path, PRODUCTS), shapes=turtle(tmp_path, "shapes.ttl", shapes))
+    assert {(entry.what, entry.why) for entry in report.not_checked} == {
+        ("R", "its path sg:siVlaue is not a term of stepgraph"),
+        ("R", f"its path <{EX.mass}> is from a namespace that the data does not use"),
+        ("R", "its class arm:Prat is not in the schema"),
+        ("Q", "its query's property arm:di is not in the schema"),
+        ("Q", "its query's class <urn:old:Part> is from a namespace that the data does not use"),
+    }

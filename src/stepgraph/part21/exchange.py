@@ -17,6 +17,7 @@ from stepgraph.part21.encodings import check_strings, detect_encoding, open_sour
 from stepgraph.part21.fingerprint import begin_fingerprint
 from stepgraph.part21.header import Header, read_header
 from stepgraph.part21.index import Kind, Span
+from stepgraph.part21.parser import Parser
 from stepgraph.part21.patterns import COMMENT, STRING, compiled
 from stepgraph.part21.quick import QuickParser
 from stepgraph.part21.record_text import RecordText, record_texts
@@ -234,6 +235,17 @@ class ExchangeFile:
         self.check_syntax()
         rows = {bisect_left(self._index.starts, position) - 1 for position in self._source.outside_values}
         return {self._index.numbers[row] for row in rows if row >= 0}
+
+    def outside_parameters(self, number: int) -> set[tuple[int, int]]:
+        """Where a sound record has such values: the places of the part and of the parameter that holds one."""
+        start = self._index.starts[self._row(number)]
+        unset, marked = (Parser(self._source, start, outside=value).record().parts for value in (None, ""))
+        return {
+            (part, place)
+            for part, (_, parameters) in enumerate(unset)
+            for place, parameter in enumerate(parameters)
+            if parameter != marked[part][1][place]
+        }
 
     def set_aside(self, section: DataSection) -> None:
         """Give a section's records user-defined keywords, as in `!shop_product`, so that no schema claims them."""

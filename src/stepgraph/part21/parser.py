@@ -41,7 +41,9 @@ def instance_number(token: bytes) -> int | None:
 class Parser:
     """Reads from a position on. `token` is the next token, which is at `start`."""
 
-    def __init__(self, source: Source, position: int, subject: str = "a record") -> None:
+    def __init__(self, source: Source, position: int, subject: str = "a record", outside: Parameter = None) -> None:
+        self._outside = outside
+        """What a constant or a value of another file is read as."""
         self._source = source
         self._subject = subject
         self._previous = (b"", position)
@@ -154,7 +156,7 @@ class Parser:
             )
             self._source.warn(message, self.start, "outside value")
             self._source.outside_values.add(self.start)
-            return None
+            return self._outside
         if token in (b",", b")"):
             raise self._fault(f"a parameter is missing before '{token.decode()}' (write $ for one that is unset)")
         if token.startswith(b'"'):

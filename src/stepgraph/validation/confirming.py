@@ -112,6 +112,7 @@ class Confirmation:
         found: set[Focus] = set()
         for shape in shapes.of(screening):
             found.update((nodes.get(iri), shape.severity) for iri in shapes.validator.offenders(shape.iri, store, None))
+        found = {focus for focus in found if focus[0] not in screening.excused}
         asked: list[Focus] = [*screening.candidates, *_undecided(screening)]
         missed = sorted(found.difference(asked), key=lambda focus: focus[0].key if focus[0] else "")
         if missed and None not in screening.undecided:

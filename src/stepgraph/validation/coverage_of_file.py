@@ -12,7 +12,13 @@ _FETCHED = re.compile(r"(?<=`stepgraph schema fetch )([^`]+)")
 
 
 def why_partial(
-    document: Document, *, checked_records: int, unchecked_records: int, left_out_rules: bool, undecided: bool
+    document: Document,
+    *,
+    checked_records: int,
+    unchecked_records: int,
+    left_out_rules: bool,
+    undecided: bool,
+    outside: bool,
 ) -> str:
     """Empty if every record was checked against every rule of the file's own protocol."""
     reasons = [] if document.model.own_protocol else [_about_schema(document)]
@@ -24,6 +30,8 @@ def why_partial(
         reasons.append("--select or --ignore left out rules of the schema.")
     if undecided and checked_records:
         reasons.append("Some rules could not be decided.")
+    if outside:
+        reasons.append("Some rules read a constant or a value of another file.")
     return " ".join(reasons)
 
 

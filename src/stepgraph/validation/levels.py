@@ -14,7 +14,7 @@ from stepgraph.validation.rule_screen import RuleScreen
 from stepgraph.validation.screening import CandidateViolation, Engine, Screening, Wanted
 from stepgraph.validation.shortlist import shortlist_for
 from stepgraph.validation.structure_screen import StructureScreen
-from stepgraph.validation.unread_values import excuse_unread_values
+from stepgraph.validation.unread_values import unread_values
 
 
 def check_level(graph: LevelGraph, engine: Engine, wanted: Wanted) -> list[Screening]:
@@ -38,13 +38,18 @@ def check_level(graph: LevelGraph, engine: Engine, wanted: Wanted) -> list[Scree
     for done, rule in enumerate(rules, len(types) + 1):
         screenings.append(evaluation.run(rule))
         options.on_progress(task, done, total)
+    unread = unread_values(graph)
+    if unread:
+        unread.excuse(screenings)
     Confirmation(graph, evaluation.explain).run(screenings, engine)
+    shortlisted = (i for type_ in population.counts() if type_.entities for i in shortlist.for_structure(type_))
+    flaws = list(_flaws(shortlisted, {screening.rule: screening for screening in screenings}, wanted))
+    if unread:
+        unread.excuse(flaws)
+    screenings[:0] = flaws
     for screening in screenings:
         reasons = Counter(screening.undecided.values())
         screening.gaps += [NotChecked(screening.rule, count, why, undecided=True) for why, count in reasons.items()]
-    shortlisted = (i for type_ in population.counts() if type_.entities for i in shortlist.for_structure(type_))
-    screenings[:0] = _flaws(shortlisted, {screening.rule: screening for screening in screenings}, wanted)
-    excuse_unread_values(graph.document, screenings)
     return screenings
 
 

@@ -1,7 +1,7 @@
 """An rdflib graph whose triples are kept in Oxigraph, which loads them many times faster and in less memory.
 
 Oxigraph is only the index. rdflib evaluates every query, and every term comes back as rdflib would have parsed it,
-so pySHACL gives the same results as on an ordinary graph.
+so pySHACL gives the same results as on an ordinary graph, except that numbers are promoted as SPARQL demands.
 """
 
 from __future__ import annotations
@@ -10,6 +10,7 @@ import logging
 import re
 import warnings
 from collections.abc import Iterable, Iterator
+from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
@@ -22,6 +23,7 @@ from rdflib.plugins.stores.memory import SimpleMemory
 from stepgraph.rdf import terms
 from stepgraph.rdf.namespaces import PREFIXES, XSD
 from stepgraph.rdf.writing import to_store
+from stepgraph.validation.numeric_promotion import PromotedDecimal, promote_operands
 
 _HIDDEN = "urn:stepgraph:as-written:"
 """Put before each datatype, since Oxigraph rewrites the literals of the datatypes that it knows."""
@@ -39,6 +41,13 @@ def lossless_graph(chunks: Iterable[str]) -> rdflib.Graph:
     for prefix, namespace in PREFIXES.items():
         graph.bind(prefix, namespace)
     return graph
+
+
+def properties_and_classes(graph: rdflib.Graph) -> list[str]:
+    """The IRIs of those that a graph made by `lossless_graph` uses."""
+    assert isinstance(graph.store, _LosslessStore)
+    rows: Any = graph.store._index.query("SELECT DISTINCT ?term { { ?s ?term ?o } UNION { ?s a ?term } }")
+    return [row[0].value for row in rows]
 
 
 class _Literal(rdflib.Literal):
@@ -79,7 +88,7 @@ class _LosslessStore(SimpleMemory):
     def query(self, query: Any, initNs: Any, initBindings: Any, queryGraph: Any, **kwargs: Any) -> Any:
         """pySHACL sends the same text for each focus node, and parsing it takes far longer than running it."""
         if isinstance(query, str) and query not in self._parsed:
-            self._parsed[query] = prepareQuery(query, initNs)
+            self._parsed[query] = promote_operands(prepareQuery(query, initNs))
         return self.graph.query(self._parsed.get(query, query), initBindings=initBindings, use_store_provided=False)
 
     def _quads(self, pattern: Any) -> Iterable[pyoxigraph.Quad]:
@@ -108,7 +117,10 @@ def _typed(text: str, datatype: str) -> rdflib.Literal:
         literal = rdflib.Literal(text, datatype=datatype)
         if literal.ill_typed or datatype == XSD + "boolean":
             literal = rdflib.Literal(text, datatype=datatype, normalize=False)
-        return literal or _Literal(str(literal), datatype=datatype, normalize=False)
+        literal = literal or _Literal(str(literal), datatype=datatype, normalize=False)
+    if isinstance(literal.value, Decimal):
+        literal._value = PromotedDecimal(literal.value)
+    return literal
 
 
 def _escaped(datatype: str) -> str:

@@ -36,6 +36,7 @@ from stepgraph.validation.report import (
 from stepgraph.validation.rule_selection import Selection, rule_names
 from stepgraph.validation.screening import Engine, Focus, Screening
 from stepgraph.validation.shacl_results import ShaclResult, shacl_results
+from stepgraph.validation.unread_values import OUTSIDE
 from stepgraph.validation.user_faults import user_faults
 
 if TYPE_CHECKING:
@@ -193,6 +194,7 @@ class FileCheck:
             unchecked_records=records - wholly_checked,
             left_out_rules=any(level == self._level and rule not in not_of_schema for level, rule in self._left_out),
             undecided=not is_complete,
+            outside=any(entry.why == OUTSIDE for entry in self._not_checked),
         )
         schema = document.model.description
         return CheckedFile(
@@ -234,8 +236,8 @@ class FileCheck:
 
     def _user_faults(self, shapes: UserShapes) -> Iterator[Fault]:
         wanted = {rule for rule in shapes.rules if self._wanted(self._level, rule)}
-        self._not_checked += shapes.gaps(self._document)
-        results, self._user_shapes_had_targets = shapes.run(self._document) if wanted else ([], False)
+        results, self._user_shapes_had_targets, gaps = shapes.run(self._document) if wanted else ([], False, [])
+        self._not_checked += gaps
         return user_faults(self._document, [r for r in results if not self._selection.why_not(r.rule)])
 
     def _syntax(self, diagnostics: list[Diagnostic], severity: Severity) -> list[Finding]:

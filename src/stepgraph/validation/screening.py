@@ -42,6 +42,8 @@ class Screening:
     candidates: dict[Focus, CandidateViolation] = field(default_factory=dict)
     undecided: dict[Instance | None, str] = field(default_factory=dict)
     """The instances for which the rule could not be evaluated, and why."""
+    excused: set[Instance | None] = field(default_factory=set)
+    """The instances on which the rule reads a value that the file does not give."""
     gaps: list[NotChecked] = field(default_factory=list)
     of_references: bool = False
     """Whether the rule is that of an attribute that holds instances."""

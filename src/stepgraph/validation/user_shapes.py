@@ -167,25 +167,24 @@ class UserShapes:
         )
         return f"{owner}.{_local_name(path)}" if isinstance(path, URIRef) else owner
 
-    def gaps(self, document: Document) -> Iterator[NotChecked]:
-        from stepgraph.validation.user_shape_gaps import passed_over
-
-        return passed_over(self._graph, document.model, self._rule)
-
-    def run(self, document: Document) -> tuple[list[UserResult], bool]:
-        """The results, and whether any shape had a node to check."""
+    def run(self, document: Document) -> tuple[list[UserResult], bool, list[NotChecked]]:
+        """The results, whether any shape had a node to check, and what pySHACL passed over."""
         import pyshacl
         from pyshacl.errors import ShapeRecursionWarning
         from rdflib import SH, Graph
 
+        from stepgraph.validation.inverse_paths import with_simple_inverses
         from stepgraph.validation.lossless_store import lossless_graph
         from stepgraph.validation.user_results import read_result
+        from stepgraph.validation.user_shape_gaps import passed_over
 
         level: Any = "both" if len(document.levels()) > 1 else document.model.vocabulary.level
         data = lossless_graph(document.triples(level))
         try:
             with warnings.catch_warnings(record=True, action="always") as raised, _pyshacl_log_off():
-                _, report, _ = pyshacl.validate(data, shacl_graph=self._graph, advanced=True, inplace=True)
+                shapes = with_simple_inverses(self._graph)
+                _, report, _ = pyshacl.validate(data, shacl_graph=shapes, advanced=True, inplace=True)
+            gaps = list(passed_over(self._graph, self._prologue(), data, document.model, self._rule))
         except Exception as error:
             # The shapes are the user's, and pySHACL raises whatever its parsers do.
             raise self._broken(error) from None
@@ -198,7 +197,7 @@ class UserShapes:
             for result in report.objects(None, SH.result)
             for shape in report.objects(result, SH.sourceShape)
         ]
-        return sorted(results, key=repr), bool(results) or self._finds_targets(data)
+        return sorted(results, key=repr), bool(results) or self._finds_targets(data), gaps
 
     def _finds_targets(self, data: rdflib.Graph) -> bool:
         return any(shape.focus_nodes(data) for shape in self._targeted)  # type: ignore[no-untyped-call]

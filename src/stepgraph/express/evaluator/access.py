@@ -18,6 +18,8 @@ from stepgraph.express.instances import Instance, Population
 from stepgraph.express.schema import Attribute, Entity, InstanceType
 
 Reader: TypeAlias = Callable[[Any], Any]
+OnRead: TypeAlias = Callable[[Instance, Attribute, Any], Any]
+"""Is given each explicit value that a rule reads, and returns the value to use or raises `UndecidedError`."""
 
 _NO_USERS = Aggregate(BAG, ())
 
@@ -36,7 +38,9 @@ class Access:
         conversions: Conversions,
         derivation: Callable[[Attribute], Reader],
         bounds: Callable[[Attribute], Reader],
+        on_read: OnRead | None = None,
     ) -> None:
+        self._on_read = on_read
         self._population = population
         self._schema = population.schema
         self._names = names
@@ -95,10 +99,12 @@ class Access:
         """Reads an attribute of an instance whose most specific declaration of it is this one."""
         convert = self._conversions.converter(attribute.type)
         bounds = self._bounds(attribute) if self._conversions.computed_bounds(attribute.type) else None
-        origin = attribute.origin
+        origin, on_read = attribute.origin, self._on_read
 
         def written(instance: Instance) -> Any:
             value = instance.values[instance.type.positions[origin]]
+            if on_read:
+                value = on_read(instance, attribute, value)
             return convert(value, bounds(instance)) if bounds else convert(value)
 
         if attribute.kind == "explicit":

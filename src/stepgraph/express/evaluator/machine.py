@@ -8,7 +8,7 @@ from typing import Any
 
 from stepgraph.base.values import UNKNOWN
 from stepgraph.express.evaluator import aggregates, comparison, operators, scalars
-from stepgraph.express.evaluator.access import Access
+from stepgraph.express.evaluator.access import Access, OnRead
 from stepgraph.express.evaluator.budget import Meter, give_up
 from stepgraph.express.evaluator.constructed import with_attribute
 from stepgraph.express.evaluator.functions import PURE_FUNCTIONS
@@ -52,7 +52,7 @@ _RUNTIME: tuple[Callable[..., Any], ...] = (
 
 
 class Machine:
-    def __init__(self, population: Population) -> None:
+    def __init__(self, population: Population, on_read: OnRead | None = None) -> None:
         self.program = program = program_for(population.schema)
         self.meter = Meter()
         self.access = Access(
@@ -61,6 +61,7 @@ class Machine:
             program.conversions,
             lambda attribute: self.load(program.derivation(attribute)),
             lambda attribute: self.load(program.bounds(attribute)),
+            on_read,
         )
         self.constant = cache(self._constant)
         self._loaded: dict[Unit, Callable[..., Any]] = {}

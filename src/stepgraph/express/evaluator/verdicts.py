@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 from stepgraph.base.limits import Limits
 from stepgraph.base.values import UNKNOWN
 from stepgraph.express import tree
+from stepgraph.express.evaluator.access import OnRead
 from stepgraph.express.evaluator.aggregates import Aggregate
 from stepgraph.express.evaluator.budget import ExhaustedError, UndecidedError
 from stepgraph.express.evaluator.comparison import is_determinate
@@ -42,12 +43,12 @@ class RuleResult:
 class Evaluator:
     """Evaluates rules and attributes on one population, which must not change meanwhile. Not for several threads."""
 
-    def __init__(self, population: Population, limits: Limits | None = None) -> None:
+    def __init__(self, population: Population, limits: Limits | None = None, on_read: OnRead | None = None) -> None:
         self.population = population
         self.underived: dict[tuple[Instance, Attribute], str] = {}
         """Why `derive` gave `None`, for each derivation that could not be finished."""
         self._steps = (limits or Limits()).rule_steps
-        self._machine = Machine(population)
+        self._machine = Machine(population, on_read)
         self._program = self._machine.program
         self._clauses: dict[GlobalRule, list[tuple[Any, Any]] | UndecidedError] = {}
         self._unique: dict[Rule, dict[Instance | None, Logical | UndecidedError]] = {}
