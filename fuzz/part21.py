@@ -13,9 +13,6 @@ ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT))
 
 with atheris.instrument_imports(include=["stepgraph"]):
-    # These two are otherwise imported late, uninstrumented.
-    import stepgraph.base.text.encoding_hints
-    import stepgraph.base.text.plausibility  # noqa: F401
     from tests.part21.invariants import ODD_FILE, check_any_input
 
 RECORDS_PER_SEED = 12

@@ -6,7 +6,7 @@ import pytest
 
 from stepgraph.base.errors import InputError
 from stepgraph.part21 import looks_like_part21, parse
-from tests.base.text.samples import CASES
+from tests.base.text.samples import WORDS
 from tests.support import step_text
 
 CLEAN = step_text("#1=PART('Wheel hub','it''s',.T.,1.E-3);\n#2=(A(#1)B(LENGTH(2.)));")
@@ -77,16 +77,17 @@ def test_another_value_gives_another_fingerprint(old, new):
     assert read(CLEAN.replace(old, new).encode()).fingerprint != read(CLEAN.encode()).fingerprint
 
 
-@pytest.mark.parametrize(("codec", "word"), CASES)
-def test_one_word_is_enough_to_tell_its_code_page(codec, word):
-    file = read(with_strings(word.encode(codec)))
-    assert strings_of(file) == [word]
+@pytest.mark.parametrize("codec", WORDS)
+def test_a_code_page_is_guessed_from_the_strings(codec):
+    words = WORDS[codec].split()
+    file = read(with_strings(*(word.encode(codec) for word in words)))
+    assert strings_of(file) == words
     [warning] = file.diagnostics
     assert warning.line == 8 and codec in warning.message and "--encoding" in warning.message
-    assert file.fingerprint == read(with_strings(word.encode())).fingerprint
+    assert file.fingerprint == read(with_strings(*map(str.encode, words))).fingerprint
 
 
-@pytest.mark.parametrize("word", [*sorted({word for _, word in CASES})[::4], "Ø5µm", "Δé", "e\u0301ß", "שלום"])
+@pytest.mark.parametrize("word", ["Вал", "部品", "Ø5µm", "Δé", "e\u0301ß", "שלום"])
 def test_raw_utf8_is_never_taken_for_a_code_page(word):
     file = read(with_strings(word.encode()))
     assert strings_of(file) == [word]
@@ -101,9 +102,9 @@ def test_edition_3_allows_raw_utf8():
 def test_a_second_byte_may_be_a_backslash(codec, word):
     raw = word.encode(codec)
     assert raw.endswith(b"\\")
-    file = read(with_strings(raw, raw + rb"\X2\0414\X0\\\x", raw[:1] + b"\r\n" + raw[1:]))
+    file = read(with_strings(raw, raw + rb"\X2\0414\X0\\\x", raw[:1] + b"\r\n" + raw[1:]), encoding=codec)
     assert strings_of(file) == [word, f"{word}Д\\x", word]
-    assert len(file.diagnostics) == 1
+    assert file.diagnostics == []
 
 
 def test_comments_do_not_sway_the_guess():
@@ -124,12 +125,6 @@ def test_a_wrong_named_encoding_is_refused():
         read(with_strings(b"a", b"\xe4"), encoding="utf-8")
 
 
-@pytest.mark.parametrize(
-    ("codec", "words"),
-    [
-        ("cp1252", "mm³ kg/m³ cm³ Ø10 Ø12 Ø16 Ø20 rør1 rør2 rør3"),
-        ("cp1251", "АБВГ.301412.005СБ ЖГКД.711141.002 ФЮРА.758491.013 ШПЛИНТ ЩИТ ВТУЛКА ГОСТ ПВХ ДСП"),
-    ],
-)
-def test_units_and_drawing_numbers_are_not_taken_for_another_language(codec, words):
-    assert strings_of(read(with_strings(*words.encode(codec).split()))) == words.split()
+def test_units_are_not_taken_for_another_language():
+    words = "mm³ kg/m³ cm³ Ø10 Ø12 Ø16 Ø20 rør1 rør2 rør3"
+    assert strings_of(read(with_strings(*words.encode("cp1252").split()))) == words.split()

@@ -58,10 +58,9 @@ def test_convert_names_the_fault_of_each_syntax_case():
         assert bool(said) == case.name.startswith("fail_"), case.name
 
 
-def test_one_stray_byte_spoils_no_other_word():
-    text, (warning,) = decode_text("-- Werkzeug für Öl, größer ".encode() + b"caf\xe9\n", "a.exp")
-    assert text == "-- Werkzeug für Öl, größer café\n"
-    assert "--encoding" in warning.message
+def test_a_stray_byte_in_utf8_is_named_with_its_line():
+    _, (warning,) = decode_text("-- Werkzeug für Öl\n".encode() + b"-- caf\xe9\n", "a.exp")
+    assert warning.line == 2 and "--encoding" in warning.message
 
 
 def test_gzip_without_an_extension_is_found_in_a_folder(tmp_path):

@@ -5,18 +5,21 @@ from __future__ import annotations
 import codecs
 import re
 from collections.abc import Iterable, Iterator
-from itertools import islice
 
 from stepgraph.base.limits import Limits
-from stepgraph.base.text.decoding import decode_strictly, settled_encoding, undecodable_message
-from stepgraph.base.text.guessing import MOST_SAMPLES, Guess, guess_encoding, guess_message, is_likely_utf8, is_utf8
+from stepgraph.base.text.decoding import (
+    decode_strictly,
+    guess_code_page,
+    guess_message,
+    is_utf8,
+    settled_encoding,
+    undecodable_message,
+)
 from stepgraph.part21.patterns import STRING_OR_COMMENT
 from stepgraph.part21.source import Source
 
 # In these, no byte of a longer character is an apostrophe, a semicolon, an asterisk or a slash.
 _READ_IN_PLACE = re.compile(r"utf-8|ascii|cp(125\d|874|866|437|85\d|932|949|950)|iso8859-\d+|koi8-.|gb.+|big5.*|euc_.+")
-_UTF16_ESCAPE = re.compile(rb"\\X2\\((?:[0-9A-F]{4}){1,200}+)\\X0\\")
-_HEADER_BYTES = 8192
 
 
 def open_source(data: bytes, name: str, given: str | None, limits: Limits) -> tuple[Source, bool]:
@@ -26,7 +29,7 @@ def open_source(data: bytes, name: str, given: str | None, limits: Limits) -> tu
     if codec and not _READ_IN_PLACE.fullmatch(codec):
         data, read_as = decode_strictly(data, codec, name).encode("utf-8", "replace"), "utf-8"
     source = Source(data, name, limits)
-    source.encoding = Guess(read_as or "utf-8")
+    source.encoding = read_as or "utf-8"
     if marked:
         source.warn("the file starts with a UTF-8 byte-order mark, which Part 21 does not allow", 0)
     elif codec and not (given and codec.startswith(given)):
@@ -36,7 +39,7 @@ def open_source(data: bytes, name: str, given: str | None, limits: Limits) -> tu
 
 def check_strings(source: Source, spans: Iterable[tuple[int, int]]) -> None:
     """Refuse a file whose strings are not in the encoding that it or the user has named."""
-    codec = source.encoding.codec
+    codec = source.encoding
     for span, tokens in _raw_strings(source, spans):
         for token in tokens:
             try:
@@ -47,34 +50,15 @@ def check_strings(source: Source, spans: Iterable[tuple[int, int]]) -> None:
 
 def detect_encoding(source: Source, spans: Iterable[tuple[int, int]]) -> int | None:
     """Set the encoding from the strings alone. If they are raw UTF-8, give the position of the first."""
-    first: dict[bool, int] = {}
-    samples: dict[bool, dict[bytes, None]] = {True: {}, False: {}}
+    first_spans: dict[bytes, tuple[int, int]] = {}
     for span, tokens in _raw_strings(source, spans):
         for token in tokens:
-            content = _content(token)
-            valid = is_likely_utf8(content)
-            if valid not in first:
-                first[valid] = source.data.find(token, *span)
-            if len(samples[valid]) < MOST_SAMPLES:
-                samples[valid][content] = None
-        if len(samples[False]) >= MOST_SAMPLES:
-            break
-    if not samples[False] or (samples[True] and all(map(is_utf8, samples[False]))):
-        return min(first.values(), default=None)
-    source.encoding = guess_encoding(
-        [*samples[False], *samples[True]], header=_header(source.data), known_text=_escaped_text(source.data)
-    )
-    source.warn(guess_message(source.encoding), first[False])
-    return None
-
-
-def _header(data: bytes) -> str:
-    return data[:_HEADER_BYTES].partition(b"ENDSEC")[0].decode("ascii", "ignore")
-
-
-def _escaped_text(data: bytes) -> str:
-    escapes = islice(_UTF16_ESCAPE.finditer(data), MOST_SAMPLES)
-    return "".join(bytes.fromhex(escape[1].decode()).decode("utf-16-be", "ignore") for escape in escapes)
+            first_spans.setdefault(token, span)
+    if legacy := next((token for token in first_spans if not is_utf8(_content(token))), None):
+        source.encoding = guess_code_page(map(_content, first_spans))
+        source.warn(guess_message(source.encoding), source.data.find(legacy, *first_spans[legacy]))
+        return None
+    return next((source.data.find(token, *span) for token, span in first_spans.items()), None)
 
 
 def _raw_strings(source: Source, spans: Iterable[tuple[int, int]]) -> Iterator[tuple[tuple[int, int], list[bytes]]]:

@@ -137,7 +137,7 @@ class ExchangeFile:
     def text(self, number: int) -> str:
         """One record as the file writes it, from its `#` to its semicolon."""
         start = self._index.starts[self._row(number)]
-        return self._source.encoding.decode(self._source.data[start : self._index.parse_at(start)[1]]).rstrip()
+        return self._source.decode(self._source.data[start : self._index.parse_at(start)[1]]).rstrip()
 
     def records(self) -> Iterator[Record]:
         """Every record in file order."""

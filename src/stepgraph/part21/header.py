@@ -119,7 +119,7 @@ def _salvaged(source: Source, record: bytes) -> tuple[Parameter, ...]:
 
 
 def _as_text(source: Source, piece: bytes) -> str:
-    return source.encoding.decode(piece.translate(None, b"\r\n")).strip(" \t()").removeprefix("'").removesuffix("'")
+    return source.decode(piece.translate(None, b"\r\n")).strip(" \t()").removeprefix("'").removesuffix("'")
 
 
 def _fields(source: Source, keyword: str, parameters: tuple[Parameter, ...], position: int) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from stepgraph.base.text.decoding import evident_encoding
+from stepgraph.base.text.decoding import settled_encoding
 from stepgraph.part21.patterns import compiled, skip_gap, wrapped
 
 _SEARCHED = 1 << 16
@@ -41,7 +41,7 @@ _OTHER_FORMATS = (
 def looks_like_part21(data: bytes) -> bool:
     """Whether unpacked data opens as a Part 21 file does, in any encoding and perhaps after other text."""
     start = data[:_SEARCHED]
-    if codec := evident_encoding(start):
+    if codec := settled_encoding(start):
         start = data[: 4 * _SEARCHED].decode(codec, "replace").encode()
     return find_opening(start) is not None
 

@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from stepgraph.base.text.guessing import Guess
 from stepgraph.part21.index import Span
 from stepgraph.part21.patterns import STRING_OR_COMMENT
 from stepgraph.part21.source import Source
@@ -35,7 +34,7 @@ def record_texts(source: Source, span: Span, numbers: Sequence[int]) -> Iterator
         yield RecordText(number, b"#".join(pieces[::2]), b"'".join(strings[first:used]), list(map(int, pieces[1::2])))
 
 
-def normal_form(text: bytes, encoding: Guess) -> tuple[bytes, bytes]:
+def normal_form(text: bytes, encoding: str) -> tuple[bytes, bytes]:
     """Whole records as two streams, neither of which shows where one such text ends and the next starts.
 
     One is the text outside strings, in upper case and without blanks or comments, with an apostrophe for each string
@@ -56,7 +55,7 @@ def _split_plain(text: bytes) -> tuple[bytes, bytes] | None:
     return structure, b"'".join([*pieces[1::2], b""]).translate(None, b"\r\n")
 
 
-def _split(text: bytes, encoding: Guess) -> tuple[bytes, bytes]:
+def _split(text: bytes, encoding: str) -> tuple[bytes, bytes]:
     pieces = STRING_OR_COMMENT.split(text)
     tokens = pieces[1::2]
     values = {token: decode_string(token, encoding)[0].encode() + b"'" if token else b"" for token in set(tokens)}

@@ -11,7 +11,6 @@ from itertools import accumulate, chain, islice, repeat
 
 from stepgraph.base.errors import Diagnostic, InputError
 from stepgraph.base.limits import Limits
-from stepgraph.base.text.guessing import Guess
 
 _BLOCK = 1024
 _LONE_RETURN = re.compile(rb"\r(?!\n)")
@@ -24,13 +23,16 @@ class Source:
         self.data = data
         self.name = name
         self.limits = limits
-        self.encoding = Guess("utf-8")
+        self.encoding = "utf-8"
         self.diagnostics: list[Diagnostic] = []
         self.outside_values: set[int] = set()
         """The positions of the constants and the values of other files, such as `@12`, that were parsed so far."""
         self._breaks_before_block = array("Q", [0])
         self._has_lone_returns = b"\r" in data and _LONE_RETURN.search(data) is not None
         self._warned: dict[str, _Occurrences] = {}
+
+    def decode(self, piece: bytes) -> str:
+        return piece.decode(self.encoding, "replace")
 
     def line(self, position: int) -> int:
         block = position // _BLOCK
@@ -65,12 +67,12 @@ class Source:
         start = max(self.data.rfind(end_of_line, max(end - _BLOCK, 0), end) for end_of_line in (b"\n", b"\r")) + 1
         if position - start > _LONGEST_DECODED_LINE:
             return position - start + 1
-        return len(self.encoding.decode(self.data[start:position]).lstrip("\ufeff")) + 1
+        return len(self.decode(self.data[start:position]).lstrip("\ufeff")) + 1
 
     def excerpt(self, position: int, end: int | None = None) -> str:
         """The text at a position, quoted, short and safe to print."""
         rest = self.data[position : position + 4 * _LONGEST_EXCERPT if end is None else end]
-        text = self.encoding.decode((rest.splitlines() or [b""])[0]).rstrip()
+        text = self.decode((rest.splitlines() or [b""])[0]).rstrip()
         shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[:_LONGEST_EXCERPT])
         return f'"{shown}..."' if len(text) > _LONGEST_EXCERPT else f'"{shown}"'
 

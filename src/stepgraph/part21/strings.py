@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 
-from stepgraph.base.text.guessing import Guess
 from stepgraph.part21.source import Source
 
 LONE_BACKSLASH = "a string has a backslash that starts no valid escape; it was kept as a backslash (write it as \\\\)"
@@ -32,11 +31,11 @@ def read_string(source: Source, token: bytes, position: int) -> str:
     return text
 
 
-def decode_string(token: bytes, encoding: Guess) -> tuple[str, list[str]]:
+def decode_string(token: bytes, encoding: str) -> tuple[str, list[str]]:
     """The value of a string token, apostrophes included, and what was wrong with it."""
     raw = token[1:-1].translate(None, b"\r\n")
     # Bytes are decoded before escapes are, because the second byte of a character may be a backslash.
-    text = raw.decode("ascii") if raw.isascii() else encoding.decode(raw)
+    text = raw.decode("ascii") if raw.isascii() else raw.decode(encoding, "replace")
     faults = [NO_CHARACTER] if "\ufffd" in text and "\ufffd".encode() not in raw else []
     if "\\" not in text:
         return text.replace("''", "'"), faults

@@ -1,4 +1,4 @@
-"""Short names of the kind that CAD files hold, for each code page that is told from one word."""
+"""Short names of the kind that CAD files hold, for each code page that is guessed."""
 
 WORDS = {
     "cp1251": "Корпус Вал Гайка Шайба Крышка Болт_М8 Сборка1 Деталь ВТУЛКА Ось Сталь Бобышка-Вытянуть1 Фаска2 "
@@ -14,8 +14,4 @@ WORDS = {
     "連桿 活塞環 葉輪 導軌 聯軸器",
     "cp949": "부품 볼트 베어링 브래킷 하우징 기어 샤프트 덮개 받침대 너트 와셔 스프링 고정판 "
     "플랜지 손잡이 몸체 조립품1 모터",
-    "cp1254": "Dişli Kapağı Yatağı Bağlantı Cıvata Şaft Başlık Halkası Flanş Taşıyıcı Kılavuz DİŞLİ Ayağı Kayış",
-    "cp1250": "Hřídel Těsnění Kroužek Pružina Čep Skříň Řemenice Držák Łożysko Wałek Śruba Pokrętło Nakrętka Koło "
-    "Sprężyna Pierścień Tömítőgyűrű Rögzítő Piuliţă Carcasă Kućište Ložisko Součást1",
 }
-CASES = [(codec, word) for codec, words in WORDS.items() for word in words.split()]

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import codecs
+import json
 import re
+from collections.abc import Iterable
 from itertools import islice
 from pathlib import Path
 
@@ -11,20 +13,15 @@ from stepgraph.base.errors import Diagnostic, InputError
 from stepgraph.base.limits import Limits
 from stepgraph.base.text.archives import unpack
 from stepgraph.base.text.files import read_bytes
-from stepgraph.base.text.guessing import MOST_SAMPLES, guess_encoding, guess_message, is_utf8
 
-# UTF-32 comes first: its little-endian mark starts with that of UTF-16.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32-le",
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-    codecs.BOM_UTF8: "utf-8",
-}
+# With cp1250 among them, Portuguese is misread.
+_CODE_PAGES = ["cp1252", "cp1251", "cp932", "gb18030", "cp950", "cp949"]
+_SHORTEST_SAMPLE = 64
+_MOST_PIECES = 2000
 _NOT_CHARACTER_SETS = frozenset({"idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined", "charmap"})
 # What Windows calls Shift-JIS has characters, such as circled numbers, that Python's shift_jis refuses.
 _SUPERSETS = {"utf-8-sig": "utf-8", "shift_jis": "cp932"}
-_WORD = re.compile(rb"[^\s'\"]+")
+_WORD = re.compile(rb"[^\s'\",;]+")
 
 
 def read_text(path: Path, encoding: str | None = None, limits: Limits = Limits()) -> tuple[str, list[Diagnostic]]:
@@ -38,7 +35,7 @@ def read_text(path: Path, encoding: str | None = None, limits: Limits = Limits()
 def decode_text(data: bytes, name: str, encoding: str | None = None) -> tuple[str, list[Diagnostic]]:
     """The text with `\\n` line ends and no byte-order mark, and a warning if its encoding had to be guessed.
 
-    Data that shows itself to be UTF-16, UTF-32 or marked UTF-8 is read as that, whatever `encoding` says.
+    Data that shows itself to be UTF-16 or UTF-32 is read as that, whatever `encoding` says. So is marked UTF-8.
     """
     codec = settled_encoding(data, codec_name(encoding) if encoding else None)
     data = data.removeprefix(codecs.BOM_UTF8)
@@ -49,7 +46,10 @@ def decode_text(data: bytes, name: str, encoding: str | None = None) -> tuple[st
         try:
             text = data.decode("utf-8")
         except UnicodeDecodeError as error:
-            text, message = _decode_by_guess(data)
+            codec = guess_code_page(word[0] for word in _WORD.finditer(data) if not word[0].isascii())
+            text = data.decode(codec, "replace")
+            lost = text.count("\ufffd")
+            message = guess_message(codec) + (f"; {lost} unreadable characters became U+FFFD" if lost else "")
             warnings.append(Diagnostic(message, name, _last_line(data[: error.start].decode("utf-8"))))
     return _with_newlines(text.lstrip("\ufeff").removesuffix("\x1a")), warnings
 
@@ -68,26 +68,39 @@ def codec_name(encoding: str) -> str:
     )
 
 
-def settled_encoding(data: bytes, given: str | None) -> str | None:
-    """The encoding that the data shows, or else the one given. A UTF-8 mark counts only on real UTF-8."""
-    evident = evident_encoding(data)
-    return given if evident is None or (evident == "utf-8" and not is_utf8(data)) else evident
+def settled_encoding(data: bytes, given: str | None = None) -> str | None:
+    """The encoding that a byte-order mark or zero bytes show, or else the one given."""
+    evident = json.detect_encoding(data)
+    if evident == "utf-8-sig":
+        # Some tools put the mark before text in any encoding.
+        return "utf-8" if is_utf8(data) else given
+    is_binary = evident.endswith(("-le", "-be")) and not data[:8].decode(evident, "replace").isascii()
+    return given if evident == "utf-8" or is_binary else evident
 
 
-def evident_encoding(data: bytes) -> str | None:
-    """The encoding that a byte-order mark shows, or the zero bytes of UTF-16 and UTF-32."""
-    for mark, codec in _MARKS.items():
-        if data.startswith(mark):
-            return codec
-    start = data[:4096]
-    if b"\0" not in start:
-        return None
-    for codec, width in (("utf-32-le", 4), ("utf-32-be", 4), ("utf-16-le", 2), ("utf-16-be", 2)):
-        text = start.decode(codec, "ignore")
-        plain = sum(" " <= character <= "~" or character in "\t\r\n" for character in text)
-        if plain and plain * width * 4 >= len(start) and "\0" not in text.rstrip("\0"):
-            return codec
-    return None
+def is_utf8(data: bytes) -> bool:
+    try:
+        return data.isascii() or bool(data.decode("utf-8"))
+    except UnicodeDecodeError:
+        return False
+
+
+def guess_code_page(pieces: Iterable[bytes]) -> str:
+    """The likeliest code page of the pieces of a file that are not ASCII."""
+    from charset_normalizer import from_bytes
+
+    sample = b" ".join(islice(pieces, _MOST_PIECES)) + b" "
+    # The library does not weigh the language of a very short text.
+    sample *= 1 + _SHORTEST_SAMPLE // len(sample)
+    best = from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=1.0, preemptive_behaviour=False).best()
+    return best.encoding if best else _CODE_PAGES[0]
+
+
+def guess_message(codec: str) -> str:
+    return (
+        f"the text is neither ASCII nor UTF-8 and was read as {codec}, which is a guess; "
+        "if it is wrong, give --encoding"
+    )
 
 
 def decode_strictly(data: bytes, codec: str, name: str) -> str:
@@ -105,16 +118,6 @@ def decode_strictly(data: bytes, codec: str, name: str) -> str:
 
 def undecodable_message(error: UnicodeDecodeError, codec: str) -> str:
     return f"byte 0x{error.object[error.start]:02X} is not valid {codec}; name the right encoding with --encoding"
-
-
-def _decode_by_guess(data: bytes) -> tuple[str, str]:
-    words = (match[0] for match in _WORD.finditer(data))
-    guess = guess_encoding(islice((word for word in words if not word.isascii()), MOST_SAMPLES))
-    text = "".join(guess.decode(line) for line in data.splitlines(keepends=True))
-    message = guess_message(guess)
-    if lost := text.count("\ufffd"):
-        message += f"; {lost} unreadable characters became U+FFFD"
-    return text, message
 
 
 def _with_newlines(text: str) -> str:
