@@ -6,7 +6,7 @@ import pyoxigraph
 import pytest
 
 from stepgraph import convert
-from stepgraph.base import side_process
+from stepgraph.base import workers
 from stepgraph.part21 import fingerprint
 from stepgraph.rdf import writing
 from tests.support import EXAMPLES
@@ -23,9 +23,9 @@ def test_the_output_is_the_same_on_one_core_and_on_two(monkeypatch, abbreviated,
     monkeypatch.setattr(fingerprint, "SECOND_CORE_BYTES", 1)
     monkeypatch.setattr(writing, "BATCH_CHARACTERS", 1)
     monkeypatch.setattr(writing, "BATCHES_ON_ONE_CORE", 2)
-    monkeypatch.setattr(side_process, "has_second_core", lambda: False)
+    monkeypatch.setattr(workers, "cores", lambda: 1)
     text = converted(abbreviated)
     assert text.count(b"@prefix arm:") == 1
     assert list(pyoxigraph.parse(text, writing.oxigraph_format(abbreviated))) == expected
-    monkeypatch.setattr(side_process, "has_second_core", lambda: True)
+    monkeypatch.setattr(workers, "cores", lambda: 2)
     assert converted(abbreviated) == text

@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import os
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 from stepgraph.base.errors import Diagnostic
@@ -50,3 +50,8 @@ class Options:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "schemas", several(self.schemas))
+
+
+def without_callbacks(options: Options) -> Options:
+    """For another process."""
+    return replace(options, on_warning=_log_warning, on_progress=_ignore_progress)

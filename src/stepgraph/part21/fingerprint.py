@@ -6,7 +6,6 @@ import hashlib
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
-from stepgraph.base.text.guessing import Guess
 from stepgraph.part21.record_text import normal_form
 from stepgraph.part21.source import Source
 
@@ -18,14 +17,12 @@ def begin_fingerprint(source: Source, spans: Sequence[tuple[int, int]]) -> Calla
     """A function, to be called once, that gives the digest. Work on that of a large file begins at once."""
     if len(source.data) < SECOND_CORE_BYTES:
         return partial(_digest, source.data, source.encoding, spans)
-    from stepgraph.base.side_process import SideProcess
+    from stepgraph.base.workers import SecondCore
 
-    side = SideProcess(_digest)
-    side.begin(source.data, source.encoding, spans, in_background=True)
-    return side.result
+    return SecondCore(_digest).begin(source.data, source.encoding, spans)
 
 
-def _digest(data: bytes, encoding: Guess, spans: Iterable[tuple[int, int]]) -> str:
+def _digest(data: bytes, encoding: str, spans: Iterable[tuple[int, int]]) -> str:
     outside, inside = hashlib.sha256(), hashlib.sha256()
     for start, end in spans:
         structure, strings = normal_form(data[start:end], encoding)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from itertools import chain, islice
 from pathlib import Path, PurePath
@@ -114,15 +115,15 @@ def _write_abbreviated(stream: IO[bytes], batches: Iterator[bytes], format_: For
     """In a long output, a second core abbreviates each batch while the next one is being made."""
     stream.write(_abbreviated(b"".join(islice(batches, BATCHES_ON_ONE_CORE)), format_, with_prefixes=True))
     if first := next(batches, None):
-        from stepgraph.base.side_process import SideProcess
+        from stepgraph.base.workers import SecondCore
 
-        with closing(SideProcess(_abbreviated)) as side:
+        with closing(SecondCore(_abbreviated)) as second:
+            begun: deque[Callable[[], bytes]] = deque()
             for batch in chain([first], batches):
-                side.begin(batch, format_)
-                if side.unanswered > _BATCHES_AHEAD:
-                    stream.write(side.result())
-            while side.unanswered:
-                stream.write(side.result())
+                begun.append(second.begin(batch, format_))
+                if len(begun) > _BATCHES_AHEAD:
+                    stream.write(begun.popleft()())
+            stream.writelines(result() for result in begun)
 
 
 def _abbreviated(quads: bytes, format_: Format, *, with_prefixes: bool = False) -> bytes:

@@ -1,12 +1,14 @@
 import csv
 import re
-import threading
+import sys
+from concurrent.futures import wait
 
 import pyoxigraph as ox
 import pytest
 
 from stepgraph import InputError, Options
-from stepgraph.schemas.compiling import compile_schema, second_process
+from stepgraph.base.workers import Worker
+from stepgraph.schemas.compiling import compile_schema, rule_compiling
 from stepgraph.schemas.compiling.coverage import coverage_page
 from stepgraph.schemas.compiling.published import published_files, stale_files
 from tests.support import EXAMPLES, ROOT, run
@@ -59,19 +61,19 @@ def test_the_output_is_reproducible(shop, tmp_path):
 
 def test_a_second_process_gives_what_this_one_would(shop, tmp_path, monkeypatch):
     (alone,) = compile_schema(shop, tmp_path / "alone")
-    receive, received = second_process._receive, threading.Event()
-    monkeypatch.setattr(second_process, "FEWEST_RULES", 1)
-    monkeypatch.setattr(second_process, "has_second_core", lambda: True)
-    monkeypatch.setattr(second_process, "_receive", lambda *arguments: (receive(*arguments), received.set()))
-    monkeypatch.setattr(second_process, "compiled_rule", None)
-    waiting = Options(on_progress=lambda task, *_: task == "Compiling rules" and received.wait(120))
+    submit, futures = Worker.submit, []
+    monkeypatch.setattr(rule_compiling, "FEWEST_RULES", 1)
+    monkeypatch.setattr(rule_compiling, "cores", lambda: 2)
+    monkeypatch.setattr(Worker, "submit", lambda *arguments: futures.append(submit(*arguments)) or futures[-1])
+    monkeypatch.setattr(rule_compiling, "compiled_rule", None)
+    waiting = Options(on_progress=lambda task, *_: task == "Compiling rules" and wait(futures, 120))
     (helped,) = compile_schema(shop, tmp_path / "helped", options=waiting)
     assert [path.read_bytes() for path in helped.files] == [path.read_bytes() for path in alone.files]
 
 
 def test_a_second_process_that_cannot_start_is_not_missed(shop, tmp_path, monkeypatch):
-    monkeypatch.setattr(second_process, "FEWEST_RULES", 1)
-    monkeypatch.setattr(second_process.sys, "executable", str(tmp_path / "no-python"))
+    monkeypatch.setattr(rule_compiling, "FEWEST_RULES", 1)
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "no-python"))
     assert compile_schema(shop, tmp_path / "out")[0].portable_rules == 1
 
 

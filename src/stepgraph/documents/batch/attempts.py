@@ -57,8 +57,3 @@ def failure(error: StepgraphError | OSError | MemoryError, source: Source) -> St
 
 def lost(source: Source, times: int) -> Attempt:
     return Attempt(error=InputError(f"{times} workers died on this file, perhaps for lack of memory", source.name))
-
-
-def without_callbacks(options: Options) -> Options:
-    silent = Options()
-    return replace(options, on_warning=silent.on_warning, on_progress=silent.on_progress)

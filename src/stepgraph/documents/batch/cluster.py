@@ -15,9 +15,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from stepgraph.base.errors import Diagnostic, MissingExtraError, StepgraphError
-from stepgraph.base.options import Options
+from stepgraph.base.options import Options, without_callbacks
 from stepgraph.base.version import __version__
-from stepgraph.documents.batch.attempts import Attempt, Work, attempt, failure, lost, without_callbacks
+from stepgraph.documents.batch.attempts import Attempt, Work, attempt, failure, lost
 from stepgraph.documents.batch.result_settings import SchemaFiles
 from stepgraph.schemas.remembered_index import remembered_by_name
 

@@ -18,7 +18,7 @@ from stepgraph.express.schema import Rule
 from stepgraph.rdf.owl import ontology_turtle, rdf_xml
 from stepgraph.rdf.shacl.generator import CompiledRule, shapes_turtle
 from stepgraph.rdf.vocabulary import Vocabulary
-from stepgraph.schemas.compiling.second_process import compiling_rules
+from stepgraph.schemas.compiling.rule_compiling import compiling_rules
 from stepgraph.schemas.library import bundled_with, read_own_module
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ from stepgraph.base.options import Options
 from stepgraph.express.schema import Rule
 from stepgraph.rdf.shacl.generator import CompiledRule
 from stepgraph.rdf.vocabulary import Vocabulary
-from stepgraph.schemas.compiling.second_process import compiling_rules
+from stepgraph.schemas.compiling.rule_compiling import compiling_rules
 
 _MOST_REASONS = 10
 _MAIN_PARTS = ("1040", "1108", "1114", "1140", "1761")

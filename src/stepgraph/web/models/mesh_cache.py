@@ -17,9 +17,8 @@ from typing import TYPE_CHECKING
 from zipfile import BadZipFile
 
 from stepgraph.base.errors import StepgraphError
-from stepgraph.base.options import Options
+from stepgraph.base.options import Options, without_callbacks
 from stepgraph.base.text import atomic_write
-from stepgraph.documents.batch.attempts import without_callbacks
 from stepgraph.schemas.folders import cache_folder
 from stepgraph.store import locks
 from stepgraph.store.stored_files import StoredFile

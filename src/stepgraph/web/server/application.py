@@ -11,8 +11,7 @@ from starlette.applications import Starlette
 from starlette.middleware.cors import CORSMiddleware
 
 from stepgraph.base.errors import InputError
-from stepgraph.base.options import Options
-from stepgraph.documents.batch.attempts import without_callbacks
+from stepgraph.base.options import Options, without_callbacks
 from stepgraph.store.address import RemoteStore, StoreLocation, is_url
 from stepgraph.store.opening import open_dataset
 from stepgraph.web.server.front import RequestHandler
