@@ -3,7 +3,7 @@ import datetime
 import pytest
 
 from stepgraph import InputError, InvalidChoiceError
-from stepgraph.product.variants.dates import moment_of
+from stepgraph.base.dates import moment_of
 from tests.product.variants.families import FIXED, OPTION, STANDARD, Sketch, options
 
 POWER = {"NONE": ("POWER", STANDARD), "LOW": ("POWER", OPTION), "HIGH": ("POWER", OPTION)}

@@ -245,9 +245,8 @@ class _Parser:
             self._constraints.append(Constraint(parse_formula(text, self._limits, uvl=True), line))
         except InputError:
             if sign := _ARITHMETIC.search(_QUOTED.sub("", text)):
-                raise InputError(
-                    f"{_shown(text)} is an arithmetic or string constraint ('{sign[0].rstrip('( ')}'). That is {_BEYOND}"
-                ) from None
+                kind = f"an arithmetic or string constraint ('{sign[0].rstrip('( ')}')"
+                raise InputError(f"{_shown(text)} is {kind}. That is {_BEYOND}") from None
             raise
 
 

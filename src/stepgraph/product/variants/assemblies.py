@@ -7,13 +7,14 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
+from stepgraph.base.naming import Names
 from stepgraph.base.reaching import finishing_order
 from stepgraph.facts.references import Reference
 from stepgraph.facts.structure import Part, Structure, Usage
 from stepgraph.facts.walks import ONE
 from stepgraph.product.variants.citations import Citations
-from stepgraph.product.variants.naming import Names, term
 from stepgraph.product.variants.ordering import bottom_up
+from stepgraph.product.variants.terms import term
 from stepgraph.product.variants.variant_results import fault
 
 

@@ -12,6 +12,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Literal, TypeAlias
 
+from stepgraph.base.naming import listed
 from stepgraph.base.reaching import finishing_order
 from stepgraph.product.variants.boolean_formulas import (
     Category,
@@ -23,7 +24,6 @@ from stepgraph.product.variants.boolean_formulas import (
     specifications_in,
     truth,
 )
-from stepgraph.product.variants.naming import listed
 from stepgraph.product.variants.product_class import Inclusion, ProductClass, Rule, displacers
 from stepgraph.product.variants.variant_results import VariantFinding, VariantReason
 

@@ -10,9 +10,9 @@ from datetime import date
 from stepgraph.product.variants.assemblies import Link
 from stepgraph.product.variants.boolean_formulas import Formula
 from stepgraph.product.variants.citations import Citations
-from stepgraph.product.variants.naming import enumeration_item, term
 from stepgraph.product.variants.periods import Calendar
 from stepgraph.product.variants.product_class import CONDITION_TYPES, ProductClass
+from stepgraph.product.variants.terms import enumeration_item, term
 from stepgraph.product.variants.variant_results import ConfigurationType, VariantReason, fault
 from stepgraph.rdf.arm_graph import ArmGraph
 

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
 
+from stepgraph.base.dates import moment_of
 from stepgraph.base.errors import InputError
 from stepgraph.base.options import Inputs, Options
 from stepgraph.product.model_reading import read_structure
-from stepgraph.product.variants.dates import moment_of
 from stepgraph.product.variants.family import Families, Family
 from stepgraph.product.variants.variant_results import ConfigurationType, ConfiguredProduct, VariantAnalysis
 from stepgraph.store.address import StoreLocation

@@ -8,7 +8,9 @@ from dataclasses import replace
 from functools import cached_property
 from typing import get_args
 
+from stepgraph.base.dates import moment_of
 from stepgraph.base.errors import Diagnostic, InputError
+from stepgraph.base.naming import Names, listed
 from stepgraph.base.options import Options
 from stepgraph.facts.structure import Part, Structure
 from stepgraph.product.variants.assemblies import Assemblies, Link, top_down
@@ -17,8 +19,6 @@ from stepgraph.product.variants.boolean_formulas import Category, Specification,
 from stepgraph.product.variants.choosing import Chooser
 from stepgraph.product.variants.citations import Citations
 from stepgraph.product.variants.conditions import Configurations
-from stepgraph.product.variants.dates import moment_of
-from stepgraph.product.variants.naming import Names, listed
 from stepgraph.product.variants.product_class import ProductClass
 from stepgraph.product.variants.variant_results import (
     ConfigurationType,

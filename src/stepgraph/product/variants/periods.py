@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta, timezone
 
 from stepgraph.product.variants.citations import Citations
-from stepgraph.product.variants.naming import enumeration_item, term
 from stepgraph.product.variants.ordering import bottom_up
+from stepgraph.product.variants.terms import enumeration_item, term
 from stepgraph.product.variants.variant_results import VariantReason, fault
 from stepgraph.rdf.arm_graph import ArmGraph
 

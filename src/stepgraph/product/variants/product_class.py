@@ -7,11 +7,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from stepgraph.base.naming import Names, listed
 from stepgraph.base.reaching import finishing_order
 from stepgraph.product.variants.boolean_formulas import Category, Expression, Formula, Operator, Specification, in_words
 from stepgraph.product.variants.citations import Citations
-from stepgraph.product.variants.naming import Names, enumeration_item, listed, term
 from stepgraph.product.variants.ordering import bottom_up
+from stepgraph.product.variants.terms import enumeration_item, term
 from stepgraph.product.variants.variant_results import VariantReason, fault
 from stepgraph.rdf.arm_graph import ArmGraph
 

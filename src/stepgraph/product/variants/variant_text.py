@@ -5,8 +5,8 @@ from __future__ import annotations
 import shlex
 from collections.abc import Iterator, Sequence
 
+from stepgraph.base.naming import listed
 from stepgraph.base.wording import counted
-from stepgraph.product.variants.naming import listed
 from stepgraph.product.variants.variant_results import ConfiguredProduct, VariantAnalysis, VariantPart
 from stepgraph.rdf.sparql.table import plain_table
 

@@ -6,7 +6,7 @@ import datetime
 import re
 
 from stepgraph.base.errors import InputError
-from stepgraph.product.variants.naming import tidy
+from stepgraph.base.naming import tidy
 
 _MONTHS = (
     *("january", "february", "march", "april", "may", "june"),

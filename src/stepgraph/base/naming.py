@@ -20,6 +20,8 @@ _LOOKALIKES = str.maketrans(
 
 def tidy(text: str) -> str:
     """Removes the differences that cannot be seen: spacing, Unicode form and look-alike hyphens."""
+    if text.isascii() and text.isprintable() and " " not in text:
+        return text
     plain = unicodedata.normalize("NFKC", text).translate(_LOOKALIKES)
     return "/".join(" ".join(piece.split()) for piece in plain.split("/"))
 
@@ -43,21 +45,22 @@ class Names(Generic[T]):
         self._kind = kind
         self._things = things
         self._others = others or {}
-        self._indexes = [
-            (normalise, _index(things, normalise), _index(self._others, normalise)) for normalise in _STRICT_TO_LENIENT
-        ]
+        self._indexes: dict[Callable[[str], str], tuple[dict[str, list[T]], dict[str, list[T]]]] = {}
+
+    def _matching(self, name: str, normalise: Callable[[str], str]) -> list[T]:
+        if normalise not in self._indexes:
+            self._indexes[normalise] = _index(self._things, normalise), _index(self._others, normalise)
+        things, others = self._indexes[normalise]
+        return things.get(normalise(name)) or others.get(normalise(name), [])
 
     def label(self, thing: T) -> str:
         """Its shortest name that finds nothing else."""
         names = self._things.get(thing) or self._others[thing]
-        _, things, others = self._indexes[1]
-        return next(
-            (name for name in names if (things.get(tidy(name)) or others.get(tidy(name))) == [thing]), names[-1]
-        )
+        return next((name for name in names if self._matching(name, tidy) == [thing]), names[-1])
 
     def find(self, typed: str) -> T:
-        for normalise, things, others in self._indexes:
-            found = things.get(normalise(typed)) or others.get(normalise(typed), [])
+        for normalise in _STRICT_TO_LENIENT:
+            found = self._matching(typed, normalise)
             if len(found) == 1:
                 return found[0]
             if found:
@@ -89,12 +92,3 @@ def _index(things: Mapping[T, Sequence[str]], normalise: Callable[[str], str]) -
 def listed(names: Iterable[str]) -> str:
     names = list(names)
     return ", ".join(names[:_LISTED]) + (f" and {len(names) - _LISTED:,} more" if len(names) > _LISTED else "")
-
-
-def term(text: str) -> str:
-    """A value from a list of terms, however it is spaced, hyphenated or capitalised."""
-    return " ".join(text.lower().replace("-", " ").replace("_", " ").split())
-
-
-def enumeration_item(iri: str) -> str:
-    return iri.rpartition(".")[2]
