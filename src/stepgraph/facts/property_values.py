@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol, Self
+from typing import NamedTuple
 
 from pyoxigraph import Literal
 
 from stepgraph.base.wording import number_text
+from stepgraph.rdf.arm_graph import GraphNode
 from stepgraph.rdf.namespaces import RDFS
 from stepgraph.rdf.sparql.results import Term, text_of
 
@@ -16,17 +17,6 @@ _SUPERSCRIPTS = str.maketrans("-0123456789.", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹·"
 _DEEPEST = 4
 """Lists may nest, and in a faulty file hold themselves."""
 _UNTYPED = ("", "any_number_value", "numeric_measure")
-
-
-class ValueNode(Protocol):
-    """A node of the ARM graph. Entities and attributes go by their bare names."""
-
-    def is_a(self, *classes: str) -> bool: ...
-    def values(self, name: str) -> list[Term]: ...
-    def members(self, name: str) -> list[str]: ...
-    def text(self, *path: str) -> str: ...
-    def follow(self, *path: str) -> Sequence[Self]: ...
-    def users(self, name: str) -> Sequence[Self]: ...
 
 
 class PropertyValue(NamedTuple):
@@ -38,7 +28,7 @@ class PropertyValue(NamedTuple):
     plus: Term | None = None
 
 
-def read_values(item: ValueNode, depth: int = _DEEPEST) -> list[PropertyValue]:
+def read_values(item: GraphNode, depth: int = _DEEPEST) -> list[PropertyValue]:
     """One for a number, a text or a point, two for a range, and one for each member of a list or set."""
 
     def inner(name: str) -> list[PropertyValue]:
@@ -61,7 +51,7 @@ def read_values(item: ValueNode, depth: int = _DEEPEST) -> list[PropertyValue]:
     return inner("values") or [PropertyValue(text) for text in item.values("string_value")]
 
 
-def value_text(item: ValueNode) -> str:
+def value_text(item: GraphNode) -> str:
     """As a person reads it: `5 to 8 millimetre`. Empty for an item that has no value."""
     values = read_values(item)
     if item.is_a("Value_range", "Value_range_with_global_unit"):
@@ -87,22 +77,22 @@ def decimal_text(number: str) -> str:
         return number
 
 
-def _deviation(item: ValueNode, name: str) -> Term | None:
+def _deviation(item: GraphNode, name: str) -> Term | None:
     # The name is qualified in the graph, since a range uses it for a reference.
     return next(iter(item.values(f"Value_with_tolerances.{name}")), None)
 
 
-def _coordinates(point: ValueNode) -> str:
+def _coordinates(point: GraphNode) -> str:
     numbers = [decimal_text(number) for number in point.members("coordinates")]
     return f"({', '.join(numbers)})" if numbers else ""
 
 
-def _units_of_context(item: ValueNode) -> list[ValueNode]:
+def _units_of_context(item: GraphNode) -> list[GraphNode]:
     contexts = [context for holder in item.users("items") for context in holder.follow("context_of_items")]
     return list(dict.fromkeys(unit for context in contexts for unit in context.follow("units")))
 
 
-def _global_unit(item: ValueNode) -> Sequence[ValueNode]:
+def _global_unit(item: GraphNode) -> Sequence[GraphNode]:
     """The one unit of the item's context that fits its kind of measure: a Mass_unit for a mass_measure."""
     if not item.is_a("Numerical_item_with_global_unit"):
         return []
@@ -119,7 +109,7 @@ def _global_unit(item: ValueNode) -> Sequence[ValueNode]:
     return fitting if len(fitting) == 1 else []
 
 
-def unit_text(unit: ValueNode, *, superscripts: bool = True) -> str:
+def unit_text(unit: GraphNode, *, superscripts: bool = True) -> str:
     """A derived unit seldom has a name, so it is spelt out: `kilogram metre⁻³`, or `kilogram metre^-3`."""
     if name := unit.text("name"):
         return name
@@ -129,7 +119,7 @@ def unit_text(unit: ValueNode, *, superscripts: bool = True) -> str:
     return _with_superscripts(text) if superscripts else text
 
 
-def _base_name(element: ValueNode) -> str:
+def _base_name(element: GraphNode) -> str:
     return element.text("base_unit", "name") or element.text("base_unit", RDFS + "label")
 
 

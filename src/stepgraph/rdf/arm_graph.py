@@ -7,8 +7,10 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Protocol
+
+from pyoxigraph import Literal
 
 from stepgraph.rdf.namespaces import RDF
 from stepgraph.rdf.sparql.results import Select, Term, text_of
@@ -175,15 +177,39 @@ class ArmGraph:
         lines = (text_of(line) for (line,) in self.select(f"SELECT ?line {{ <{node}> sg:line ?line }}").rows)
         return next((int(line) for line in lines if line.isdecimal()), None)
 
+    def referenced(self, node: str, attribute: str) -> list[str]:
+        return self.members(node, attribute)
+
+    def types(self, node: str) -> Sequence[str]:
+        return self.all(node, "rdf:type")
+
     def node(self, iri: str) -> GraphNode:
         return GraphNode(self, iri)
+
+
+class NodeReader(Protocol):
+    """What a node reads from: an `ArmGraph` to go through many nodes, or a `LookupGraph` to visit a few."""
+
+    def __hash__(self) -> int: ...
+    def types(self, node: str) -> Sequence[str]: ...
+    def is_a(self, node: str, *entities: str) -> bool: ...
+    def terms(self, node: str, attribute: str) -> list[Term]: ...
+    def one(self, node: str, *path: str) -> str: ...
+    def members(self, node: str, attribute: str) -> list[str]: ...
+    def referenced(self, node: str, attribute: str) -> list[str]: ...
+    def users(self, node: str, attribute: str) -> list[str]: ...
 
 
 class GraphNode(NamedTuple):
     """A node to walk from."""
 
-    graph: ArmGraph
+    graph: NodeReader
     iri: str
+    """For a blank node, `_:` and its label."""
+
+    @property
+    def types(self) -> Sequence[str]:
+        return self.graph.types(self.iri)
 
     def is_a(self, *classes: str) -> bool:
         return self.graph.is_a(self.iri, *classes)
@@ -197,14 +223,28 @@ class GraphNode(NamedTuple):
     def text(self, *path: str) -> str:
         return self.graph.one(self.iri, *path).strip()
 
+    def texts(self, name: str, language: str | None = None) -> list[str]:
+        return [v.value for v in self.values(name) if isinstance(v, Literal) and language in (None, v.language)]
+
     def follow(self, *path: str) -> list[GraphNode]:
+        """The nodes at the end of a path of attributes. An aggregate gives its members."""
         nodes = [self.iri]
         for name in path:
-            nodes = [member for node in nodes for member in self.graph.members(node, name)]
-        return list(map(self.graph.node, nodes))
+            nodes = [member for node in nodes for member in self.graph.referenced(node, name)]
+        return [GraphNode(self.graph, node) for node in nodes]
 
-    def users(self, name: str) -> list[GraphNode]:
-        return list(map(self.graph.node, self.graph.users(self.iri, name)))
+    def users(self, name: str, *classes: str) -> list[GraphNode]:
+        """The nodes that refer to this one by an attribute, and that are of one of `classes` if any is given."""
+        users = (GraphNode(self.graph, user) for user in self.graph.users(self.iri, name))
+        return [user for user in users if not classes or user.is_a(*classes)]
+
+
+def users_of(nodes: Iterable[GraphNode], name: str, *classes: str) -> list[GraphNode]:
+    return list(dict.fromkeys(user for node in nodes for user in node.users(name, *classes)))
+
+
+def followed(nodes: Iterable[GraphNode], *path: str) -> list[GraphNode]:
+    return list(dict.fromkeys(end for node in nodes for end in node.follow(*path)))
 
 
 def record_name(iri: str) -> str:

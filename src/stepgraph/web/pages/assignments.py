@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 
 from stepgraph.facts.property_values import value_text
+from stepgraph.rdf.arm_graph import GraphNode, followed, users_of
 from stepgraph.rdf.namespaces import ARM
 from stepgraph.web.pages.content import Badge, Link, Table
-from stepgraph.web.pages.node_walk import LABEL, Node, followed, users_of
+from stepgraph.web.pages.properties import LABEL
 from stepgraph.web.pages.view import View
 
 _MOST_ROWS = 500
@@ -17,17 +18,17 @@ _ASSIGNING = {
 } | {ARM + "is_assigned_to"}
 
 
-def tables(view: View, items: list[Node]) -> dict[str, Table]:
+def tables(view: View, items: list[GraphNode]) -> dict[str, Table]:
     """By heading. Where the items are of several versions, each row says which one it holds for."""
-    if not any(mention.predicate in _ASSIGNING for item in items for mention in item.mentions):
+    if not any(mention.predicate in _ASSIGNING for item in items for mention in view.graph.mentions(item.iri)):
         return {}
-    by_version: dict[str, list[Node]] = {}
+    by_version: dict[str, list[GraphNode]] = {}
     for item in items:
         by_version.setdefault(_version_id(item), []).append(item)
     if len(by_version.keys() - {""}) < 2:
         by_version = {"": items}
 
-    def table(columns: Sequence[str], rows: Callable[[View, list[Node]], Iterator[Sequence[object]]]) -> Table:
+    def table(columns: Sequence[str], rows: Callable[[View, list[GraphNode]], Iterator[Sequence[object]]]) -> Table:
         every = ((*row, version) for version, own in by_version.items() for row in rows(view, own))
         return _table((*columns, "Version"), every)
 
@@ -42,7 +43,7 @@ def tables(view: View, items: list[Node]) -> dict[str, Table]:
     }
 
 
-def _version_id(item: Node) -> str:
+def _version_id(item: GraphNode) -> str:
     """Empty for anything but a version or a view of one."""
     versions = [item] if item.is_a("Product_version") else item.follow("defined_version")
     return (versions[0].text("id") or "(no id)") if versions else ""
@@ -64,7 +65,7 @@ def _wording(cell: object) -> object:
     return cell.text if isinstance(cell, Link) else cell
 
 
-def _properties(view: View, items: list[Node]) -> Iterator[Sequence[object]]:
+def _properties(view: View, items: list[GraphNode]) -> Iterator[Sequence[object]]:
     for property_ in users_of(items, "described_element"):
         name = property_.text("name")
         link = view.link(property_, name)
@@ -78,11 +79,11 @@ def _properties(view: View, items: list[Node]) -> Iterator[Sequence[object]]:
             yield link, property_.text("description"), Badge("no value at ARM level")
 
 
-def _role(assignment: Node) -> str:
+def _role(assignment: GraphNode) -> str:
     return assignment.text("role") or assignment.text("role_name")
 
 
-def _classes(view: View, items: list[Node]) -> Iterator[Sequence[object]]:
+def _classes(view: View, items: list[GraphNode]) -> Iterator[Sequence[object]]:
     for assignment in users_of(items, "items", "Classification_assignment"):
         for class_ in assignment.follow("assigned_class"):
             yield view.link(class_), view.links(class_.follow("external_source")), _role(assignment)
@@ -90,28 +91,28 @@ def _classes(view: View, items: list[Node]) -> Iterator[Sequence[object]]:
         yield view.link(category), [], "category"
 
 
-def _members(view: View, items: list[Node]) -> Iterator[Sequence[object]]:
+def _members(view: View, items: list[GraphNode]) -> Iterator[Sequence[object]]:
     for assignment in users_of(items, "assigned_class"):
         yield from ((view.link(member), _role(assignment)) for member in assignment.follow("items"))
 
 
-def _requirements(view: View, items: list[Node]) -> Iterator[Sequence[object]]:
+def _requirements(view: View, items: list[GraphNode]) -> Iterator[Sequence[object]]:
     for requirement in followed(users_of(items, "assigned_to"), "assigned_requirement"):
         versions = requirement.follow("defined_version") or [requirement]
         yield view.links(versions), requirement.text("defined_version", "of_product", "description")
 
 
-def _assigned_items(view: View, items: list[Node]) -> Iterator[Sequence[object]]:
+def _assigned_items(view: View, items: list[GraphNode]) -> Iterator[Sequence[object]]:
     for assignment in users_of(items, "assigned_requirement"):
         yield view.links(assignment.follow("assigned_to")), view.link(assignment)
 
 
-def _documents(view: View, items: list[Node]) -> Iterator[Sequence[object]]:
+def _documents(view: View, items: list[GraphNode]) -> Iterator[Sequence[object]]:
     for assignment in users_of(items, "is_assigned_to"):
         yield view.links(assignment.follow("assigned_document")), _role(assignment)
 
 
-def _administration(view: View, items: list[Node]) -> Iterator[Sequence[object]]:
+def _administration(view: View, items: list[GraphNode]) -> Iterator[Sequence[object]]:
     for assignment in users_of(items, "items"):
         role = _role(assignment)
         if assignment.values("identifier"):
@@ -130,7 +131,7 @@ def _administration(view: View, items: list[Node]) -> Iterator[Sequence[object]]
             yield what, view.link(effectivity), role
 
 
-def _date_text(date: Node) -> str:
+def _date_text(date: GraphNode) -> str:
     day = next(iter(date.follow("date_component")), date)
     parts = [day.text(f"{name}_component") for name in ("year", "month", "day")]
     return "-".join(part.zfill(2) for part in parts) if all(parts) else date.text(LABEL)

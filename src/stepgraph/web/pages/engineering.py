@@ -11,10 +11,10 @@ from stepgraph.base.wording import counted, first_few, natural_order
 from stepgraph.facts.pmi import Annotation, Tolerance
 from stepgraph.facts.property_values import unit_text
 from stepgraph.facts.structure import Part
+from stepgraph.rdf.arm_graph import followed
 from stepgraph.web.models.pick_keys import pick_key
 from stepgraph.web.pages.addresses import is_iri
 from stepgraph.web.pages.content import Html, Link, Table, escaped
-from stepgraph.web.pages.node_walk import followed
 from stepgraph.web.pages.view import View
 
 _MOST_COLOURS = 12

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
+from stepgraph.rdf.arm_graph import GraphNode
 from stepgraph.rdf.namespaces import SG, SH
 from stepgraph.web.pages import findings
 from stepgraph.web.pages.bills import bill_of_materials, part_link
 from stepgraph.web.pages.content import Table, is_informative
 from stepgraph.web.pages.engineering import engineering_context
 from stepgraph.web.pages.model_panel import model_panel, thumbnail_of
-from stepgraph.web.pages.node_walk import DERIVED_FROM, Node
+from stepgraph.web.pages.properties import DERIVED_FROM
 from stepgraph.web.pages.view import View, kind_of
 
 _HEADER = {
@@ -29,21 +30,21 @@ _MOST_PRODUCTS = 200
 _MOST_BILLS = 5
 
 
-def file_context(view: View, file: Node) -> dict[str, Any]:
-    pattern = f"?x <{DERIVED_FROM}> {file.term} . {{ ?x a arm:Product }} UNION {{ ?x a arm:Product_concept }}"
+def file_context(view: View, file: GraphNode) -> dict[str, Any]:
+    pattern = f"?x <{DERIVED_FROM}> <{file.iri}> . {{ ?x a arm:Product }} UNION {{ ?x a arm:Product_concept }}"
     products = view.site_data.iris(pattern)
     return {
         **contents_context(view, file),
         "lead": " ".join(filter(is_informative, file.texts(SG + "description"))),
         "facts": [],
         "header": [(title, file.texts(SG + name)) for title, name in _HEADER.items()],
-        "products": _products(view, view.graph.nodes(products[:_MOST_PRODUCTS])),
+        "products": _products(view, view.graph.read_together(products[:_MOST_PRODUCTS])),
         "more_products": max(0, len(products) - _MOST_PRODUCTS),
         "not_checked": _not_checked(file),
     }
 
 
-def contents_context(view: View, file: Node) -> dict[str, Any]:
+def contents_context(view: View, file: GraphNode) -> dict[str, Any]:
     """Its verdict, findings, model and top parts. A site with only this file shows them on its home page too."""
     tops = view.site_data.tops_of(file.iri)
     assemblies = [part for part in tops if part.components]
@@ -64,7 +65,7 @@ def contents_context(view: View, file: Node) -> dict[str, Any]:
     }
 
 
-def _products(view: View, products: list[Node]) -> Table:
+def _products(view: View, products: list[GraphNode]) -> Table:
     rows = [
         (thumbnail_of(view, node), view.link(node, node.text("id")), node.text("name"), kind_of(node))
         for node in products
@@ -72,7 +73,7 @@ def _products(view: View, products: list[Node]) -> Table:
     return Table(("", "Id", "Name", "Kind"), rows)
 
 
-def _not_checked(file: Node) -> Table:
+def _not_checked(file: GraphNode) -> Table:
     gaps = file.follow(SG + "report", SG + "notChecked")
     rows = [(gap.text(SG + "what"), f"{findings.count(gap, SG + 'count'):,}", gap.text(SG + "why")) for gap in gaps]
     return Table(("What", "Count", "Why"), rows, numeric=["Count"])

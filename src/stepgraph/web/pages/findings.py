@@ -6,12 +6,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from stepgraph.base.wording import counted
+from stepgraph.rdf.arm_graph import GraphNode, followed, users_of
 from stepgraph.rdf.namespaces import SG, SH
 from stepgraph.validation.report import Finding, verdict_words
 from stepgraph.validation.reports.grouping import Group, groups
 from stepgraph.validation.triples import stored_finding
 from stepgraph.web.pages.content import Badge, Link
-from stepgraph.web.pages.node_walk import MAPPED_FROM, Node, followed, users_of
+from stepgraph.web.pages.properties import MAPPED_FROM
 from stepgraph.web.pages.reference.chapters import rule_owner
 from stepgraph.web.pages.shown_records import ShownRecord, shown_record
 from stepgraph.web.pages.view import View
@@ -42,13 +43,13 @@ class ShownGroup:
     left_out: int
 
 
-def verdict(file: Node) -> Badge:
+def verdict(file: GraphNode) -> Badge:
     stated, coverage = file.text(SG + "verdict") or "not checked", file.text(SG + "coverage")
     is_partial = stated == "conforms" and coverage != "full"
     return Badge(verdict_words(stated, coverage), "partial" if is_partial else _TONES.get(stated, "plain"))
 
 
-def coverage(file: Node) -> str:
+def coverage(file: GraphNode) -> str:
     """What the verdict rests on."""
     if not file.values(SG + "report"):
         return ""
@@ -56,25 +57,25 @@ def coverage(file: Node) -> str:
     return f"Checked {records_checked(file)} records against {counted(rules, 'rule')}."
 
 
-def records_checked(file: Node) -> str:
+def records_checked(file: GraphNode) -> str:
     """Of how many, if the store says."""
     checked, records = (count(file, SG + "report", SG + name) for name in ("instancesChecked", "records"))
     return f"{checked:,} of {records:,}" if records else f"{checked:,}" * bool(file.values(SG + "report"))
 
 
-def count(node: Node, *path: str) -> int:
+def count(node: GraphNode, *path: str) -> int:
     text = node.text(*path)
     return int(text) if text.isdecimal() and len(text) < 20 else 0
 
 
-def about(view: View, nodes: list[Node]) -> list[ShownGroup]:
+def about(view: View, nodes: list[GraphNode]) -> list[ShownGroup]:
     """Those about the nodes, or about the records that they were mapped from."""
     if not view.site_data.finding_counts:
         return []
     return grouped(view, users_of([*nodes, *followed(nodes, MAPPED_FROM)], SH + "focusNode"), name_files=True)
 
 
-def grouped(view: View, results: Iterable[Node], *, name_files: bool = False) -> list[ShownGroup]:
+def grouped(view: View, results: Iterable[GraphNode], *, name_files: bool = False) -> list[ShownGroup]:
     read = [(stored_finding(result.text), result) for result in results]
     nodes = {id(finding): result for finding, result in read}
 
@@ -98,7 +99,7 @@ def grouped(view: View, results: Iterable[Node], *, name_files: bool = False) ->
     return [shown(group) for group in groups(finding for finding, _ in read)]
 
 
-def facts(view: View, result: Node) -> list[tuple[str, object]]:
+def facts(view: View, result: GraphNode) -> list[tuple[str, object]]:
     finding = stored_finding(result.text)
     # An engineer knows a record by the object that it was mapped to.
     subjects = [view.link(next(iter(focus.users(MAPPED_FROM)), focus)) for focus in result.follow(SH + "focusNode")]

@@ -8,7 +8,8 @@ from textwrap import shorten
 
 from stepgraph.base.wording import natural_order
 from stepgraph.facts.walks import Edge, finishing_order
-from stepgraph.web.pages.node_walk import LABEL, SPECIALIZATION_OF, Node, followed, users_of
+from stepgraph.rdf.arm_graph import GraphNode, followed, users_of
+from stepgraph.web.pages.properties import LABEL, SPECIALIZATION_OF
 from stepgraph.web.pages.view import View
 
 WIDTH, HEIGHT = 156, 52
@@ -47,12 +48,12 @@ class History:
     box_size = WIDTH, HEIGHT
 
 
-def _identity(version: Node) -> str:
+def _identity(version: GraphNode) -> str:
     """One version has one box, whichever files hold it."""
-    return version.text(SPECIALIZATION_OF) or str(version.term)
+    return version.text(SPECIALIZATION_OF) or version.iri
 
 
-def draw_history(view: View, own: list[Node], current: list[Node]) -> History | None:
+def draw_history(view: View, own: list[GraphNode], current: list[GraphNode]) -> History | None:
     """None if the versions are not related, unless they are a requirement's."""
     relations = [*users_of(own, "relating_version"), *users_of(own, "related_version")]
     if not relations and not any(version.is_a("Requirement_version") for version in own):
@@ -94,7 +95,7 @@ def _cells(keys: list[str], steps: list[tuple[str, str]]) -> dict[str, tuple[int
     return cells
 
 
-def _box(view: View, version: Node, x: int, y: int, styles: list[str]) -> Box:
+def _box(view: View, version: GraphNode, x: int, y: int, styles: list[str]) -> Box:
     text = view.label(version) if "other" in styles else version.text("id") or "(no id)"
     description = version.text("description")
     title = f"{view.label(version)}: {description}" if description else view.label(version)

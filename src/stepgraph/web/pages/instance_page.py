@@ -6,25 +6,26 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from stepgraph.rdf.arm_graph import GraphNode
 from stepgraph.rdf.namespaces import SG, SH
 from stepgraph.web.models.pick_keys import record_of
 from stepgraph.web.pages import assignments, file_page, findings, products, schema_org
 from stepgraph.web.pages.addresses import is_web_address
 from stepgraph.web.pages.content import Link, Page
-from stepgraph.web.pages.node_walk import MAPPED_FROM, Node
 from stepgraph.web.pages.product_classes import class_context
+from stepgraph.web.pages.properties import MAPPED_FROM
 from stepgraph.web.pages.shown_records import shown_record
 from stepgraph.web.pages.statement_tables import incoming, node_triples, statement_rows
 from stepgraph.web.pages.view import PAGE_SIZE, View, kind_of, page_count
 
 
-def instance_page(view: View, node: Node) -> Page:
-    title, kind = view.label(node), kind_of(node) or "Record" * bool(record_of(node.iri))
+def instance_page(view: View, node: GraphNode) -> Page:
+    title, kind = view.label(node), kind_of(node) or ("Record" if record_of(node.iri) else "")
     specific: Callable[[], dict[str, Any]]
     described: Callable[[], dict[str, Any]] = dict
-    if view.place.static and not node.properties and _is_only_mapped(node):
+    if view.place.static and not view.graph.properties(node.iri) and _is_only_mapped(view, node):
         return _brief_record_page(view, node, title)
-    scope = products.scope_of(node)
+    scope = products.scope_of(view, node)
     if scope and scope.has_namesakes:
         template, specific = "node.html", partial(products.namesakes_context, view, scope)
         title, kind = scope.title(view), "Shared id"
@@ -46,16 +47,17 @@ def instance_page(view: View, node: Node) -> Page:
         return _common_context(view, node) | specific()
 
     def length() -> int:
-        return page_count(len(node.mentions))
+        return page_count(len(view.graph.mentions(node.iri)))
 
     return Page(template, title, context, partial(node_triples, view, node), kind, node.iri, described, length)
 
 
-def _is_only_mapped(node: Node) -> bool:
-    return 0 < len(node.mentions) <= PAGE_SIZE and all(mention.predicate == MAPPED_FROM for mention in node.mentions)
+def _is_only_mapped(view: View, node: GraphNode) -> bool:
+    mentions = view.graph.mentions(node.iri)
+    return 0 < len(mentions) <= PAGE_SIZE and all(mention.predicate == MAPPED_FROM for mention in mentions)
 
 
-def _brief_record_page(view: View, node: Node, title: str) -> Page:
+def _brief_record_page(view: View, node: GraphNode, title: str) -> Page:
     """Nearly half of a static site's pages are of this kind, so they are kept small."""
 
     def context() -> dict[str, Any]:
@@ -64,7 +66,7 @@ def _brief_record_page(view: View, node: Node, title: str) -> Page:
     return Page("brief_record.html", title, context, partial(node_triples, view, node), "Record", node.iri)
 
 
-def _common_context(view: View, node: Node) -> dict[str, Any]:
+def _common_context(view: View, node: GraphNode) -> dict[str, Any]:
     table, page = incoming(view, node)
     return {
         "lead": node.text("description"),
@@ -72,13 +74,13 @@ def _common_context(view: View, node: Node) -> dict[str, Any]:
         "tables": {},
         "findings": [],
         "record": None,
-        "statements": statement_rows(view, node),
+        "statements": statement_rows(view, view.graph, node.iri),
         "incoming": table,
         "paging": page,
     }
 
 
-def _general_context(view: View, node: Node) -> dict[str, Any]:
+def _general_context(view: View, node: GraphNode) -> dict[str, Any]:
     context: dict[str, Any] = {"findings": findings.about(view, [node]), "tables": assignments.tables(view, [node])}
     # A static site would double in size if every node's page quoted its record.
     if not view.place.static:
@@ -87,9 +89,13 @@ def _general_context(view: View, node: Node) -> dict[str, Any]:
         context["lead"] = node.text(SH + "resultMessage")
         context["facts"] = findings.facts(view, node)
         context["record"] = shown_record(view, node.text(SH + "focusNode"))
-    elif not node.properties and (mapped := node.users(MAPPED_FROM)):
+    elif not view.graph.properties(node.iri) and (mapped := node.users(MAPPED_FROM)):
         context["facts"] = [("Source", view.source_of(mapped[0])), ("Mapped to", view.links(mapped))]
-    elif not node.properties and (record := record_of(node.iri)) and record[0] in view.site_data.sources.stored:
+    elif (
+        not view.graph.properties(node.iri)
+        and (record := record_of(node.iri))
+        and record[0] in view.site_data.sources.stored
+    ):
         context["facts"] = [("Source", [view.link(view.graph.node(record[0])), f"#{record[1]}"])]
     elif view.site_data.addresses.own_path(node.iri) is None and is_web_address(node.iri):
         context["facts"] = [("Source", view.source_of(node)), ("Defined at", Link(node.iri, node.iri))]

@@ -10,7 +10,7 @@ from typing import Any
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
 from stepgraph.rdf.namespaces import PREFIXES, XSD
-from stepgraph.web.pages.node_walk import TYPE
+from stepgraph.web.pages.properties import TYPE
 
 _SAFE_RELATIVE = re.compile(r"\w[\w/%-]*", re.ASCII)
 _STRING, _INTEGER = NamedNode(XSD + "string"), NamedNode(XSD + "integer")

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from stepgraph.facts.structure import Part
+from stepgraph.rdf.arm_graph import GraphNode
 from stepgraph.web.pages import attachments
 from stepgraph.web.pages.content import Html, escaped
-from stepgraph.web.pages.node_walk import Node
 from stepgraph.web.pages.view import View
 
 _NO_PICTURE = Html("")
@@ -40,7 +40,7 @@ def thumbnail(view: View, part: Part | None) -> Html:
     )
 
 
-def thumbnail_of(view: View, node: Node) -> list[Html]:
+def thumbnail_of(view: View, node: GraphNode) -> list[Html]:
     """Of a product, a version or a view; empty if it has none."""
     views = [node, *node.users("defined_version")]
     views += [each for version in node.users("of_product")[::-1] for each in version.users("defined_version")]

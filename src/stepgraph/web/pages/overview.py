@@ -9,6 +9,7 @@ from typing import Any
 
 from pyoxigraph import NamedNode, Triple
 
+from stepgraph.rdf.arm_graph import GraphNode
 from stepgraph.rdf.namespaces import ARM, SG, SH
 from stepgraph.web.pages import findings
 from stepgraph.web.pages.addresses import local_name, short_name, term_name
@@ -16,7 +17,7 @@ from stepgraph.web.pages.bills import part_link
 from stepgraph.web.pages.content import Html, Link, Page, Table
 from stepgraph.web.pages.file_page import contents_context
 from stepgraph.web.pages.model_panel import thumbnail, thumbnail_of
-from stepgraph.web.pages.node_walk import LABEL, TYPE, Node
+from stepgraph.web.pages.properties import LABEL, TYPE
 from stepgraph.web.pages.view import View, kind_of, page_count
 from stepgraph.web.pages.void import void_triples
 
@@ -43,7 +44,7 @@ def home_page(view: View) -> Page:
     def context() -> dict[str, Any]:
         data = view.site_data
         sizes, paging = data.class_sizes, view.paged(data.files)
-        files = view.graph.nodes(paging.items)
+        files = view.graph.read_together(paging.items)
         tops = sorted(data.tops, key=lambda part: not part.components)
         cards = [
             (thumbnail(view, part), part_link(view, part), part.name * (part.name != part.id), part)
@@ -69,7 +70,7 @@ def home_page(view: View) -> Page:
     return Page("home.html", title, context, partial(void_triples, view, counts=False), length=length)
 
 
-def _files(view: View, files: list[Node]) -> Table:
+def _files(view: View, files: list[GraphNode]) -> Table:
     rows = [
         (
             view.link(file),
@@ -107,25 +108,25 @@ def list_page(view: View, class_: str | None) -> Page | None:
         return None
     instances = partial(view.site_data.instances, class_)
 
-    def files(node: Node) -> list[Link]:
+    def files(node: GraphNode) -> list[Link]:
         return view.files_of(node) if len(view.site_data.files) > 1 else []
 
-    def picture(node: Node) -> list[Html]:
+    def picture(node: GraphNode) -> list[Html]:
         return thumbnail_of(view, node) if node.is_a("Product", "Product_version", "Product_view_definition") else []
 
     def context() -> dict[str, Any]:
         paging = view.paged(instances())
         rows = [
             (picture(node), view.link(node), kind_of(node), node.text("description"), files(node))
-            for node in view.graph.nodes(paging.items)
+            for node in view.graph.read_together(paging.items)
         ]
         table = Table(("", "Name", "Kind", "Description", "File"), rows)
         return {"table": table, "paging": paging, "term": view.term(class_, short_name(class_))}
 
     def triples() -> Iterator[Triple]:
-        for node in view.graph.nodes(view.paged(instances()).items):
-            yield Triple(node.term, NamedNode(TYPE), NamedNode(class_))
-            yield from (Triple(node.term, NamedNode(LABEL), label) for label in node.values(LABEL))
+        for node in view.graph.read_together(view.paged(instances()).items):
+            yield Triple(NamedNode(node.iri), NamedNode(TYPE), NamedNode(class_))
+            yield from (Triple(NamedNode(node.iri), NamedNode(LABEL), label) for label in node.values(LABEL))
 
     title = local_name(class_).replace("_", " ")
     return Page(

@@ -11,10 +11,10 @@ from stepgraph.base.wording import natural_order
 from stepgraph.facts.quantities import quantity_text
 from stepgraph.product.variants import ConfiguredProduct, Family, InvalidChoiceError, VariantPart, VariantReason
 from stepgraph.product.variants.boolean_formulas import Category, Specification
+from stepgraph.rdf.arm_graph import GraphNode
 from stepgraph.web.pages import assignments, findings
 from stepgraph.web.pages.addresses import is_iri
 from stepgraph.web.pages.content import Badge, Link, Table
-from stepgraph.web.pages.node_walk import Node
 from stepgraph.web.pages.view import View
 
 _DEMANDS = {(True, True): "exactly one", (True, False): "at most one", (False, True): "at least one"}
@@ -46,7 +46,7 @@ class Outcome:
     tables: dict[str, Table] = field(default_factory=dict)
 
 
-def class_context(view: View, node: Node) -> dict[str, Any]:
+def class_context(view: View, node: GraphNode) -> dict[str, Any]:
     context: dict[str, Any] = {
         "facts": [
             ("Level", node.text("level_type")),

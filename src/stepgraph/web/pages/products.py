@@ -9,12 +9,13 @@ from typing import Any
 from stepgraph.base.wording import counted, natural_order
 from stepgraph.facts.identifiers import product_keys
 from stepgraph.facts.structure import Part
+from stepgraph.rdf.arm_graph import GraphNode, followed, users_of
 from stepgraph.web.pages import assignments, bills, findings
 from stepgraph.web.pages.content import Table, is_informative
 from stepgraph.web.pages.engineering import engineering_context
 from stepgraph.web.pages.history import draw_history
 from stepgraph.web.pages.model_panel import ModelPanel, model_panel, thumbnail_of
-from stepgraph.web.pages.node_walk import DERIVED_FROM, SPECIALIZATION_OF, Node, followed, users_of
+from stepgraph.web.pages.properties import DERIVED_FROM, SPECIALIZATION_OF
 from stepgraph.web.pages.view import View, kind_of
 
 _IDENTIFIED = ("Product", "Product_version")
@@ -25,23 +26,23 @@ _MOST_TREES = 10
 
 @dataclass(eq=False)
 class Scope:
-    node: Node
-    members: list[Node]
+    node: GraphNode
+    members: list[GraphNode]
     """The node itself, or what the files say under a stable IRI."""
     left_out: int = 0
 
     @cached_property
-    def versions(self) -> list[Node]:
+    def versions(self) -> list[GraphNode]:
         found = [member for member in self.members if member.is_a("Product_version")]
         found += [*users_of(self.members, "of_product"), *followed(self.members, "defined_version")]
         return sorted(dict.fromkeys(found), key=lambda version: natural_order(version.text("id")))
 
     @cached_property
-    def products(self) -> list[Node]:
+    def products(self) -> list[GraphNode]:
         return [member for member in self.members if member.is_a("Product")] or followed(self.versions, "of_product")
 
     @cached_property
-    def views(self) -> list[Node]:
+    def views(self) -> list[GraphNode]:
         return [self.node] if self.node.is_a("Product_view_definition") else users_of(self.versions, "defined_version")
 
     @cached_property
@@ -80,13 +81,13 @@ class Scope:
         return next((text for product in self.products if (text := product.text(name))), "")
 
 
-def scope_of(node: Node) -> Scope | None:
+def scope_of(view: View, node: GraphNode) -> Scope | None:
     if node.is_a(*_IDENTIFIED, "Product_view_definition"):
         return Scope(node, [node])
     if node.types:
         return None
-    specific = [mention.subject for mention in node.mentions if mention.predicate == SPECIALIZATION_OF]
-    members = [member for member in node.graph.nodes(specific[:_MOST_FILES]) if member.is_a(*_IDENTIFIED)]
+    specific = [mention.subject for mention in view.graph.mentions(node.iri) if mention.predicate == SPECIALIZATION_OF]
+    members = [member for member in view.graph.read_together(specific[:_MOST_FILES]) if member.is_a(*_IDENTIFIED)]
     return Scope(node, members, len(specific[_MOST_FILES:])) if members else None
 
 
@@ -124,7 +125,7 @@ def _which(view: View, shown: Part, parts: list[Part]) -> str:
 
 
 def namesakes_context(view: View, scope: Scope) -> dict[str, Any]:
-    def row(product: Node) -> tuple[object, ...]:
+    def row(product: GraphNode) -> tuple[object, ...]:
         parts = Scope(product, [product]).parts(view)
         users = {edge.node: None for part in parts for edge in part.used_in}
         used_in = [bills.part_link(view, user) for user in list(users)[:_MOST_TREES]]
@@ -186,10 +187,10 @@ def _versions(view: View, scope: Scope) -> Table:
     return Table(("Version", "Description", "Views", "File"), rows)
 
 
-def _views(view: View, nodes: list[Node]) -> list[object]:
+def _views(view: View, nodes: list[GraphNode]) -> list[object]:
     rest = [f"and {counted(len(nodes) - _MOST_VIEWS, 'more view')}"] if len(nodes) > _MOST_VIEWS else []
     return [*(view.link(node, _view_name(node)) for node in nodes[:_MOST_VIEWS]), *rest]
 
 
-def _view_name(node: Node) -> str:
+def _view_name(node: GraphNode) -> str:
     return node.text("id") or node.text("initial_context", "life_cycle_stage") or "view"

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
+from stepgraph.rdf.arm_graph import followed
 from stepgraph.web.pages import attachments
-from stepgraph.web.pages.node_walk import SPECIALIZATION_OF, followed
 from stepgraph.web.pages.products import Scope
+from stepgraph.web.pages.properties import SPECIALIZATION_OF
 from stepgraph.web.pages.view import View
 
 _TYPES = {"Software": "SoftwareApplication", "Document": "CreativeWork", "Information_product": "CreativeWork"}

@@ -16,7 +16,7 @@ from stepgraph.web.pages import attachments
 from stepgraph.web.pages.addresses import local_name, short_name
 from stepgraph.web.pages.content import Html, Link, Page, Table
 from stepgraph.web.pages.model_panel import thumbnail
-from stepgraph.web.pages.node_walk import DERIVED_FROM, LABEL, SPECIALIZATION_OF
+from stepgraph.web.pages.properties import DERIVED_FROM, LABEL, SPECIALIZATION_OF
 from stepgraph.web.pages.reference.chapters import entity_iris
 from stepgraph.web.pages.search_index import Entry, matching
 from stepgraph.web.pages.view import View, kind_of
@@ -85,7 +85,7 @@ def _others(view: View, text: str) -> tuple[list[Entry], bool]:
     iris = view.site_data.iris(pattern)
     entries = [
         Entry(node.iri, view.label(node), kind_of(node), files={node.text(DERIVED_FROM, LABEL): None})
-        for node in view.graph.nodes(iri for iri in iris[:_MOST_OTHERS] if iri not in listed)
+        for node in view.graph.read_together(iri for iri in iris[:_MOST_OTHERS] if iri not in listed)
     ]
     return entries, len(iris) > _MOST_OTHERS
 

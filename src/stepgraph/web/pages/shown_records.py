@@ -109,6 +109,6 @@ def _text(view: View, exchange: ExchangeFile, file: str, number: int, longest: i
 def _reference(view: View, exchange: ExchangeFile, file: str, number: int) -> str:
     if number not in exchange:
         return f'<mark class="bad" title="Not in the file">#{number}</mark>'
-    node = view.graph.node(f"{file}/mim/{number}")
-    has_page = not view.place.static or node.properties or node.mentions
-    return Link(f"#{number}", view.href_of(node.iri) if has_page else None).__html__()
+    iri = f"{file}/mim/{number}"
+    has_page = not view.place.static or view.graph.properties(iri) or view.graph.mentions(iri)
+    return Link(f"#{number}", view.href_of(iri) if has_page else None).__html__()

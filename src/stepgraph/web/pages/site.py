@@ -131,7 +131,8 @@ class Site:
             return reference.page_at(view, rest)
         if section == "list":
             return overview.list_page(view, term_named(rest))
-        for node in map(view.graph.node, self.site_data.addresses.iris_at(path)):
-            if node.properties or node.mentions or self.site_data.uses(node.iri) or is_record(view, node.iri):
-                return instance_page(view, node)
+        for iri in self.site_data.addresses.iris_at(path):
+            is_described = view.graph.properties(iri) or view.graph.mentions(iri)
+            if is_described or self.site_data.uses(iri) or is_record(view, iri):
+                return instance_page(view, view.graph.node(iri))
         return None

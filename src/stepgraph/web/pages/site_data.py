@@ -15,13 +15,15 @@ from stepgraph.facts.pmi import Pmi
 from stepgraph.facts.structure import Part, Structure
 from stepgraph.product.model_reading import read_structure
 from stepgraph.product.variants import Families
+from stepgraph.rdf.arm_graph import GraphNode
+from stepgraph.rdf.lookup_graph import LookupGraph, record_order
 from stepgraph.rdf.sparql.datasets import Dataset
 from stepgraph.rdf.sparql.results import text_of
+from stepgraph.rdf.statement_sources import source_of
 from stepgraph.web.models.model_library import ModelLibrary
 from stepgraph.web.pages.addresses import Addresses, term_name
 from stepgraph.web.pages.content import Link
-from stepgraph.web.pages.node_walk import DERIVED_FROM, LABEL, PRIVATE, Graph, Node, file_order
-from stepgraph.web.pages.page_sources import source_of
+from stepgraph.web.pages.properties import DERIVED_FROM, LABEL, PRIVATE
 from stepgraph.web.pages.reference.published_terms import UsedReference, WholeReference
 from stepgraph.web.pages.search_index import Entry, read_entries
 from stepgraph.web.source_files import SourceFiles
@@ -40,22 +42,22 @@ class SiteData:
         self.models = ModelLibrary(self.sources, withholds=withholds)
         self.dataset = dataset
         self._full_reference = full_reference
-        self._graph = Graph(source_of(dataset))
+        self._graph = LookupGraph(source_of(dataset), PRIVATE)
         self.term_links: dict[tuple[str, str], Link] = {}
         self._instances: dict[str, list[str]] = {}
         self.addresses = Addresses(dataset.base)
         self._notes: list[Diagnostic] = []
 
-    def graph(self) -> Graph:
+    def graph(self) -> LookupGraph:
         """Pages share one, or each part's page would read the same long list of a category's members."""
         if self._graph.size > _MOST_NODES_KEPT:
-            self._graph = Graph(self._graph.source)
+            self._graph = LookupGraph(self._graph.source, PRIVATE)
         return self._graph
 
     def iris(self, pattern: str) -> list[str]:
         """Each IRI that ?x takes in a pattern."""
         rows = self.dataset.select(f"SELECT DISTINCT ?x WHERE {{ {pattern} }}").rows
-        return sorted((row[0].value for row in rows if isinstance(row[0], NamedNode)), key=file_order)
+        return sorted((row[0].value for row in rows if isinstance(row[0], NamedNode)), key=record_order)
 
     @cached_property
     def every_iri(self) -> list[str]:
@@ -99,7 +101,7 @@ class SiteData:
     def families(self) -> Families:
         return Families(self.dataset.select, Options(on_warning=self._notes.append), lambda: self.structure)
 
-    def notes_on(self, node: Node) -> list[str]:
+    def notes_on(self, node: GraphNode) -> list[str]:
         """What configuring has warned of in a node's file."""
         return [note.message for note in self._notes if note.file in (None, node.text(DERIVED_FROM, LABEL))]
 

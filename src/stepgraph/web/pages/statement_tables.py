@@ -8,24 +8,27 @@ from typing import TypeGuard
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
+from stepgraph.rdf.arm_graph import GraphNode
+from stepgraph.rdf.lookup_graph import LookupGraph
 from stepgraph.rdf.namespaces import ARM, HOME, RDF, RDFS, SG, XSD
-from stepgraph.rdf.sparql.results import Term
+from stepgraph.rdf.sparql.results import Term, text_of
+from stepgraph.rdf.statement_sources import Mention
 from stepgraph.web.pages.addresses import short_name
 from stepgraph.web.pages.content import Group, Link, Paged, Table
-from stepgraph.web.pages.node_walk import TYPE, Node
-from stepgraph.web.pages.page_sources import Mention
+from stepgraph.web.pages.properties import TYPE
 from stepgraph.web.pages.view import View, kind_of
 
 _DEEPEST = 6
 _MOST_VALUES = 1000
 
 
-def statement_rows(view: View, node: Node) -> list[tuple[Link, list[object]]]:
+def statement_rows(view: View, graph: LookupGraph, node: str) -> list[tuple[Link, list[object]]]:
     """Its types, its own attributes, then its provenance."""
-    node.graph.nodes(value for values in node.properties.values() for value in values[:_MOST_VALUES] if _is_data(value))
+    properties = graph.properties(node)
+    graph.read_together(v.value for values in properties.values() for v in values[:_MOST_VALUES] if _is_data(v))
     return [
-        (view.term(predicate), _values(view, node, node.properties[predicate], _DEEPEST))
-        for predicate in sorted(node.properties, key=_row_order)
+        (view.term(predicate), _values(view, graph, properties[predicate], _DEEPEST))
+        for predicate in sorted(properties, key=_row_order)
     ]
 
 
@@ -40,12 +43,14 @@ def _row_order(predicate: str) -> tuple[bool, bool, bool, int, str]:
     return predicate != TYPE, predicate not in (ARM + "id", ARM + "name"), is_general, position, predicate
 
 
-def _values(view: View, node: Node, values: Sequence[Term], depth: int) -> list[object]:
-    shown = [_value(view, node, value, depth) for value in values[:_MOST_VALUES]]
-    return shown + [f"and {len(values) - _MOST_VALUES:,} more, in the RDF"] * (len(values) > _MOST_VALUES)
+def _values(view: View, graph: LookupGraph, values: Sequence[Term], depth: int) -> list[object]:
+    shown = [_value(view, graph, value, depth) for value in values[:_MOST_VALUES]]
+    if len(values) > _MOST_VALUES:
+        shown.append(f"and {len(values) - _MOST_VALUES:,} more, in the RDF")
+    return shown
 
 
-def _value(view: View, node: Node, value: Term, depth: int) -> object:
+def _value(view: View, graph: LookupGraph, value: Term, depth: int) -> object:
     if isinstance(value, Literal):
         is_plain = value.language or value.datatype.value.startswith(XSD)
         return value.value if is_plain else f"{value.value} ({short_name(value.datatype.value)})"
@@ -53,19 +58,19 @@ def _value(view: View, node: Node, value: Term, depth: int) -> object:
         if value.value == RDF + "nil":
             return Group([], "()")
         is_term = not _is_data(value)
-        return view.term(value.value) if is_term else view.link(node.graph.node(value))
+        return view.term(value.value) if is_term else view.link(graph.node(value.value))
     if not isinstance(value, BlankNode) or not depth:
         return "…" if isinstance(value, BlankNode) else str(value)
-    if (members := node.opened(value)) != [value]:
-        return Group(_values(view, node, members, depth - 1), "()")
-    inner = node.graph.node(value).properties
-    pairs = [[view.term(name), *_values(view, node, inner[name], depth - 1)] for name in sorted(inner, key=_row_order)]
+    if (members := graph.opened(value)) != [value]:
+        return Group(_values(view, graph, members, depth - 1), "()")
+    inner = graph.properties(text_of(value))
+    pairs = [[view.term(name), *_values(view, graph, inner[name], depth - 1)] for name in sorted(inner, key=_row_order)]
     return Group(pairs, "[]")
 
 
-def incoming(view: View, node: Node) -> tuple[Table, Paged[Mention]]:
-    page = view.paged(node.mentions)
-    users = node.graph.nodes(mention.subject for mention in page.items)
+def incoming(view: View, node: GraphNode) -> tuple[Table, Paged[Mention]]:
+    page = view.paged(view.graph.mentions(node.iri))
+    users = view.graph.read_together(mention.subject for mention in page.items)
     rows = [
         (view.link(user), kind_of(user), view.term(mention.predicate), view.files_of(user))
         for mention, user in zip(page.items, users, strict=True)
@@ -74,11 +79,11 @@ def incoming(view: View, node: Node) -> tuple[Table, Paged[Mention]]:
     return Table(("From", "Kind", "By", "File")[: 3 if one_file else 4], rows), page
 
 
-def node_triples(view: View, node: Node) -> Iterator[Triple]:
+def node_triples(view: View, node: GraphNode) -> Iterator[Triple]:
     """Its description, and the links to it that are on this page."""
-    yield from node.description()
-    if not node.properties and not any(mention.is_direct for mention in node.mentions):
-        yield Triple(node.term, NamedNode(TYPE), NamedNode(RDFS + "Resource"))
-    for mention in view.paged(node.mentions).items:
+    yield from view.graph.description(node.iri)
+    if not view.graph.properties(node.iri) and not any(mention.is_direct for mention in view.graph.mentions(node.iri)):
+        yield Triple(NamedNode(node.iri), NamedNode(TYPE), NamedNode(RDFS + "Resource"))
+    for mention in view.paged(view.graph.mentions(node.iri)).items:
         if mention.is_direct:
-            yield Triple(NamedNode(mention.subject), NamedNode(mention.predicate), node.term)
+            yield Triple(NamedNode(mention.subject), NamedNode(mention.predicate), NamedNode(node.iri))

@@ -7,11 +7,11 @@ from functools import cache, partial
 from typing import Any
 
 from stepgraph.product.named import find, named_queries
+from stepgraph.rdf.lookup_graph import LookupGraph
 from stepgraph.rdf.namespaces import OWL, PREFIXES, RDFS
 from stepgraph.web.pages.addresses import short_name
 from stepgraph.web.pages.content import Attachment, Page
 from stepgraph.web.pages.example_queries import EXAMPLES
-from stepgraph.web.pages.node_walk import Graph
 from stepgraph.web.pages.reference import chapters
 from stepgraph.web.pages.reference.published_terms import VOCABULARIES, terms_of
 from stepgraph.web.pages.view import View
@@ -50,7 +50,7 @@ def _ontology_terms() -> dict[str, tuple[bool, str]]:
     return {
         node.iri: (node.is_a(OWL + "Class"), "".join(node.texts(RDFS + "comment", "en")[:1])[:_LONGEST_DEFINITION])
         for name in VOCABULARIES
-        for node in Graph(chapters.ontology(name)).nodes(terms_of(name))
+        for node in LookupGraph(chapters.ontology(name)).read_together(terms_of(name))
     }
 
 

@@ -9,13 +9,15 @@ from typing import TYPE_CHECKING, TypeVar
 from urllib.parse import urlencode, urlsplit
 
 from stepgraph.base.errors import InputError
+from stepgraph.rdf.arm_graph import GraphNode
+from stepgraph.rdf.lookup_graph import LookupGraph
 from stepgraph.rdf.namespaces import HOME, SG, SH
 from stepgraph.rdf.owl.annotations import words
 from stepgraph.web.pages.addresses import as_url, is_web_address, local_name, short_name, term_name
 from stepgraph.web.pages.content import Link, Paged
 from stepgraph.web.pages.downloads import static_files
-from stepgraph.web.pages.node_walk import DERIVED_FROM, LABEL, Graph, Node
 from stepgraph.web.pages.page_folders import Folders
+from stepgraph.web.pages.properties import DERIVED_FROM, LABEL
 from stepgraph.web.pages.reference.chapters import most_specific
 
 if TYPE_CHECKING:
@@ -73,7 +75,7 @@ class View:
     parameters: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     @cached_property
-    def graph(self) -> Graph:
+    def graph(self) -> LookupGraph:
         return self.site_data.graph()
 
     def parameter(self, name: str) -> str:
@@ -85,7 +87,7 @@ class View:
         return self.place.root + iri.removeprefix(base) if iri.startswith(base) else iri
 
     def href_of(self, iri: str) -> str | None:
-        path = self.site_data.addresses.path_of(iri) if iri else None
+        path = self.site_data.addresses.path_of(iri) if iri and not iri.startswith("_:") else None
         if path is not None:
             return self.reference_href(path) if path.startswith("ontology/") else self.place.href(path)
         return iri if is_web_address(iri) and "w3id.org/stepgraph" not in iri else None
@@ -107,22 +109,24 @@ class View:
             links[key] = Link(short_name(iri), self.href_of(iri))
         return links.get(key) or Link(short_name(iri), self.href_of(iri))
 
-    def link(self, node: Node, text: str = "") -> Link:
+    def link(self, node: GraphNode, text: str = "") -> Link:
         return Link(text or self.label(node), self.href_of(node.iri))
 
-    def links(self, nodes: Iterable[Node]) -> list[Link]:
+    def links(self, nodes: Iterable[GraphNode]) -> list[Link]:
         return [self.link(node) for node in nodes]
 
-    def files_of(self, *nodes: Node) -> list[Link]:
+    def files_of(self, *nodes: GraphNode) -> list[Link]:
         return self.links(dict.fromkeys(file for node in nodes for file in node.follow(DERIVED_FROM)))
 
-    def source_of(self, node: Node) -> list[Link | str]:
+    def source_of(self, node: GraphNode) -> list[Link | str]:
         number, line = node.text(SG + "instance"), node.text(SG + "line")
         return [*self.files_of(node), number and f"#{number}", line and f"line {line}"]
 
-    def label(self, node: Node) -> str:
+    def label(self, node: GraphNode) -> str:
         if label := node.text(LABEL):
             return label
+        if node.iri.startswith("_:"):
+            return kind_of(node)
         if term_name(node.iri) or self.site_data.addresses.path_of(node.iri) is None:
             return short_name(node.iri)
         if node.is_a(SH + "ValidationResult"):
@@ -159,7 +163,7 @@ def page_file(number: int, extension: str) -> str:
     return f"index.{extension}" if number == 1 else f"page-{number}.{extension}"
 
 
-def kind_of(node: Node) -> str:
+def kind_of(node: GraphNode) -> str:
     """Its most specific entities, as words."""
     return _kind(tuple(node.types))
 

@@ -12,7 +12,7 @@ from stepgraph.rdf.namespaces import ARM, DCTERMS, HOME, MIM, SG
 from stepgraph.web.pages.addresses import term_name
 from stepgraph.web.pages.content import Link, Page
 from stepgraph.web.pages.downloads import static_files
-from stepgraph.web.pages.node_walk import TYPE
+from stepgraph.web.pages.properties import TYPE
 from stepgraph.web.pages.view import View
 
 VOID = "http://rdfs.org/ns/void#"

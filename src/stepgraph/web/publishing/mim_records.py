@@ -9,8 +9,8 @@ from pyoxigraph import BlankNode, NamedNode, Quad, Store
 from stepgraph.base.reaching import closure
 from stepgraph.rdf.namespaces import MIM, SG, SH
 from stepgraph.rdf.sparql.results import text_of
-from stepgraph.web.pages.node_walk import DERIVED_FROM, LABEL, MAPPED_FROM, TYPE
-from stepgraph.web.pages.page_sources import Subject
+from stepgraph.rdf.statement_sources import Subject
+from stepgraph.web.pages.properties import DERIVED_FROM, LABEL, MAPPED_FROM, TYPE
 from stepgraph.web.publishing.removal import WITHOUT_ARM_FORM
 
 _PROVENANCE = (LABEL, DERIVED_FROM, SG + "instance", SG + "line")

@@ -9,7 +9,7 @@ from pyoxigraph import Literal, NamedNode, Quad, RdfFormat, Store, serialize
 
 from stepgraph.rdf.namespaces import SG
 from stepgraph.web.pages import Site
-from stepgraph.web.pages.node_walk import LABEL, PRIVATE, TYPE
+from stepgraph.web.pages.properties import LABEL, PRIVATE, TYPE
 
 
 def shorten_file_names(store: Store) -> None:

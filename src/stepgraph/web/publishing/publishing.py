@@ -21,7 +21,7 @@ from stepgraph.rdf.sparql.datasets import LocalDataset
 from stepgraph.store.in_memory import dataset_of
 from stepgraph.web.pages import Resource, Site, static_files
 from stepgraph.web.pages.content import Attachment
-from stepgraph.web.pages.node_walk import LABEL
+from stepgraph.web.pages.properties import LABEL
 from stepgraph.web.pages.site_data import SiteData
 from stepgraph.web.pages.view import page_file
 from stepgraph.web.pages.void import DUMPS

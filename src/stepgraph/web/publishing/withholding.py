@@ -8,12 +8,21 @@ from dataclasses import dataclass
 
 from pyoxigraph import Literal, NamedNode, Quad, Store
 
+from stepgraph.rdf.arm_graph import GraphNode, followed
+from stepgraph.rdf.lookup_graph import LookupGraph, term_of
 from stepgraph.rdf.namespaces import ARM, MIM, SG, SH
 from stepgraph.rdf.sparql.datasets import LocalDataset
 from stepgraph.rdf.sparql.results import text_of
-from stepgraph.web.pages.node_walk import DERIVED_FROM, LABEL, Graph, Node, followed
-from stepgraph.web.pages.page_sources import StoreSource
-from stepgraph.web.publishing.removal import WITHHELD_MESSAGE, Removal, has_no_arm_form, instances_of, replace_values
+from stepgraph.rdf.statement_sources import StoreSource
+from stepgraph.web.pages.properties import DERIVED_FROM, LABEL
+from stepgraph.web.publishing.removal import (
+    WITHHELD_MESSAGE,
+    Removal,
+    has_no_arm_form,
+    instances_of,
+    remove_quads,
+    replace_values,
+)
 
 _PEOPLE = [ARM + "Person", ARM + "Person_in_organization", MIM + "person", MIM + "person_and_organization"]
 _PERSONAL_HEADER = [SG + "author", SG + "authorization"]
@@ -40,31 +49,31 @@ class Withheld:
     """The parts that stay, but whose geometry may not be shown."""
 
 
-def people_in(store: Store) -> tuple[list[Node], list[Quad]]:
+def people_in(store: Store) -> tuple[list[GraphNode], list[Quad]]:
     """The nodes of persons and of their addresses, and the header fields that name one."""
     quads = (quad for name in _PERSONAL_HEADER for quad in store.quads_for_pattern(None, NamedNode(name), None))
     fields = [quad for quad in quads if " ".join(_words(text_of(quad.object))) not in _PLACEHOLDERS]
-    graph = Graph(StoreSource(store))
+    graph = LookupGraph(StoreSource(store))
     private = [address for address in instances_of(graph, store, ARM + "Address") if not _is_official(address)]
     return [*instances_of(graph, store, *_PEOPLE), *private], fields
 
 
-def _is_official(address: Node) -> bool:
+def _is_official(address: GraphNode) -> bool:
     """The ARM cannot say whose a personal address is, so it is known by belonging to no organization."""
     holders = followed(address.users("assigned_address"), "located_person_organizations")
     return bool(holders) and all(holder.is_a("Organization") for holder in holders)
 
 
-def classified_in(store: Store) -> list[Node]:
-    found: dict[Node, None] = {}
-    for assignment in instances_of(Graph(StoreSource(store)), store, ARM + "Security_classification_assignment"):
+def classified_in(store: Store) -> list[GraphNode]:
+    found: dict[GraphNode, None] = {}
+    for assignment in instances_of(LookupGraph(StoreSource(store)), store, ARM + "Security_classification_assignment"):
         classifications = assignment.follow("classification")
         if not classifications or any(map(_is_restricted, classifications)):
             found |= dict.fromkeys(assignment.follow("items"))
     return list(found)
 
 
-def _is_restricted(classification: Node) -> bool:
+def _is_restricted(classification: GraphNode) -> bool:
     """A level that cannot be read may be any level."""
     levels = classification.texts("classification_level")
     return not levels or any(level.strip().casefold() not in _NOT_CLASSIFIED for level in levels)
@@ -73,11 +82,11 @@ def _is_restricted(classification: Node) -> bool:
 def untraced_classifications(store: Store) -> list[tuple[str, str]]:
     """Each file's name, with a record that classifies something which cannot be found in the ARM."""
 
-    def record(node: Node) -> str:
-        return f"#{number}" if (number := node.text(SG + "instance")) else str(node.term)
+    def record(node: GraphNode) -> str:
+        return f"#{number}" if (number := node.text(SG + "instance")) else str(term_of(node.iri))
 
     found = []
-    for node in instances_of(Graph(StoreSource(store)), store, ARM + "Security_classification"):
+    for node in instances_of(LookupGraph(StoreSource(store)), store, ARM + "Security_classification"):
         if _is_restricted(node) and not followed(node.users("classification"), "items"):
             found.append((node, f"no record that could be read says what the classification {record(node)} covers"))
     for node in filter(has_no_arm_form, classified_in(store)):
@@ -89,12 +98,11 @@ def withhold(dataset: LocalDataset, *, people: bool, classified: bool) -> Withhe
     store = dataset.store
     persons, fields = people_in(store) if people else ([], [])
     removal = Removal(dataset)
-    removal.remove(node.term for node in [*persons, *(classified_in(store) if classified else ())])
+    removal.remove(node.iri for node in [*persons, *(classified_in(store) if classified else ())])
     secrets = removal.names() | {quad.object.value.strip() for quad in fields if isinstance(quad.object, Literal)}
     views = removal.views_that_lose_geometry()
     removal.apply()
-    for quad in fields:
-        store.remove(quad)
+    remove_quads(store, fields)
     finder = _TextFinder(secrets)
     _clean_headers(store, finder, paths_too=people)
     _clean_findings(store, finder)

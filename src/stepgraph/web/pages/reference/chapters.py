@@ -14,10 +14,10 @@ import pyoxigraph
 from stepgraph.base import bundled
 from stepgraph.express.schema import DefinedType, Entity, GlobalRule, Module, Note
 from stepgraph.rdf.namespaces import ARM, HOME, MIM, PROV, SG
+from stepgraph.rdf.statement_sources import ParsedSource
 from stepgraph.rdf.vocabulary import Vocabulary
 from stepgraph.schemas import Model, bundled_arm, bundled_mim
 from stepgraph.web.pages.addresses import term_name
-from stepgraph.web.pages.page_sources import ParsedSource
 
 LEVELS = ("arm", "mim")
 _SHAPE_START = re.compile(r"\n\n(?=\S+\n +a sh:)")

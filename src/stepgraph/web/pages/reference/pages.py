@@ -11,13 +11,15 @@ from pyoxigraph import Literal, NamedNode, Triple
 
 from stepgraph.base.wording import counted
 from stepgraph.express.schema import Entity, Module
+from stepgraph.rdf.arm_graph import GraphNode
+from stepgraph.rdf.lookup_graph import LookupGraph
 from stepgraph.rdf.namespaces import HOME, OWL, RDFS, SG
+from stepgraph.rdf.statement_sources import ParsedSource
 from stepgraph.web.pages.addresses import local_name, short_name, term_named
 from stepgraph.web.pages.content import Link, Page
 from stepgraph.web.pages.downloads import static_files
-from stepgraph.web.pages.node_walk import LABEL, TYPE, Graph, Node
 from stepgraph.web.pages.overview import list_href
-from stepgraph.web.pages.page_sources import ParsedSource
+from stepgraph.web.pages.properties import LABEL, TYPE
 from stepgraph.web.pages.reference import chapters
 from stepgraph.web.pages.reference.diagram import draw
 from stepgraph.web.pages.reference.entries import Describer
@@ -45,14 +47,14 @@ def page_at(view: View, path: str) -> Page | None:
     if (iri := term_named(path)) is None:
         return None
     name = path.partition("/")[0]
-    if name in VOCABULARIES and (node := Graph(chapters.ontology(name)).node(iri)).properties:
-        return _term_page(view, node)
-    return _outside_term_page(view, iri) if view.site_data.uses(iri) or view.graph.node(iri).properties else None
+    if name in VOCABULARIES and (graph := LookupGraph(chapters.ontology(name))).properties(iri):
+        return _term_page(view, graph, graph.node(iri))
+    return _outside_term_page(view, iri) if view.site_data.uses(iri) or view.graph.properties(iri) else None
 
 
 def _header_triples(*names: str) -> Iterator[Triple]:
     for name in names:
-        yield from Graph(chapters.ontology(name)).node(HOME + name).description()
+        yield from LookupGraph(chapters.ontology(name)).description(HOME + name)
 
 
 def index_page(view: View) -> Page:
@@ -77,7 +79,9 @@ def index_page(view: View) -> Page:
 def _vocabulary_page(view: View, name: str) -> Page:
     def context() -> dict[str, Any]:
         groups: dict[str, list[Link]] = {}
-        for node in Graph(chapters.ontology(name)).nodes(iri for iri in terms_of(name) if view.href_of(iri)):
+        for node in LookupGraph(chapters.ontology(name)).read_together(
+            iri for iri in terms_of(name) if view.href_of(iri)
+        ):
             groups.setdefault(_kind(node), []).append(view.term(node.iri, local_name(node.iri)))
         files = [f"download/ontology/{name}.{extension}" for extension in ("ttl", "owl")]
         downloads = [Link(local_name(file), view.place.file(file)) for file in view.downloads(files)]
@@ -86,7 +90,7 @@ def _vocabulary_page(view: View, name: str) -> Page:
     return Page("vocabulary.html", VOCABULARIES[name], context, partial(_header_triples, name), "Ontology", HOME + name)
 
 
-def _kind(node: Node) -> str:
+def _kind(node: GraphNode) -> str:
     declaration = chapters.declaration_of(node.iri)
     if declaration:
         return "Entity" if isinstance(declaration, Entity) else "Type"
@@ -146,7 +150,7 @@ def _usage(view: View, iri: str) -> tuple[str, object]:
     return "In this data", Link(counted(size, "instance"), list_href(view, iri)) if size else ""
 
 
-def _term_page(view: View, node: Node) -> Page:
+def _term_page(view: View, graph: LookupGraph, node: GraphNode) -> Page:
     def context() -> dict[str, Any]:
         declaration, level = chapters.declaration_of(node.iri), chapters.level_of(node.iri)
         facts: list[tuple[str, object]] = [("In Russian", node.texts(LABEL, "ru"))]
@@ -165,10 +169,12 @@ def _term_page(view: View, node: Node) -> Page:
             "definitions": {language: node.texts(RDFS + "comment", language) for language in ("en", "ru")},
             "facts": [*facts, _usage(view, node.iri)],
             # In a lean site, a declaration is not repeated as OWL. The Turtle beside the page has that.
-            "statements": statement_rows(view, node) if view.site_data.reference.is_whole or not declared else [],
+            "statements": statement_rows(view, graph, node.iri)
+            if view.site_data.reference.is_whole or not declared
+            else [],
         }
 
-    return Page("term.html", short_name(node.iri), context, node.description, _kind(node), node.iri)
+    return Page("term.html", short_name(node.iri), context, partial(graph.description, node.iri), _kind(node), node.iri)
 
 
 def _outside_term_page(view: View, iri: str) -> Page:

@@ -1,4 +1,4 @@
-"""Where a page's statements come from: a store on this machine, a remote one, or a parsed file."""
+"""Where a `LookupGraph` reads a node's statements: a store on this machine, a remote one, or a parsed file."""
 
 from __future__ import annotations
 
