@@ -37,8 +37,17 @@ def _read_rdf(source: Source, data: bytes, options: Options) -> Document:
     return RdfDocument(source, data, options)
 
 
+def _read_uvl(source: Source, data: bytes, options: Options) -> Document:
+    from stepgraph.documents.families.uvl_document import UvlDocument
+
+    return UvlDocument(source, data, options)
+
+
 # Each imports its package when it is used, which keeps start-up short.
-READERS: tuple[Reader, ...] = (Reader(_read_rdf, recognises=_is_rdf),)
+READERS: tuple[Reader, ...] = (
+    Reader(_read_uvl, (".uvl",)),
+    Reader(_read_rdf, recognises=_is_rdf),
+)
 _PART21 = Reader(StepDocument)
 """Takes what no other does, and says what such a file seems to be."""
 

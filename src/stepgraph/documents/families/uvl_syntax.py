@@ -35,7 +35,7 @@ _QUOTED = re.compile(r""""[^"]*"|'[^']*'""")
 _ARITHMETIC = re.compile(r"[=!<>]=(?!>)|(?<!=)>|<(?!=>)|\b(?:sum|avg|len|floor|ceil)\s*\(")
 _GROUPS = ("mandatory", "optional", "alternative", "or")
 _SECTIONS = ("include", "imports", "features", "constraints")
-_BEYOND = "beyond UVL's Boolean level, which is all that is read"
+BEYOND = "beyond UVL's Boolean level, which is all that is read"
 
 
 @dataclass(slots=True)
@@ -116,7 +116,8 @@ def _lines(text: str) -> Iterator[_Line]:
 
 def _joined(text: str, start: int, number: int) -> tuple[str, int]:
     """A line that has quotes, brackets or comments, and where it ends."""
-    pieces, depth = [], 0
+    pieces: list[str] = []
+    depth = 0
     for piece in _PIECE.finditer(text, start):
         kind = piece.lastgroup
         if kind == "unclosed":
@@ -216,9 +217,9 @@ class _Parser:
             )
         name = match["name"].replace('"', "")
         if match["type"] not in (None, "Boolean"):
-            raise InputError(f"{name} is a typed feature ({match['type']}). That is {_BEYOND}")
+            raise InputError(f"{name} is a typed feature ({match['type']}). That is {BEYOND}")
         if match["cardinality"]:
-            raise InputError(f"{name} has a feature cardinality. That is {_BEYOND}")
+            raise InputError(f"{name} has a feature cardinality. That is {BEYOND}")
         feature = Feature(name, line.number, {})
         for attribute in _comma_separated(match["attributes"]) if match["attributes"] else ():
             self._attribute(feature, attribute)
@@ -246,7 +247,7 @@ class _Parser:
         except InputError:
             if sign := _ARITHMETIC.search(_QUOTED.sub("", text)):
                 kind = f"an arithmetic or string constraint ('{sign[0].rstrip('( ')}')"
-                raise InputError(f"{_shown(text)} is {kind}. That is {_BEYOND}") from None
+                raise InputError(f"{_shown(text)} is {kind}. That is {BEYOND}") from None
             raise
 
 
