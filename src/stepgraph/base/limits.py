@@ -23,6 +23,10 @@ class Limits:
     """Operators, patterns and groups in one SPARQL query. The data of VALUES and the list after IN do not count."""
     tree_rows: int = 1_000_000
     """Rows in a bill of materials or a where-used list, which can grow exponentially with depth."""
+    shape_seconds: int = 600
+    """Seconds that Open CASCADE may take to read a file, to mesh it for a static site, or to measure one body."""
+    shape_memory: int = 8 << 30
+    """Bytes of memory that Open CASCADE may take for that."""
 
 
 def limit_error(name: str, what: str, value: int, file: str | None = None, line: int | None = None) -> LimitError:

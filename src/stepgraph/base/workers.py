@@ -24,7 +24,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from queue import SimpleQueue
 from threading import Lock, Thread
-from typing import IO, Any, Generic, NoReturn, TypeVar
+from typing import IO, Any, Generic, Literal, NoReturn, TypeVar
 
 from stepgraph.base.errors import StepgraphError
 
@@ -36,7 +36,11 @@ _WATCH_SECONDS = 0.2
 
 
 class WorkerLost(StepgraphError):
-    """The worker could not start, died, or was stopped at a limit."""
+    """The worker could not start, died, or was stopped at the `limit` on seconds or memory."""
+
+    def __init__(self, cause: str, limit: Literal["seconds", "memory"] | None = None) -> None:
+        super().__init__(cause)
+        self.limit = limit
 
 
 def cores() -> int:
@@ -70,9 +74,9 @@ class Worker(Generic[_Result]):
                 started = psutil.Process(self._link.pid)
                 if sum(process.memory_info().rss for process in (started, *started.children())) > memory:
                     self.close()
-                    raise WorkerLost(f"it needed more than {memory >> 20:,} MB")
+                    raise WorkerLost(f"it needed more than {memory >> 20:,} MB", "memory")
         if isinstance(future.exception(), WorkerLost) and time.monotonic() - start >= seconds:
-            raise WorkerLost(f"it took more than {seconds:g} s")
+            raise WorkerLost(f"it took more than {seconds:g} s", "seconds")
         return future.result()
 
 

@@ -8,8 +8,8 @@ from html.parser import HTMLParser
 import pytest
 
 from stepgraph import Options
+from stepgraph.geometry import is_installed
 from stepgraph.store.in_memory import dataset_of
-from stepgraph.web.models.model_library import is_installed
 from stepgraph.web.pages import Site
 from tests.support import EXAMPLES, step_text
 

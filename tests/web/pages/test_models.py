@@ -12,21 +12,17 @@ import pytest
 
 import stepgraph
 from stepgraph import part21
+from stepgraph.geometry import cache
+from stepgraph.geometry.meshes import FileMeshes, Mesh
+from stepgraph.geometry.surface_colours import surface_colours
 from stepgraph.store.opening import open_dataset
-from stepgraph.web.models import mesh_cache, model_library
-from stepgraph.web.models.meshes import FileMeshes, Mesh
-from stepgraph.web.models.scenes import build_scene
-from stepgraph.web.models.surface_colours import surface_colours
+from stepgraph.web.models import mesh_library, model_library
+from stepgraph.web.models.scenes import Instance, Scene, Shape, build_scene
+from stepgraph.web.models.thumbnails import thumbnail
 from stepgraph.web.pages import Site
+from tests.geometry.solids import BRACKET, bracket_with_plate_placed_by, with_records
 from tests.support import CORPUS, EXAMPLES, needs_shared
 from tests.web.pages.samples import ROOT, Html, classified, looped_file, needs_3d, page, part, site_of, usage, write
-
-BRACKET = (EXAMPLES / "bracket.stp").read_text(encoding="utf-8")
-
-
-def with_records(text, records):
-    start, _, end = text.rpartition("ENDSEC;")
-    return f"{start}{records}\nENDSEC;{end}"
 
 
 def read_glb(data):
@@ -49,6 +45,12 @@ def read_glb(data):
                 SimpleNamespace(name=node["name"], points=points @ matrix[:3, :3].T + matrix[:3, 3], at=matrix)
             )
     return document, placed
+
+
+def pixels_of(png):
+    width, height = struct.unpack_from(">II", png, 16)
+    rows = np.frombuffer(zlib.decompress(png[41:-16]), np.uint8).reshape(height, 1 + 4 * width)
+    return rows[:, 1:].reshape(height, width, 4)
 
 
 def published(folder, *inputs, **keywords):
@@ -82,11 +84,40 @@ def test_components_lie_where_the_placements_query_puts_them(site):
 
 
 @needs_3d
+def test_a_mirrored_and_scaled_component_is_drawn_so_even_if_the_cache_is_full(site, tmp_path, monkeypatch):
+    def full_disk(path):
+        raise stepgraph.InputError("cannot write the file: the disk is full")
+
+    monkeypatch.setattr(cache, "atomic_write", full_disk)
+    (tmp_path / "mirrored.stp").write_text(bracket_with_plate_placed_by(x="(-1.,0.,0.)", scale=2))
+    mirrored = published(tmp_path / "site", tmp_path / "mirrored.stp")
+    before, after = (read_glb(attached(each, "bracket", ".glb"))[1] for each in (site, mirrored))
+    (plate,) = (each for each in after if each.name == "plate")
+    assert (plate.points.min(0).tolist(), plate.points.max(0).tolist()) == ([-240, 0, 0], [0, 80, 10])
+    assert [each.name for each in after] == [each.name for each in before] and mirrored.warnings == []
+
+
+def test_a_thumbnail_of_very_many_instances_is_drawn_as_points():
+    points = np.array([[0, 0, 0], [1, 0, 0], [0, 0, 1.0]])
+    mesh = Mesh(points, np.eye(3), np.array([[0, 1, 2]]), np.array([[1, 1, 0xFF0000]]), np.empty(0), np.empty(0))
+    shape = Shape(None, mesh, [], 1)
+    for level in range(16):
+        moved = np.eye(4)
+        moved[level % 2 * 2, 3] = 2 ** (level // 2)
+        shape = Shape(None, None, [Instance(shape, np.eye(4)), Instance(shape, moved)], 0)
+    pixels = pixels_of(thumbnail(Scene([Instance(shape, np.eye(4))])))
+    red, green, _, _ = pixels[pixels[..., 3] == 255].mean(axis=0)
+    assert (pixels[..., 3] == 255).mean() > 0.2 and red > 2 * green
+
+
+@needs_3d
 def test_a_model_has_the_file_s_colour_and_the_number_of_every_face(site):
     document, (flange,) = read_glb(attached(site, "FL-100", ".glb"))
     faces, edges = document["meshes"][0]["primitives"]
     text = (EXAMPLES / "flange.stp").read_text(encoding="utf-8")
     assert document["materials"][faces["material"]]["name"] == "#6699cc"
+    linear = document["materials"][faces["material"]]["pbrMetallicRoughness"]["baseColorFactor"]
+    assert linear == pytest.approx([0.13287, 0.31855, 0.60383, 1], abs=1e-5)
     for primitive, entity, is_every in ((faces, "ADVANCED_FACE", True), (edges, "EDGE_CURVE", False)):
         written = {int(number) for number in re.findall(rf"#(\d+) ?= ?{entity}", text)}
         numbers = {number for number, _ in primitive["extras"]["records"]}
@@ -96,10 +127,7 @@ def test_a_model_has_the_file_s_colour_and_the_number_of_every_face(site):
 
 @needs_3d
 def test_a_thumbnail_shows_the_part_in_its_colour(site):
-    png = attached(site, "FL-100", ".png")
-    width, height = struct.unpack_from(">II", png, 16)
-    rows = np.frombuffer(zlib.decompress(png[41:-16]), np.uint8).reshape(height, 1 + 4 * width)
-    pixels = rows[:, 1:].reshape(height, width, 4)
+    pixels = pixels_of(attached(site, "FL-100", ".png"))
     red, green, blue, _ = pixels[pixels[..., 3] == 255].mean(axis=0)
     assert pixels[0, 0, 3] == 0 and 0.3 < (pixels[..., 3] == 255).mean() < 0.8 and red < green < blue
 
@@ -169,16 +197,16 @@ def test_a_colour_on_a_whole_shape_holds_for_its_solid():
 
 def test_a_file_that_is_still_being_meshed_has_not_failed(tmp_path, monkeypatch):
     (file,) = site_of(EXAMPLES / "pump.stp").site_data.sources.stored.values()
-    meshing, watching = (mesh_cache.MeshCache(stepgraph.Options(), "one server", tmp_path) for _ in range(2))
+    meshing, watching = (mesh_library.MeshLibrary(stepgraph.Options(home=tmp_path)) for _ in range(2))
     meanwhile = []
 
     def crash(*given):
         meanwhile.append(watching.failure(file))
         raise SystemExit
 
-    monkeypatch.setattr(mesh_cache, "read_checked", crash)
+    monkeypatch.setattr(mesh_library, "read_checked", crash)
     with pytest.raises(SystemExit):
-        meshing.make(file)
+        meshing.make_here(file)
     assert meanwhile == [""] and "crashed" in watching.failure(file)
 
 
@@ -191,7 +219,9 @@ def test_a_scene_names_the_components_that_it_cannot_draw(tmp_path):
 
     def notes(own_face):
         meshes = FileMeshes({12: mesh(own_face), 22: mesh(100)})
-        return build_scene(structure, structure.tops(), lambda _: meshes, withholds=False, hidden_views=()).notes
+        return build_scene(
+            structure, structure.tops(), lambda _: meshes, lambda _: None, withholds=False, hidden_views=()
+        ).notes
 
     assert notes(200) == ["TOP gives no position to 1 component", "1 part without surfaces (WIRE)"]
     assert notes(100) == ["1 part without surfaces (WIRE)"]

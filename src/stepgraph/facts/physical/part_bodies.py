@@ -6,26 +6,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
+from stepgraph.base.colours import NAMED_COLOURS, colour_byte
 from stepgraph.base.wording import natural_order
 from stepgraph.facts.physical.shape_models import ShapeModels, number
 from stepgraph.facts.structure import Part
 from stepgraph.rdf.arm_graph import file_order
-
-NAMED_COLOURS = {
-    "red": "#ff0000",
-    "green": "#00ff00",
-    "blue": "#0000ff",
-    "yellow": "#ffff00",
-    "magenta": "#ff00ff",
-    "cyan": "#00ffff",
-    "black": "#000000",
-    "white": "#ffffff",
-}
-
-
-def colour_byte(share: float) -> int:
-    """A share of red, green or blue, from 0 to 255."""
-    return int(min(max(share, 0), 1) * 255 + 0.5)
 
 
 @dataclass(frozen=True, slots=True)

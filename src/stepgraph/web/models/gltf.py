@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import json
+import math
 import struct
 from typing import Any
 
 import numpy as np
 
-from stepgraph.web.models.meshes import Array, Mesh
+from stepgraph.geometry.meshes import Array, Mesh
 from stepgraph.web.models.pick_keys import pick_key, record_number
 from stepgraph.web.models.scenes import IDENTITY, Instance, Scene, Shape
 
@@ -24,9 +25,13 @@ def glb(scene: Scene) -> bytes:
     writer = _Writer()
     root: dict[str, Any] = {"name": "model", "matrix": _TO_METRES if scene.is_y_up else _TO_METRES_FROM_Z_UP}
     nodes, pending = [root], [(root, top) for top in scene.tops]
+    # Each use of a subassembly repeats its instances, since a node of glTF has one parent.
+    described: dict[int, dict[str, Any]] = {}
     for parent, instance in pending:
         parent.setdefault("children", []).append(len(nodes))
-        nodes.append(writer.node(instance))
+        if id(instance) not in described:
+            described[id(instance)] = writer.node(instance)
+        nodes.append(dict(described[id(instance)]))
         pending += ((nodes[-1], below) for below in instance.shape.components)
     document = {
         "asset": {"version": "2.0", "generator": "stepgraph"},
@@ -39,6 +44,11 @@ def glb(scene: Scene) -> bytes:
     text = json.dumps(document, separators=(",", ":")).encode()
     body = _chunk(b"JSON", text + b" " * (-len(text) % 4)) + _chunk(b"BIN\0", bytes(writer.buffer))
     return struct.pack("<4sII", b"glTF", 2, 12 + len(body)) + body
+
+
+def _linear(share: float) -> float:
+    """A file's colours are sRGB, and glTF's are linear."""
+    return share / 12.92 if share <= 0.04045 else math.pow((share + 0.055) / 1.055, 2.4)
 
 
 def _chunk(kind: bytes, content: bytes) -> bytes:
@@ -103,7 +113,7 @@ class _Writer:
 
     def _material(self, colour: int) -> int:
         if colour not in self._materials:
-            linear = [round(((colour >> shift & 255) / 255) ** 2.2, 5) for shift in (16, 8, 0)]
+            linear = [round(_linear((colour >> shift & 255) / 255), 5) for shift in (16, 8, 0)]
             look = {"baseColorFactor": [*linear, 1], "metallicFactor": 0, "roughnessFactor": 0.6}
             material = {"name": f"#{colour:06x}", "pbrMetallicRoughness": look, "doubleSided": True}
             self._materials[colour] = self._add("materials", material)

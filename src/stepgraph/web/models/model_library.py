@@ -2,24 +2,24 @@
 
 from __future__ import annotations
 
-import os
 import re
 import time
-import uuid
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cache, lru_cache
-from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 from stepgraph import part21
 from stepgraph.base.reaching import closure
-from stepgraph.facts.structure import Part, Structure
-from stepgraph.web.models.mesh_cache import MeshCache
+from stepgraph.facts.physical import Physical
+from stepgraph.facts.physical.transforms import Transform
+from stepgraph.facts.structure import Part, Structure, Usage
+from stepgraph.geometry import is_installed
+from stepgraph.web.models.mesh_library import MeshLibrary
 from stepgraph.web.models.pick_keys import record_number
 from stepgraph.web.source_files import SourceFiles, Unavailable
 
 if TYPE_CHECKING:
-    from stepgraph.web.models.meshes import FileMeshes
+    from stepgraph.geometry.meshes import FileMeshes
     from stepgraph.web.models.scenes import Scene
 
 NOT_INSTALLED = 'the 3D view needs Open CASCADE; install it with `pip install "stepgraph[3d]"`'
@@ -33,11 +33,6 @@ class ModelUnfinished(Exception):
     """Some of a model's files are meshed and others are not. Asking again gives each the whole of the time limit."""
 
 
-@cache
-def is_installed() -> bool:
-    return find_spec("OCP") is not None
-
-
 class ModelLibrary:
     """A server meshes a file when a model is asked for, so until then it presumes that a file with faces has models.
 
@@ -49,9 +44,9 @@ class ModelLibrary:
         self._sources = sources
         self._withholds = withholds
         self._hidden_views: Collection[str] = ()
-        # The workers of one server have the same parent.
-        self._cache = MeshCache(sources.options, f"server {os.getppid()}")
+        self._file_meshes = MeshLibrary(sources.options)
         self._inspected = cache(self._inspect)
+        self._transforms = lru_cache(maxsize=1)(_transforms)
         self._modelled: set[Part] | None = None
         self._meshing_since: float | None = None
         self._meshes = lru_cache(maxsize=_MOST_KEPT)(self._read_meshes)
@@ -62,7 +57,6 @@ class ModelLibrary:
         No model shows the own surfaces of the parts in `hidden_views`.
         """
         self._hidden_views = hidden_views
-        self._cache = MeshCache(self._sources.options, uuid.uuid4().hex)
         files = [
             iri for iri in dict.fromkeys(part.file.iri for part in structure.parts) if self._file_has_surfaces(iri)
         ]
@@ -70,14 +64,15 @@ class ModelLibrary:
             # An assembly's file may only place the parts of others.
             placing = closure([part for part in structure.parts if self._file_has_surfaces(part.file.iri)], _assemblies)
             files = list(dict.fromkeys([*files, *sorted({part.file.iri for part in placing})]))
-            self._cache.make_apart([self._sources.stored[iri] for iri in files if iri in self._sources.stored])
+            self._file_meshes.make_apart([self._sources.stored[iri] for iri in files if iri in self._sources.stored])
         self._modelled = set()
         usable = {iri for iri in files if not self._why_not_file(iri)}
+        transform_of = self._transforms(structure)
         for part in structure.bottom_up():
             if part.file.iri in usable:
                 meshes = self._meshes(part.file.iri)
                 below = (usage for usage in part.usages if usage.component in self._modelled)
-                placed = any(record_number(usage.iri) in meshes.placements for usage in below)
+                placed = any(transform_of(usage) or record_number(usage.iri) in meshes.placements for usage in below)
                 number = record_number(part.view)
                 has_own = number in meshes.meshes and part.view not in hidden_views
                 if placed or has_own or any(number == assembly for assembly, *_ in meshes.mapped):
@@ -110,7 +105,14 @@ class ModelLibrary:
         from stepgraph.web.models.scenes import build_scene
 
         self._meshing_since = None
-        return build_scene(structure, tops, self._meshes, withholds=self._withholds, hidden_views=self._hidden_views)
+        return build_scene(
+            structure,
+            tops,
+            self._meshes,
+            self._transforms(structure),
+            withholds=self._withholds,
+            hidden_views=self._hidden_views,
+        )
 
     def _inspect(self, iri: str) -> tuple[bool, str]:
         """Whether a file has surfaces, and why it cannot be read if it cannot. A large one is presumed to have some."""
@@ -120,7 +122,7 @@ class ModelLibrary:
         try:
             data = self._sources.read(iri)
         except Unavailable as error:
-            return (True, "") if file and self._cache.has(file) else (False, str(error))
+            return (True, "") if file and self._file_meshes.has(file) else (False, str(error))
         return part21.looks_like_part21(data[:4096]) and bool(_SURFACE.search(data)), ""
 
     def _file_has_surfaces(self, iri: str) -> bool:
@@ -130,26 +132,30 @@ class ModelLibrary:
         if cause := self._inspected(iri)[1]:
             return cause
         file = self._sources.stored[iri]
-        if self._cache.has(file):
+        if self._file_meshes.has(file):
             return ""
-        return self._cache.failure(file) if is_installed() else NOT_INSTALLED
+        return self._file_meshes.failure(file) if is_installed() else NOT_INSTALLED
 
     def _read_meshes(self, iri: str) -> FileMeshes:
         if cause := self._why_not_file(iri):
             raise Unavailable(cause)
         file = self._sources.stored[iri]
-        if (meshes := self._cache.get(file)) is None and self._modelled is not None:
+        if (meshes := self._file_meshes.get(file)) is None and self._modelled is not None:
             # A large site can push its first files out of the cache.
-            self._cache.make_apart([file])
-            meshes = self._cache.get(file)
+            self._file_meshes.make_apart([file])
+            meshes = self._file_meshes.get(file)
         if meshes:
             return meshes
         if self._modelled is not None:
-            raise Unavailable(self._cache.failure(file) or "its mesh could not be written to the cache")
+            raise Unavailable(self._file_meshes.failure(file) or "its mesh has gone from the cache")
         self._meshing_since = self._meshing_since or time.monotonic()
         if time.monotonic() - self._meshing_since > _SECONDS_A_REQUEST:
             raise ModelUnfinished
-        return self._cache.make(file)
+        return self._file_meshes.make_here(file)
+
+
+def _transforms(structure: Structure) -> Callable[[Usage], Transform | None]:
+    return Physical(structure.graph, structure).transform
 
 
 def _components(part: Part) -> Iterable[Part]:

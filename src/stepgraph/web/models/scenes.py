@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -10,8 +11,9 @@ import numpy as np
 
 from stepgraph.base.wording import counted, first_few
 from stepgraph.facts import walks
+from stepgraph.facts.physical.transforms import Transform
 from stepgraph.facts.structure import Part, Structure, Usage
-from stepgraph.web.models.meshes import Array, FileMeshes, Mesh
+from stepgraph.geometry.meshes import Array, FileMeshes, Mesh
 from stepgraph.web.models.pick_keys import record_number
 from stepgraph.web.source_files import Unavailable
 
@@ -45,24 +47,33 @@ class Scene:
     is_y_up: bool = False
 
     def placed_meshes(self) -> Iterator[tuple[Mesh, Array]]:
-        pending = [(top.shape, top.matrix) for top in self.tops]
-        while pending:
-            shape, matrix = pending.pop()
+        """Each mesh with the matrices of all its instances."""
+        matrices: dict[Shape, list[Array]] = defaultdict(list)
+        for top in self.tops:
+            matrices[top.shape].append(top.matrix[None])
+        for shape in reversed(walks.finishing_order(list(matrices), _shapes_below)):
+            stack = np.concatenate(matrices.pop(shape))
+            for below in shape.components:
+                matrices[below.shape].append(stack @ below.matrix)
             if shape.mesh:
-                yield shape.mesh, matrix
-            pending += ((below.shape, matrix @ below.matrix) for below in shape.components)
+                yield shape.mesh, stack
+
+
+def _shapes_below(shape: Shape) -> list[walks.Edge[Shape]]:
+    return [walks.Edge(below.shape) for below in shape.components]
 
 
 def build_scene(
     structure: Structure,
     tops: Sequence[Part],
     meshes_of: Callable[[str], FileMeshes],
+    transform_of: Callable[[Usage], Transform | None],
     *,
     withholds: bool,
     hidden_views: Collection[str],
 ) -> Scene:
     """Raises `Unavailable` if there is nothing to draw."""
-    builder = _Builder(structure, meshes_of, withholds, hidden_views)
+    builder = _Builder(structure, meshes_of, transform_of, withholds, hidden_views)
     for part in walks.finishing_order(tops, builder.edges):
         builder.add(part)
     shapes = [builder.shapes[top] for top in tops if top in builder.shapes]
@@ -78,6 +89,10 @@ def build_scene(
     )
 
 
+def _matrix(transform: Transform) -> Array:
+    return np.vstack([np.transpose(transform), IDENTITY[3]])
+
+
 def _holds(mesh: Mesh | None, component: Shape) -> bool:
     """Whether an assembly's own shape draws a component, as it does when it repeats the component's faces."""
     if mesh is None or component.mesh is None:
@@ -90,11 +105,13 @@ class _Builder:
         self,
         structure: Structure,
         meshes_of: Callable[[str], FileMeshes],
+        transform_of: Callable[[Usage], Transform | None],
         withholds: bool,
         hidden_views: Collection[str],
     ) -> None:
         self._structure = structure
         self._meshes_of = meshes_of
+        self._transform_of = transform_of
         self._withholds = withholds
         self._hidden_views = hidden_views
         self._files: dict[str, FileMeshes] = {}
@@ -133,17 +150,14 @@ class _Builder:
         """Its components come before it, except one that closes a cycle, which is not drawn."""
         file, shapes = self.file(part), self.shapes
         components, unplaced = [], []
-        for usage in {usage.iri: usage for usage in part.usages if usage.component in shapes}.values():
-            if (matrix := file.placements.get(record_number(usage.iri))) is None:
-                unplaced.append(usage)
-            else:
-                components.append(Instance(shapes[usage.component], matrix, usage))
-        for component, matrix in self._mapped(part):
-            found = next((usage for usage in unplaced if usage.component is component), None)
-            if found:
-                unplaced.remove(found)
-            if component in shapes and (found or not self._withholds):
-                components.append(Instance(shapes[component], matrix, found))
+        for usage in part.usages:
+            if usage.component in shapes:
+                if transform := self._transform_of(usage):
+                    components.append(Instance(shapes[usage.component], _matrix(transform), usage))
+                else:
+                    unplaced.append(usage)
+        if not components:
+            components = self._as_open_cascade_places(part, unplaced)
         mesh = self._own_mesh(part, file)
         if lost := sum(not _holds(mesh, shapes[usage.component]) for usage in unplaced):
             self.notes[f"{part.id or part.name} gives no position to {counted(lost, 'component')}"] = None
@@ -155,6 +169,21 @@ class _Builder:
             part.components or part.missing or part.file.iri in self._unreadable or part.view in self._hidden_views
         ):
             self.without_surfaces.append(part)
+
+    def _as_open_cascade_places(self, part: Part, unplaced: list[Usage]) -> list[Instance]:
+        """A graph that version 0.1 wrote has no positions. The usages that this places leave `unplaced`."""
+        placements, components = self.file(part).placements, []
+        for usage in list(unplaced):
+            if (matrix := placements.get(record_number(usage.iri))) is not None:
+                unplaced.remove(usage)
+                components.append(Instance(self.shapes[usage.component], matrix, usage))
+        for component, matrix in self._mapped(part):
+            found = next((usage for usage in unplaced if usage.component is component), None)
+            if found:
+                unplaced.remove(found)
+            if component in self.shapes and (found or not self._withholds):
+                components.append(Instance(self.shapes[component], matrix, found))
+        return components
 
     def _own_mesh(self, part: Part, file: FileMeshes) -> Mesh | None:
         """An assembly's own shape can repeat a component's faces. If that component is withheld, so is the shape."""

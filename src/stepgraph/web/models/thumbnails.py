@@ -5,16 +5,21 @@ from __future__ import annotations
 import struct
 import zlib
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
-from stepgraph.web.models.meshes import Array
+from stepgraph.geometry.meshes import Array, Mesh
 from stepgraph.web.models.scenes import Scene
 
 WIDTH, HEIGHT = 320, 240
 _SAMPLES = 2
 """Along each side of a pixel."""
 _BATCH = 4_000
+_MOST_TRIANGLES = 500_000
+"""Of all the instances of one mesh. A mesh that is used more often is drawn as this many points."""
+_TRIANGLES_AN_INSTANCE = 500
+"""What it costs to begin an instance."""
 _VIEW = np.array([[0.8192, 0.5736, 0], [-0.2868, 0.4096, 0.8660], [0.4967, -0.7094, 0.5]])
 """Right, up and towards the viewer, as the 3D view begins."""
 _LIGHT = np.array([-0.35, 0.6, 0.72])
@@ -25,29 +30,70 @@ def thumbnail(scene: Scene | None) -> bytes:
     if scene is None:
         return _png(np.zeros((HEIGHT, WIDTH, 4), np.uint8))
     view = _VIEW[:, [0, 2, 1]] * (1, 1, -1) if scene.is_y_up else _VIEW
-    placed = [(mesh, view @ matrix[:3]) for mesh, matrix in scene.placed_meshes()]
-
-    def turned() -> Iterator[Array]:
-        """One mesh at a time, since a part that is used a thousand times would otherwise be held as often."""
-        return (mesh.positions @ turn[:, :3].T + turn[:, 3] for mesh, turn in placed)
-
-    extremes = np.array([(points.min(0), points.max(0)) for points in turned()])
+    placed = [(mesh, view @ matrices[:, :3]) for mesh, matrices in scene.placed_meshes()]
+    extremes = np.array([(points.min(0), points.max(0)) for each in placed for points in _outlines(*each)])
     low, high = extremes[:, 0].min(0), extremes[:, 1].max(0)
     canvas = _Canvas(WIDTH * _SAMPLES, HEIGHT * _SAMPLES)
     scale = 0.94 / max((high[0] - low[0]) / canvas.width, (high[1] - low[1]) / canvas.height, 1e-12)
-    faces = 0
-    for (mesh, turn), points in zip(placed, turned(), strict=True):
-        on_screen = (points - (low + high) / 2) * (scale, -scale, scale) + (canvas.width / 2, canvas.height / 2, 0)
-        normals = mesh.normals[mesh.triangles].sum(1) @ turn[:, :3].T
-        normals *= np.where(normals[:, 2:] < 0, -1, 1) / np.maximum(np.linalg.norm(normals, axis=1)[:, None], 1e-12)
-        light = 0.42 + 0.42 * np.maximum(normals @ _LIGHT, 0) + 0.2 * normals[:, 2]
+
+    def on_screen(points: Array) -> Array:
+        shown: Array = (points - (low + high) / 2) * (scale, -scale, scale) + (canvas.width / 2, canvas.height / 2, 0)
+        return shown
+
+    faces = 1
+    for mesh, turns in placed:
         face = np.repeat(np.arange(len(mesh.faces)), mesh.faces[:, 1])
         colours = (mesh.faces[face, 2:] >> np.array([16, 8, 0]) & 255) * 0.92 + 14
-        for start in range(0, len(face), _BATCH):
-            batch = slice(start, start + _BATCH)
-            canvas.draw(on_screen[mesh.triangles[batch]], colours[batch] * light[batch, None], faces + 1 + face[batch])
-        faces += len(mesh.faces)
+        normals = mesh.normals[mesh.triangles].sum(1)
+        if _is_too_much(mesh, turns):
+            triangles, points = _scattered(mesh, turns)
+            light = _light(
+                np.einsum("nij,nj->ni", turns[np.arange(len(points)) % len(turns), :, :3], normals[triangles])
+            )
+            canvas.plot(on_screen(points), colours[triangles] * light, faces)
+            faces += 1
+            continue
+        for turn in turns:
+            points, lit = on_screen(_turned(mesh, turn)), colours * _light(normals @ turn[:, :3].T)
+            for start in range(0, len(face), _BATCH):
+                batch = slice(start, start + _BATCH)
+                canvas.draw(points[mesh.triangles[batch]], lit[batch], faces + face[batch])
+            faces += len(mesh.faces)
     return _png(canvas.picture())
+
+
+def _is_too_much(mesh: Mesh, turns: Array) -> bool:
+    return len(turns) > 32 and len(turns) * (len(mesh.triangles) + _TRIANGLES_AN_INSTANCE) > _MOST_TRIANGLES
+
+
+def _turned(mesh: Mesh, turn: Array) -> Array:
+    points: Array = mesh.positions @ turn[:, :3].T + turn[:, 3]
+    return points
+
+
+def _outlines(mesh: Mesh, turns: Array) -> Iterator[Array]:
+    """One instance at a time, since a part that is used a thousand times would otherwise be held as often."""
+    if _is_too_much(mesh, turns):
+        corners = np.array(list(product(*zip(mesh.positions.min(0), mesh.positions.max(0), strict=True), [1])))
+        yield from (turns @ corner for corner in corners)
+    else:
+        yield from (_turned(mesh, turn) for turn in turns)
+
+
+def _scattered(mesh: Mesh, turns: Array) -> tuple[Array, Array]:
+    """Points spread evenly over the surface, on each instance in turn: the triangle of each, and where it lies."""
+    random, corners = np.random.default_rng(0), mesh.positions[mesh.triangles].astype(float)
+    areas = np.linalg.norm(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), axis=1) + 1e-30
+    triangles = random.choice(len(areas), _MOST_TRIANGLES, p=areas / areas.sum())
+    points = np.einsum("nk,nkj->nj", random.dirichlet((1, 1, 1), len(triangles)), corners[triangles])
+    turn = turns[np.arange(len(points)) % len(turns)]
+    return triangles, np.einsum("nij,nj->ni", turn[:, :, :3], points) + turn[:, :, 3]
+
+
+def _light(normals: Array) -> Array:
+    facing = normals * np.where(normals[:, 2:] < 0, -1, 1) / np.maximum(np.linalg.norm(normals, axis=1)[:, None], 1e-12)
+    light: Array = 0.42 + 0.42 * np.maximum(facing @ _LIGHT, 0) + 0.2 * facing[:, 2]
+    return light[:, None]
 
 
 class _Canvas:
@@ -68,11 +114,22 @@ class _Canvas:
         is_left = (one[:, 0] < other[:, 0])[:, None]
         left, right = np.where(is_left, one, other), np.where(is_left, other, one)
         row, x = _steps(left[:, 0], right[:, 0], self.width)
-        pixel, depth = y[row] * self.width + x, _at(left[row], right[row], 0, x)[:, 2]
+        depth = _at(left[row], right[row], 0, x)[:, 2]
+        nearest, pixel = self._nearest(y[row] * self.width + x, depth)
+        self._colour[pixel] = colours[triangle[row[nearest]]]
+        self._face[pixel] = faces[triangle[row[nearest]]]
+
+    def plot(self, points: Array, colours: Array, face: int) -> None:
+        x, y = points[:, :2].clip(0, (self.width - 1, self.height - 1)).astype(np.int64).T
+        nearest, pixel = self._nearest(y * self.width + x, points[:, 2])
+        self._colour[pixel] = colours[nearest]
+        self._face[pixel] = face
+
+    def _nearest(self, pixel: Array, depth: Array) -> tuple[Array, Array]:
+        """Which of these nothing hides, and their pixels."""
         np.maximum.at(self._depth, pixel, depth)
         nearest = depth >= self._depth[pixel]
-        self._colour[pixel[nearest]] = colours[triangle[row[nearest]]]
-        self._face[pixel[nearest]] = faces[triangle[row[nearest]]]
+        return nearest, pixel[nearest]
 
     def picture(self) -> Array:
         """With a dark line wherever two faces meet."""

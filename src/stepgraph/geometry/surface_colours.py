@@ -6,9 +6,9 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 
+from stepgraph.base.colours import NAMED_COLOURS, colour_byte
 from stepgraph.base.errors import InputError
 from stepgraph.base.values import Ref
-from stepgraph.facts.physical.part_bodies import NAMED_COLOURS, colour_byte
 from stepgraph.part21 import ExchangeFile
 
 _STYLED = {"styled_item": 0, "over_riding_styled_item": 1}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import re
 from collections.abc import Iterator
 from itertools import pairwise
@@ -13,24 +12,20 @@ from OCP.Bnd import Bnd_Box
 from OCP.BRep import BRep_Tool
 from OCP.BRepBndLib import BRepBndLib
 from OCP.BRepMesh import BRepMesh_IncrementalMesh
-from OCP.IFSelect import IFSelect_RetDone
-from OCP.Message import Message
 from OCP.StepBasic import StepBasic_ProductDefinition
 from OCP.STEPConstruct import STEPConstruct
-from OCP.STEPControl import STEPControl_Reader
 from OCP.StepRepr import StepRepr_NextAssemblyUsageOccurrence, StepRepr_RepresentationItem
 from OCP.StepShape import StepShape_EdgeCurve, StepShape_Face
 from OCP.StepVisual import StepVisual_TessellatedFace
-from OCP.TopAbs import TopAbs_COMPOUND, TopAbs_EDGE, TopAbs_FACE, TopAbs_REVERSED
-from OCP.TopExp import TopExp_Explorer
+from OCP.TopAbs import TopAbs_COMPOUND, TopAbs_EDGE, TopAbs_FACE
 from OCP.TopLoc import TopLoc_Location
-from OCP.TopoDS import TopoDS, TopoDS_Iterator
+from OCP.TopoDS import TopoDS_Iterator
 
 from stepgraph import part21
-from stepgraph.base.errors import InputError
 from stepgraph.base.options import Options
-from stepgraph.web.models.meshes import DEFAULT_COLOUR, Array, FileMeshes, Mesh
-from stepgraph.web.models.surface_colours import surface_colours
+from stepgraph.geometry.meshes import DEFAULT_COLOUR, Array, FileMeshes, Mesh
+from stepgraph.geometry.step_model import StepModel, as_edge, as_face, explore, matrix_of, triangles_of
+from stepgraph.geometry.surface_colours import surface_colours
 
 _DEFLECTION = 0.001
 """How far a triangle may be from its surface, as a share of the part's size."""
@@ -38,9 +33,6 @@ _ANGLE = 0.35
 _Y_UP = re.compile(r"solidworks|swstep|creo|pro/engineer|inventor", re.IGNORECASE)
 """STEP does not say which way is up. In these systems it is Y unless the user chooses, and in most others Z."""
 _NUMBERED = (StepShape_Face, StepShape_EdgeCurve, StepVisual_TessellatedFace)
-# Later versions of the binding dropped the suffix of static methods on this class.
-_as_face = getattr(TopoDS, "Face_s", None) or TopoDS.Face
-_as_edge = getattr(TopoDS, "Edge_s", None) or TopoDS.Edge
 
 
 class _Key:
@@ -58,41 +50,28 @@ class _Key:
         return isinstance(other, _Key) and bool(self.shape.IsSame(other.shape))
 
 
-def tessellate(data: bytes, name: str, options: Options) -> FileMeshes:
-    """`data` is an unpacked Part 21 file. Raises `InputError` if Open CASCADE cannot read it."""
-    exchange = part21.parse(data, name, encoding=options.encoding, limits=options.limits)
-    Message.DefaultMessenger_s().ChangePrinters().Clear()
-    # Unlike the reader that keeps colours, this one never opens the other files that a file names.
-    reader = STEPControl_Reader()
-    if reader.ReadStream("model", io.BytesIO(data.removeprefix(b"\xef\xbb\xbf"))) != IFSelect_RetDone:
-        raise InputError("Open CASCADE cannot read the file")
-    if reader.StepModel().NbEntities() != len(exchange):
-        raise InputError("Open CASCADE cannot read some of the file's records")
-    meshes = _Tessellation(reader, exchange).meshes()
+def tessellate(data: bytes, options: Options) -> FileMeshes:
+    exchange = part21.parse(data, "file", encoding=options.encoding, limits=options.limits)
+    meshes = _Tessellation(StepModel(data, len(exchange)), exchange).meshes()
     meshes.is_y_up = bool(_Y_UP.search(f"{exchange.header.originating_system} {exchange.header.preprocessor_version}"))
     return meshes
 
 
 class _Tessellation:
-    def __init__(self, reader: Any, exchange: part21.ExchangeFile) -> None:
-        self._reader = reader
+    def __init__(self, model: StepModel, exchange: part21.ExchangeFile) -> None:
+        self._model = model
         self._result = FileMeshes()
-        model = reader.StepModel()
-        # Open CASCADE knows a record by its place in the file.
-        self._entities = {number: (rank, model.Value(rank)) for rank, number in enumerate(exchange.numbers(), 1)}
+        self._entities = {number: (rank, model.entity(rank)) for rank, number in enumerate(exchange.numbers(), 1)}
         self._definitions = dict(self._transferred(StepBasic_ProductDefinition))
         self._usages = dict(self._transferred(StepRepr_NextAssemblyUsageOccurrence))
-        self._process = reader.WS().TransferReader().TransientProcess()
+        self._process = model.reader.WS().TransferReader().TransientProcess()
         self._numbers = {_Key(shape): number for number, shape in self._items(self._entities, _NUMBERED)}
         self._colours = self._face_colours(surface_colours(exchange))
 
     def _transferred(self, class_: type) -> Iterator[tuple[int, Any]]:
-        reader = self._reader
         for number, (rank, entity) in self._entities.items():
-            before = reader.NbShapes() if isinstance(entity, class_) else None
-            if before is not None and reader.TransferOne(rank) and reader.NbShapes() > before:
-                shape = reader.Shape(reader.NbShapes())
-                yield from [(number, shape)] * (not shape.IsNull())
+            if isinstance(entity, class_) and (shape := self._model.shape(rank)) is not None:
+                yield number, shape
 
     def _items(self, numbers: Any, classes: Any) -> Iterator[tuple[int, Any]]:
         for number in numbers:
@@ -103,14 +82,14 @@ class _Tessellation:
     def _face_colours(self, styled: dict[int, int]) -> dict[_Key, int]:
         """A face's own colour wins over that of its shell or solid."""
         shapes = sorted(self._items(styled, StepRepr_RepresentationItem), key=lambda item: item[1].ShapeType().value)
-        return {_Key(face): styled[number] for number, shape in shapes for face in _explore(shape, TopAbs_FACE)}
+        return {_Key(face): styled[number] for number, shape in shapes for face in explore(shape, TopAbs_FACE)}
 
     def meshes(self) -> FileMeshes:
         result = self._result
         used = {(_Key(shape), hash(shape)) for shape in self._usages.values()}
         definitions = {_Key(shape): number for number, shape in self._definitions.items()}
         for usage, shape in self._usages.items():
-            result.placements[usage] = _matrix(shape.Location())
+            result.placements[usage] = matrix_of(shape.Location())
         for number, whole in self._definitions.items():
             own, pending = [], [whole]
             while pending:
@@ -120,7 +99,7 @@ class _Tessellation:
                     continue
                 component = definitions.get(key, number)
                 if shape is not whole and component != number:
-                    result.mapped.append((number, component, _matrix(shape.Location())))
+                    result.mapped.append((number, component, matrix_of(shape.Location())))
                 elif shape.ShapeType() == TopAbs_COMPOUND:
                     pending += reversed(list(_children(shape)))
                 else:
@@ -137,8 +116,8 @@ class _Tessellation:
         builder = _MeshBuilder(self._numbers)
         for shape in shapes:
             BRepMesh_IncrementalMesh(shape, max(size * _DEFLECTION, 1e-6), False, _ANGLE, False)
-            for face in _explore(shape, TopAbs_FACE):
-                if not builder.add(_as_face(face), self._colours.get(_Key(face), DEFAULT_COLOUR)):
+            for face in explore(shape, TopAbs_FACE):
+                if not builder.add(as_face(face), self._colours.get(_Key(face), DEFAULT_COLOUR)):
                     self._result.faces_left_out += 1
         return builder.mesh()
 
@@ -156,20 +135,13 @@ class _MeshBuilder:
 
     def add(self, face: Any, colour: int) -> bool:
         """False if the face has no triangles."""
-        location = TopLoc_Location()
-        found = BRep_Tool.Triangulation_s(face, location)
-        if found is None or not found.NbTriangles():
+        if (triangles := triangles_of(face)) is None:
             return False
-        matrix = _matrix(location)
-        points = np.array([found.Node(i).Coord() for i in range(1, found.NbNodes() + 1)])
-        corners = np.array([found.Triangle(i).Get() for i in range(1, found.NbTriangles() + 1)]) - 1
-        if not np.isfinite(points).all() or corners.min() < 0 or corners.max() >= len(points):
-            return False
-        is_reversed = (face.Orientation() == TopAbs_REVERSED) != (np.linalg.det(matrix) < 0)
-        self._positions.append(points @ matrix[:3, :3].T + matrix[:3, 3])
-        self._triangles.append((corners[:, ::-1] if is_reversed else corners) + self._count)
+        points, corners, found, location = triangles
+        self._positions.append(points)
+        self._triangles.append(corners + self._count)
         self._faces.append((self._numbers.get(_Key(face), 0), len(corners), colour))
-        for edge in map(_as_edge, _explore(face, TopAbs_EDGE)):
+        for edge in map(as_edge, explore(face, TopAbs_EDGE)):
             key = _Key(edge)
             is_seam = BRep_Tool.IsClosed_s(edge, face)
             if (key, hash(edge)) in self._drawn or is_seam or BRep_Tool.Degenerated_s(edge):
@@ -208,22 +180,8 @@ def _normals(positions: Array, triangles: Array) -> Array:
     return np.where(lengths > 1e-9, normals / np.maximum(lengths, 1e-9), (0, 0, 1))
 
 
-def _explore(shape: Any, kind: Any) -> Iterator[Any]:
-    explorer = TopExp_Explorer(shape, kind)
-    while explorer.More():
-        yield explorer.Current()
-        explorer.Next()
-
-
 def _children(shape: Any) -> Iterator[Any]:
     iterator = TopoDS_Iterator(shape)
     while iterator.More():
         yield iterator.Value()
         iterator.Next()
-
-
-def _matrix(location: Any) -> Array:
-    if location.IsIdentity():
-        return np.eye(4)
-    transformation = location.Transformation()
-    return np.array([*([transformation.Value(r, c) for c in (1, 2, 3, 4)] for r in (1, 2, 3)), [0, 0, 0, 1]])

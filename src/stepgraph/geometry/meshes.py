@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import io
+from contextlib import suppress
 from dataclasses import dataclass, field, fields
-from typing import IO, Any, TypeAlias
+from typing import Any, TypeAlias
+from zipfile import BadZipFile
 
 import numpy as np
 from numpy.typing import NDArray
+
+from stepgraph.base.options import Options
 
 Array: TypeAlias = NDArray[Any]
 DEFAULT_COLOUR = 0xB4BCC8
@@ -41,7 +46,8 @@ class FileMeshes:
     faces_left_out: int = 0
     is_y_up: bool = False
 
-    def save(self, stream: IO[bytes]) -> None:
+    def to_bytes(self) -> bytes:
+        stream = io.BytesIO()
         arrays: dict[str, Any] = {
             f"{part.name} {number}": getattr(mesh, part.name)
             for number, mesh in self.meshes.items()
@@ -58,10 +64,12 @@ class FileMeshes:
             is_y_up=self.is_y_up,
             **arrays,
         )
+        return stream.getvalue()
 
     @classmethod
-    def load(cls, stream: IO[bytes]) -> FileMeshes:
-        with np.load(stream, allow_pickle=False) as saved:
+    def from_bytes(cls, data: bytes) -> FileMeshes:
+        """Raises `ValueError` if they are damaged."""
+        with suppress(KeyError, EOFError, BadZipFile), np.load(io.BytesIO(data), allow_pickle=False) as saved:
             pairs = zip(saved["mapped"].tolist(), saved["mapped_placements"], strict=True)
             return cls(
                 {n: Mesh(*(saved[f"{part.name} {n}"] for part in fields(Mesh))) for n in saved["definitions"].tolist()},
@@ -70,3 +78,11 @@ class FileMeshes:
                 int(saved["faces_left_out"]),
                 bool(saved["is_y_up"]),
             )
+        raise ValueError("the meshes are damaged")
+
+
+def mesh_file(data: bytes, options: Options) -> FileMeshes:
+    """Only the process that calls this loads Open CASCADE. `data` is an unpacked Part 21 file."""
+    from stepgraph.geometry.tessellation import tessellate
+
+    return tessellate(data, options)
