@@ -1,0 +1,7 @@
+from pathlib import Path
+
+from tools.rig.step_file import step_file
+
+EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
+
+(EXAMPLES / "rig.stp").write_bytes(step_file())
