@@ -95,3 +95,11 @@ def test_two_stray_apostrophes_that_pair_up_give_a_warning():
     file = recovered("#1=A('x,1);", "#2=B('',2);", "#3=C(y',3);")
     assert file.check_syntax() == []
     assert ["the records inside it were not read" in warning.message for warning in file.diagnostics] == [True]
+
+
+@pytest.mark.parametrize("rest", ["#1,#3),#4);", "#1);", "#1 ,\n#3);", "#1", "#1;"])
+def test_what_is_left_of_a_cut_record_defines_no_instance(rest):
+    file = recovered(_BEFORE, rest, *_AFTER)
+    assert (list(file.numbers()), file.faulty_numbers()) == ([1, 3, 4], set())
+    (fault,) = file.check_syntax()
+    assert fault.line == file.line(1) + 1 and "expected a record" in fault.cause

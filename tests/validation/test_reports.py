@@ -102,6 +102,15 @@ def test_sarif_points_to_lines_and_rules(report):
     assert location["artifactLocation"]["uri"].endswith("/a%20b.stp")
 
 
+def test_sarif_keeps_text_from_being_a_placeholder_or_a_link():
+    report = check(CASES / "arm-software.stp")
+    report.errors.append(Diagnostic("BOX {0} [see](1) x[2]", "other.stp", 3))
+    (found,) = json.loads(render_report(report, "sarif"))["runs"]
+    texts = [note["message"]["text"] for note in found["invocations"][0]["toolExecutionNotifications"]]
+    assert r"BOX {{0}} \[see\](1) x[2]" in texts
+    assert found["columnKind"] == "unicodeCodePoints"
+
+
 def test_html_stands_alone_and_keeps_text_as_text(report):
     page = render_report(report, "html")
     assert "&lt;script&gt;&amp;" in page

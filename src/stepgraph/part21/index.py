@@ -34,7 +34,8 @@ _PARAMETERS = _BRACKETS % (_BRACKETS % (_BRACKETS % rb"\([^()]*+\)"))
 _PART_KEYWORDS = compiled(
     rb"(?:\A\()?+\s*+(%b)\s*+%b|(?<=\))\s*+\)\s*+\Z|(.+)" % (KEYWORD, _PARAMETERS), re.DOTALL
 ).findall
-_NUMBER_START = compiled(rb"#[\r\n]*+\d").match
+# A number that a separator or another number follows is what is left of a cut record, and starts none.
+_NUMBER_START = compiled(rb"#(?:[\r\n]*+\d)++(?!\s*+[,);#])").match
 _SLOTS_PER_RECORD = 8
 _SORTING_BUCKETS = 64
 _UNKNOWN_KIND = -1

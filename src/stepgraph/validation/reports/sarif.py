@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import islice, zip_longest
@@ -21,6 +22,7 @@ MOST_RESULTS = 25_000
 _LONGEST_DESCRIPTION = 1024
 _LONGEST_NAME = 255
 _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
+_LINK = re.compile(r"\[([^\[\]]*)\]\(")
 _LEVELS = {"violation": "error", "warning": "warning"}
 _OF_THE_FILE = {
     SYNTAX_RULE: "The text of the file must follow ISO 10303-21.",
@@ -48,6 +50,7 @@ def as_sarif(report: Report, strictness: Strictness) -> dict[str, Any]:
     run = {
         "tool": {"driver": {"name": "shacl-check", "version": __version__, "rules": [rules[rule] for rule in index]}},
         "invocations": [invocation],
+        "columnKind": "unicodeCodePoints",
         "results": results,
         "properties": {
             "verdict": summary.verdict(report, strictness),
@@ -59,6 +62,18 @@ def as_sarif(report: Report, strictness: Strictness) -> dict[str, Any]:
     return {"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]}
 
 
+def _message(text: str, longest: int | None = None) -> dict[str, str]:
+    """SARIF takes `{0}` for a placeholder and `[text](target)` for a link."""
+
+    def escaped(plain: str) -> str:
+        return _LINK.sub(r"\\[\1\\](", plain).replace("{", "{{").replace("}", "}}")
+
+    if longest:
+        text = shortened(text, longest)
+        text = shortened(text, longest - (len(escaped(text)) - len(text)))
+    return {"text": escaped(text)}
+
+
 def _kept(found: Sequence[Group]) -> set[int]:
     """The ids of the findings that fit. Rules take turns, so that none is crowded out, and common causes come last."""
     tiers = ([g.findings for g in found if bool(g.common_cause) == is_common] for is_common in (False, True))
@@ -68,7 +83,7 @@ def _kept(found: Sequence[Group]) -> set[int]:
 
 def _notifications(report: Report, strictness: Strictness, omitted: int) -> list[dict[str, Any]]:
     def note(level: str, text: str) -> dict[str, Any]:
-        return {"level": level, "message": {"text": text}}
+        return {"level": level, "message": _message(text)}
 
     level = "note" if report.coverage == "full" else "error" if strictness.require_full else "warning"
     notes = [note(level, "\n".join([summary.verdict(report, strictness), *summary.basis(report)]))]
@@ -90,9 +105,9 @@ def _rule(group: Group) -> dict[str, Any]:
     return {
         "id": group.rule,
         "name": shortened(group.rule, _LONGEST_NAME),
-        "shortDescription": {"text": shortened(f"{group.rule} ({group.about})", _LONGEST_DESCRIPTION)},
-        "fullDescription": {"text": shortened(description, _LONGEST_DESCRIPTION)},
-        "help": {"text": "\n\n".join(filter(None, help_))},
+        "shortDescription": _message(f"{group.rule} ({group.about})", _LONGEST_DESCRIPTION),
+        "fullDescription": _message(description, _LONGEST_DESCRIPTION),
+        "help": _message("\n\n".join(filter(None, help_))),
         "defaultConfiguration": {"level": _LEVELS[group.severity]},
     }
 
@@ -128,7 +143,7 @@ def _result(finding: Finding, rule_index: int, occurrence: int) -> dict[str, Any
         "ruleId": finding.rule,
         "ruleIndex": rule_index,
         "level": _LEVELS[finding.severity],
-        "message": {"text": f"{summary.subject_in_part(finding)}: {finding.message}" if name else finding.message},
+        "message": _message(f"{summary.subject_in_part(finding)}: {finding.message}" if name else finding.message),
         "locations": [location],
         "partialFingerprints": {
             "primaryLocationLineHash": f"{finding.fingerprint[:16]}:{occurrence}",
