@@ -6,6 +6,8 @@ import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from contextlib import nullcontext
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import IO, Annotated, Literal, TypeVar
@@ -74,6 +76,7 @@ def command(
         _list_named(output_of(output))
         return
     from stepgraph.product.querying import query
+    from stepgraph.rdf.sparql.workbook import limited_to_a_sheet
 
     refuse_overwriting([output], [*(inputs or ()), file, *options.schemas])
     target = output_of(output)
@@ -91,9 +94,11 @@ def command(
         level=level,
         jobs=jobs,
         on_error=errors.append,
-        options=options,
     )
-    _interruptibly(job).save(target, format=format_)
+    is_workbook = format_ == "xlsx" if format_ else isinstance(target, Path) and target.suffix.lower() == ".xlsx"
+    with limited_to_a_sheet(options.limits) if is_workbook else nullcontext(options.limits) as limits:
+        answer = _interruptibly(partial(job, options=replace(options, limits=limits)))
+    answer.save(target, format=format_)
     sys.stdout.buffer.flush()
     for error in errors:
         report("error", f"{error}; the answer leaves this file out")

@@ -8,6 +8,7 @@ from stepgraph.product.summaries import info
 from stepgraph.product.summaries.summary_text import text_of_summaries
 from tests.product.physical.cad_files import CadFile
 from tests.support import CORPUS, EXAMPLES, needs_shared, run, step_text
+from tests.web.pages.samples import part, usage, write
 
 FLANGE = EXAMPLES / "flange.stp"
 
@@ -117,3 +118,12 @@ def test_a_file_is_missing_only_if_it_is_not_among_the_inputs():
 def test_graphic_pmi_is_told_from_semantic():
     text = text_of_summaries(info(CORPUS / "pmi" / "nist_ftc_08_ap242-e1-tg.stp"))
     assert "graphic only" in text and "1 mesh with" in text
+
+
+@pytest.mark.parametrize("command", [["info"], ["query", "--named", "bom"]])
+def test_a_tree_that_no_sheet_can_hold_is_refused_before_it_is_expanded(tmp_path, command):
+    levels = [part(100 * n, f"L{n}") for n in range(1, 40)]
+    levels += [usage(100 * n + 50 + down, 100 * n, 100 * (n + down)) for n in range(1, 38) for down in (1, 2)]
+    file = write(tmp_path / "doubling.stp", *levels)
+    done = run(*command, file, "-o", tmp_path / "x.xlsx", "--limit", f"tree-rows={10**12}")
+    assert done.returncode == 2 and "a sheet holds 1,048,575 rows" in done.stderr

@@ -22,6 +22,7 @@ from stepgraph.product.summaries.file_summary import FileSummary, TopProduct
 from stepgraph.rdf.namespaces import UNIT
 from stepgraph.rdf.sparql.datasets import Dataset
 from stepgraph.rdf.sparql.results import text_of
+from stepgraph.rdf.sparql.workbook import limited_to_a_sheet
 from stepgraph.rdf.sparql.workbook import workbook as workbook_of
 from stepgraph.schemas.schema_names import SchemaName
 from stepgraph.store.file_graph import Converted
@@ -108,7 +109,8 @@ def info(
 
 
 def _write_workbook(output: PathLike | IO[bytes], dataset: Dataset, structure: Structure, options: Options) -> None:
-    sheets = {name: prepare(find(name), limits=options.limits).run(dataset, lambda: structure) for name in SHEETS}
+    with limited_to_a_sheet(options.limits) as limits:
+        sheets = {name: prepare(find(name), limits=limits).run(dataset, lambda: structure) for name in SHEETS}
     # An empty sheet needs no explanation here, since the summary says what the file lacks.
     for warning in dict.fromkeys(warning for sheet in sheets.values() if sheet.rows for warning in sheet.warnings):
         if warning not in structure.warnings:

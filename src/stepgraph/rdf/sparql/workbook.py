@@ -5,12 +5,15 @@ from __future__ import annotations
 import io
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from stepgraph.base.errors import InputError
+from stepgraph.base.errors import InputError, LimitError
+from stepgraph.base.limits import Limits
 from stepgraph.rdf.sparql.results import RawResult, Term, text_of, value_of
 
 MEDIA_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -36,6 +39,17 @@ def workbook(sheets: Mapping[str, RawResult]) -> bytes:
             sheet = book.add_worksheet(re.sub(r"[\[\]:*?/\\']", " ", name)[:_LONGEST_NAME].strip() or None)
             _fill(sheet, *_cells(result), heading, text)
     return content.getvalue()
+
+
+@contextmanager
+def limited_to_a_sheet(limits: Limits) -> Iterator[Limits]:
+    """Limits under which a tree that no sheet could hold is refused before it is expanded."""
+    try:
+        yield replace(limits, tree_rows=min(limits.tree_rows, _MOST_ROWS))
+    except LimitError as error:
+        if limits.tree_rows > _MOST_ROWS and "tree-rows" in error.cause:
+            raise InputError(f"a sheet holds {_MOST_ROWS:,} rows, and the answer has more; use csv") from None
+        raise
 
 
 def _cells(result: RawResult) -> tuple[tuple[str, ...], list[list[str | bool | float | None]]]:
