@@ -55,7 +55,10 @@ def private_user_folders(tmp_path_factory):
 
 @pytest.fixture(scope="session", autouse=True)
 def prepared_queries():
-    """Stock pySHACL has rdflib parse a query again for each focus node, which takes far longer than running it."""
+    """Stock pySHACL has rdflib parse a query again for each focus node, which takes far longer than running it.
+
+    Gives rdflib's own method, for a test that puts it back.
+    """
     run = processor.SPARQLProcessor.query
     prepared = cache(lambda text, prefixes, base: prepareQuery(text, dict(prefixes), base))
 
@@ -65,4 +68,4 @@ def prepared_queries():
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(processor.SPARQLProcessor, "query", query)
-        yield
+        yield run

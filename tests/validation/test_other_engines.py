@@ -3,6 +3,7 @@
 import pytest
 import rdflib
 from rdflib import RDF, SH
+from rdflib.plugins.sparql.processor import SPARQLProcessor
 
 from stepgraph import convert
 from stepgraph.base import bundled
@@ -27,6 +28,12 @@ from tests.validation.helpers import CASES, RULE, our_results, published_shapes,
 def test_stock_pyshacl_reaches_our_findings(path, level):
     ours = our_results(check(path), None if level == "both" else level)
     assert stock_results(path, published_shapes(), level) == ours != set()
+
+
+def test_stock_pyshacl_needs_no_patch_of_rdflib(monkeypatch, prepared_queries):
+    monkeypatch.setattr(SPARQLProcessor, "query", prepared_queries)
+    path = CASES / "arm-successor-of-other-kind.stp"
+    assert stock_results(path, published_shapes(), "arm") == our_results(check(path), "arm") != set()
 
 
 def test_an_independent_engine_reaches_our_findings(tmp_path):

@@ -32,6 +32,15 @@ def test_unclassified_is_not_classified(tmp_path, level):
     assert ids(dataset, "Part") == ["BOLT", "SECRET-1", "TOP"]
 
 
+@pytest.mark.parametrize(
+    ("sound", "faulty"),
+    [("LEVEL('unclassified')", "LEVEL($)"), ("('','',#50)", "('','',#999)"), ("ASSIGNMENT(#51,", "ASSIGNMENT(#999,")],
+)
+def test_a_level_that_cannot_be_read_counts_as_classified(tmp_path, sound, faulty):
+    _, text, _ = remains(write(tmp_path / "a.stp", ASSEMBLY, classified(50, "unclassified", 20).replace(sound, faulty)))
+    assert "SECRET-1" not in text and "BOLT" in text
+
+
 def test_a_version_goes_from_every_file_but_other_versions_stay(tmp_path):
     marked = write(tmp_path / "a.stp", ASSEMBLY, classified(50, "secret", 21))
     other = write(tmp_path / "b.stp", part(10, "SECRET-1"), part(20, "SECRET-1", version="open"))
