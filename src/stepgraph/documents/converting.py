@@ -8,12 +8,13 @@ from functools import partial
 from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
-from stepgraph import documents
+from stepgraph import documents, facts
 from stepgraph.base.errors import BatchError, StepgraphError
 from stepgraph.base.options import Inputs, Options, PathLike
 from stepgraph.documents import Levels, Source, batch
 from stepgraph.documents.unknown_note import warn_of_unknown_records
 from stepgraph.rdf import writing
+from stepgraph.rdf.arm_graph import ArmGraph
 from stepgraph.rdf.writing import Format
 
 if TYPE_CHECKING:
@@ -55,14 +56,19 @@ def convert(
     errors: list[StepgraphError] = []
 
     def chunks() -> Iterator[tuple[str, str]]:
+        outlines = []
         for outcome in outcomes:
             if outcome.error:
                 errors.append(outcome.error)
             else:
                 graph, triples = outcome.result()
-                yield from ((graph, chunk) for chunk in triples)
+                outliner = facts.Outliner()
+                yield from ((graph, outliner.passing(chunk)) for chunk in triples)
+                outlines += [outliner.outline(), facts.path_triple(graph, outcome.source.path)]
         if len(errors) == len(sources):
             raise errors[0] if len(errors) == 1 else BatchError(errors, len(sources))
+        name = documents.base_of(options) + "dataset"
+        yield from ((name, chunk) for chunk in facts.dataset_facts(ArmGraph.of_triples(outlines)))
 
     writing.save(output, chunks(), format)
     if errors:
@@ -72,7 +78,16 @@ def convert(
 def to_graph(inputs: Inputs, *, level: Levels = "arm", options: Options | None = None) -> rdflib.Graph:
     """The inputs as one `rdflib.Graph`, with the `arm:`, `mim:` and `sg:` prefixes bound."""
     found = documents.read_all(inputs, options or Options())
-    return writing.to_rdflib(chunk for document in found for chunk in _graph_of(document, level))
+
+    def chunks() -> Iterator[str]:
+        outlines = []
+        for document in found:
+            outliner = facts.Outliner()
+            yield from map(outliner.passing, _graph_of(document, level))
+            outlines += [outliner.outline(), facts.path_triple(document.iri, document.source.path)]
+        yield from facts.dataset_facts(ArmGraph.of_triples(outlines))
+
+    return writing.to_rdflib(chunks())
 
 
 def _graph_of(document: documents.Document, level: Levels) -> Iterator[str]:

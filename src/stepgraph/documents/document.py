@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, Self, TypeAlias
 
+from stepgraph import facts
 from stepgraph.base.errors import Diagnostic, InputError
 from stepgraph.base.options import Options
 from stepgraph.base.progress import task
@@ -144,12 +145,13 @@ class Document(ABC):
         with_mim = has_mim and (level != "arm" or not has_arm)
         with_arm = has_arm and (level != "mim" or not has_mim)
         with_arm = with_arm and self.arm is not None
-        return self._triples(
+        triples = self._triples(
             with_mim=with_mim,
             with_arm=with_arm,
             unknown_records=unknown_records,
             whole_header=with_mim or level != "arm",
         )
+        return facts.with_file_facts(triples, self.arm) if with_arm and self.arm else triples
 
     @abstractmethod
     def _triples(

@@ -19,15 +19,10 @@ from stepgraph.facts.walks import Edge, Line
 from stepgraph.rdf.arm_graph import ArmGraph
 from stepgraph.rdf.sparql.parameters import spellings
 from stepgraph.rdf.sparql.query_guard import QueryError
-from stepgraph.rdf.sparql.results import text_of
 
 __all__ = ["Part", "Structure", "Usage"]
 
-_RAW_MATERIALS = """SELECT ?product {
-    ?assignment arm:category ?category . ?category a arm:Product_category ; arm:name ?name .
-    FILTER (LCASE(STR(?name)) IN ("raw material", "raw_material", "material", "stock"))
-    ?assignment arm:products ?product
-}"""
+_RAW_MATERIALS = ("raw material", "raw_material", "material", "stock")
 
 
 class Structure:
@@ -44,6 +39,8 @@ class Structure:
         """The explicit occurrences that stand for each usage."""
         self.presumed = read.presumed
         """The occurrences that name no usage, and are taken for the only one that fits."""
+        self.stand_ins = read.stands_for.keys()
+        """The occurrences, and the placeholders for what other files define."""
         self._connect()
 
     def _connect(self) -> None:
@@ -88,10 +85,16 @@ class Structure:
                 single.append(part)
         if single:
             stock = {part.product for parts in self.made_from.values() for part in parts}
-            stock.update(text_of(product) for (product,) in self.graph.select(_RAW_MATERIALS).rows)
+            stock.update(self._raw_materials())
             with_parts = {part.file.iri for part in (*assemblies, *single) if part.product not in stock}
             tops.update(part for part in single if part.product not in stock or part.file.iri not in with_parts)
         return [part for part in self.parts if part in tops]
+
+    def _raw_materials(self) -> Iterator[str]:
+        names = self.graph.column("name", of="Product_category")
+        for assignment, category in self.graph.column("category").items():
+            if names.get(category, "").lower() in _RAW_MATERIALS:
+                yield from self.graph.all(assignment, "products")
 
     def with_id(self, id_: str) -> list[Part]:
         wanted = id_spellings(id_)

@@ -44,7 +44,7 @@ class StructureReader:
         self.presumed: set[str] = set()
         """The occurrences that name no usage, and are taken for the only one that fits."""
         self._faults = UsageFaults(graph)
-        self._stands_for = {view: other for view, other in graph.column("derived_from").items() if other != view}
+        self.stands_for = {view: other for view, other in graph.column("derived_from").items() if other != view}
         """For an occurrence, or a placeholder for what another file holds, the node with the definition."""
         unanchored = self._follow_anchors()
         self.by_view = {part.view: part for part in self._read_parts()}
@@ -58,17 +58,17 @@ class StructureReader:
 
     def defined(self, node: str) -> str:
         """The node that holds the definition of an occurrence, or of something that another file defines."""
-        if node not in self._stands_for:
+        if node not in self.stands_for:
             return node
         passed = set()
-        while node in self._stands_for and node not in passed:
+        while node in self.stands_for and node not in passed:
             passed.add(node)
-            node = self._stands_for[node]
+            node = self.stands_for[node]
         return node
 
     def parts(self) -> list[Part]:
         """Without occurrences and placeholders, in the order of the files' names and of their records."""
-        defining = (part for part in self.by_view.values() if part.view not in self._stands_for)
+        defining = (part for part in self.by_view.values() if part.view not in self.stands_for)
         return sorted(defining, key=lambda part: (part.file.name, part.file.path, len(part.view), part.view))
 
     def _read_parts(self) -> Iterator[Part]:
@@ -159,7 +159,7 @@ class StructureReader:
             if target is None:
                 left.append(reference)
             else:
-                self._stands_for[reference.view] = target
+                self.stands_for[reference.view] = target
         return left
 
     def _follow_references(self, references: list[Reference]) -> None:
@@ -169,7 +169,7 @@ class StructureReader:
         tops: dict[str, list[Part]] = defaultdict(list)
         components = {self.defined(link.child) for link in self._links}
         for part in self.by_view.values():
-            if part.view not in self._stands_for:
+            if part.view not in self.stands_for:
                 by_id[part.file.iri, part.id.casefold()].append(part)
                 if part.is_part and part.view not in components:
                     tops[part.file.iri].append(part)
@@ -198,7 +198,7 @@ class StructureReader:
         file: DataFile | None = next((file for file, in_place in self.files.candidates(reference) if in_place), None)
         if file and not reference.anchor:
             if is_component and len(tops[file.iri]) == 1:
-                self._stands_for[reference.view] = tops[file.iri][0].view
+                self.stands_for[reference.view] = tops[file.iri][0].view
             return
         if file or not reference.name:
             reference.spellings = [f"{reference.name}#{reference.anchor}"]
@@ -211,7 +211,7 @@ class StructureReader:
     def _replace(self, placeholder: Part, found: list[Part]) -> None:
         best = min(found, key=lambda part: (part.version != placeholder.version, part.view not in self._assemblies))
         if self.defined(best.view) != placeholder.view:
-            self._stands_for.setdefault(placeholder.view, best.view)
+            self.stands_for.setdefault(placeholder.view, best.view)
 
     def _tie_occurrences(self) -> None:
         graph = self.graph

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import hashlib
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import takewhile
 from types import MappingProxyType
@@ -12,7 +13,10 @@ from types import MappingProxyType
 from stepgraph.base import bundled
 from stepgraph.base.limits import Limits
 from stepgraph.facts.structure import Structure
-from stepgraph.product.query_steps import STEPS, StepInput, run_step
+from stepgraph.product import listings
+from stepgraph.product.answer_notes import ANSWER_NOTES
+from stepgraph.product.placement_listing import list_placements
+from stepgraph.product.query_steps import Step, StepInput
 from stepgraph.rdf.sparql.datasets import Dataset
 from stepgraph.rdf.sparql.parameters import Parameter, bind
 from stepgraph.rdf.sparql.query_guard import CheckedQuery, QueryError, check_query
@@ -20,6 +24,33 @@ from stepgraph.rdf.sparql.results import RawResult
 from stepgraph.rdf.sparql.tokens import tokenise
 
 _FIELD = re.compile(r"#\s*(title|about|parameter|then):\s*(.*)")
+STEPS: Mapping[str, Step] = {
+    "tree": listings.list_tree,
+    "roll-up": listings.list_roll_up,
+    "inverse-tree": listings.list_inverse_tree,
+    "placements": list_placements,
+    "unresolved-files": listings.list_unresolved_files,
+    "sequence": listings.list_sequence,
+}
+_FORMER_STEPS = (
+    "activity-properties", "bodies", "colours", "datums", "dimensions", "mass-properties", "materials",
+    "part-properties", "tolerances",
+)  # fmt: skip
+"""A copy of a query of version 0.2 may name one. Its answer is then that of its own SPARQL."""
+_FORMER_TEXTS = {
+    "7083e063b4b2": "activity-properties",
+    "a412e3c4712a": "bodies",
+    "e098bb6f862f": "colours",
+    "ffd286a68134": "datums",
+    "e217040cac2c": "dimensions",
+    "dd5d1f97a9ce": "mass-properties",
+    "e34cf9130a80": "materials",
+    "1f1d241fd04d": "missing-files",
+    "81981adda5ca": "part-properties",
+    "559ed376d511": "requirement-history",
+    "a98c267729ed": "tolerances",
+}
+"""The queries of version 0.2 by their digests. An unchanged copy stands for today's query, and so keeps its columns."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +75,11 @@ def named_queries() -> Mapping[str, NamedQuery]:
     return MappingProxyType({file.stem: read_header(file.stem, file.read_text(encoding="utf-8")) for file in files})
 
 
+@cache
+def _bundled_names() -> Mapping[str, str]:
+    return {_digest(named.text): name for name, named in named_queries().items()}
+
+
 def find(name: str) -> NamedQuery:
     queries = named_queries()
     found = queries.get(name.strip().lower().replace("_", "-").removesuffix(".rq"))
@@ -58,11 +94,19 @@ def read_header(name: str, text: str) -> NamedQuery:
         if field := _FIELD.match(line):
             fields[field[1]].append(field[2].strip())
     then = next(iter(fields["then"]), None)
-    if then is not None and then not in STEPS:
+    if then and (current := _FORMER_TEXTS.get(_digest(text))):
+        return replace(find(current), name=name)
+    if then is not None and then not in STEPS and then not in _FORMER_STEPS:
         raise QueryError(f"'then: {then}' is not one of {', '.join(STEPS)}", name)
     described = (parameter.partition(" ") for parameter in fields["parameter"])
     parameters = {variable: meaning.lstrip("- ") for variable, _, meaning in described}
     return NamedQuery(name, " ".join(fields["title"]), " ".join(fields["about"]), parameters, then, text)
+
+
+def _digest(text: str) -> str:
+    """Of the words outside comments."""
+    words = [word for line in text.removeprefix("\ufeff").splitlines() if line[:1] != "#" for word in line.split()]
+    return hashlib.sha256(" ".join(words).encode(errors="replace")).hexdigest()[:12]
 
 
 @dataclass(frozen=True)
@@ -77,11 +121,17 @@ class PreparedQuery:
 
     def run(self, dataset: Dataset, shared_structure: Callable[[], Structure] | None = None) -> RawResult:
         """A caller that runs many queries on one dataset can give its product structure, to have it read once."""
-        is_bundled = any(self.named.text.split() == own.text.split() for own in named_queries().values())
+        own_name = _bundled_names().get(_digest(self.named.text))
+        is_bundled = own_name is not None
         given = StepInput(
             dataset, self.query, self.parameters, self.limits, shared_structure, is_bundled, self.query_for_all_parts
         )
-        result = run_step(self.named.then, given) if self.named.then else given.rows
+        if self.named.then in _FORMER_STEPS:
+            given.warn(f"the step '{self.named.then}' is gone; today's query of that name gives every column itself")
+        step = STEPS.get(self.named.then or "")
+        result = step(given) if step else given.rows
+        for note in ANSWER_NOTES.get(own_name or "", ()):
+            note(given, result)
         result.warnings = list(dict.fromkeys([*result.warnings, *given.warnings]))
         result.base = dataset.base
         result.tidy = bool(self.named.title)

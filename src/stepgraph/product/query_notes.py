@@ -12,13 +12,14 @@ from stepgraph.base.errors import Diagnostic
 from stepgraph.base.options import Options
 from stepgraph.base.wording import counted
 from stepgraph.product.named import PreparedQuery
-from stepgraph.product.query_steps import STEPS
 from stepgraph.rdf.namespaces import PREFIXES
 from stepgraph.rdf.sparql.datasets import Dataset
 from stepgraph.rdf.sparql.results import text_of
 
 _VOCABULARIES = ("arm", "mim", "sg")
-_ENGINEERING_STEPS = ("pmi_listings", "physical_tables")
+_ENGINEERING_QUERIES = (
+    "bodies", "colours", "datums", "dimensions", "mass-properties", "materials", "placements", "tolerances",
+)  # fmt: skip
 _MOST_FILES_NAMED = 3
 
 
@@ -88,9 +89,7 @@ def files_without_engineering_data(dataset: Dataset) -> int:
 
 
 def outdated_graphs(prepared: PreparedQuery, dataset: Dataset) -> Iterator[Diagnostic]:
-    if STEPS.get(prepared.named.then or "") in _ENGINEERING_STEPS and (
-        older := files_without_engineering_data(dataset)
-    ):
+    if prepared.named.name in _ENGINEERING_QUERIES and (older := files_without_engineering_data(dataset)):
         yield Diagnostic(
             f"stepgraph 0.1 converted {counted(older, 'file')} without the data that {prepared.named.name} needs; "
             "load or convert the STEP files again"

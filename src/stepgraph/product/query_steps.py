@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from importlib import import_module
 from typing import TypeAlias
 
 from stepgraph.base.errors import Diagnostic
@@ -16,14 +15,6 @@ from stepgraph.rdf.arm_graph import ArmGraph
 from stepgraph.rdf.sparql.datasets import Dataset
 from stepgraph.rdf.sparql.query_guard import CheckedQuery
 from stepgraph.rdf.sparql.results import RawResult
-
-STEPS: Mapping[str, str] = {
-    **dict.fromkeys(("tree", "roll-up", "inverse-tree", "unresolved-files", "sequence"), "listings"),
-    **dict.fromkeys(("part-properties", "activity-properties"), "property_listings"),
-    **dict.fromkeys(("tolerances", "dimensions", "datums"), "pmi_listings"),
-    **dict.fromkeys(("placements", "materials", "mass-properties", "bodies", "colours"), "physical_tables"),
-}
-"""The module under `stepgraph.product` that has each step. The step `roll-up` is its function `list_roll_up`."""
 
 
 @dataclass
@@ -61,12 +52,3 @@ class StepInput:
 
 
 Step: TypeAlias = Callable[[StepInput], RawResult]
-
-
-def run_step(name: str, given: StepInput) -> RawResult:
-    if not given.is_bundled and STEPS[name] != "listings":
-        # Such a step reads the dataset itself, and would ignore whatever the user has changed in the query.
-        given.warn(f"the step '{name}' was not applied, since it works only with the bundled query")
-        return given.rows
-    step: Step = getattr(import_module(f"stepgraph.product.{STEPS[name]}"), f"list_{name.replace('-', '_')}")
-    return step(given)

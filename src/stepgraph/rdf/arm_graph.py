@@ -8,12 +8,14 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 from pyoxigraph import Literal
 
-from stepgraph.rdf.namespaces import RDF
-from stepgraph.rdf.sparql.results import Select, Term, text_of
+from stepgraph.rdf.namespaces import ARM, PREFIXES, RDF
+from stepgraph.rdf.sparql.results import RawResult, Select, Term, text_of
+from stepgraph.rdf.triple_table import TripleTable, plain, written
 
 SOURCE = "prov:wasDerivedFrom"
 LABEL = "rdfs:label"
@@ -33,6 +35,11 @@ def in_file_order(iris: Iterable[str]) -> list[str]:
 
 def _prefixed(name: str) -> str:
     return f"<{name}>" if "://" in name else name if ":" in name else f"arm:{name}"
+
+
+def _expanded(name: str) -> str:
+    prefix, colon, local = name.partition(":")
+    return name if "://" in name else PREFIXES[prefix] + local if colon else ARM + name
 
 
 class ColumnIndex(Protocol):
@@ -55,12 +62,40 @@ class ArmGraph:
         self._users: dict[str, dict[str, list[str]]] = {}
         self._members: dict[str, dict[str, None]] = {}
 
+    @staticmethod
+    def of_triples(chunks: Iterable[str] | TripleTable) -> ArmGraph:
+        """A graph of N-Triples, which may come from several files. It needs no triple store, and has no `select`."""
+        return _TableGraph(chunks if isinstance(chunks, TripleTable) else TripleTable(chunks))
+
+    def _pairs(self, path: tuple[str, ...], of: str = "") -> Iterable[tuple[str, str]]:
+        nodes = ["?s", *(f"?step{number}" for number in range(1, len(path))), "?o"]
+        patterns = [f"?s a {_prefixed(of)}"] if of else []
+        patterns += [f"{nodes[at]} {_prefixed(name)} {nodes[at + 1]}" for at, name in enumerate(path)]
+        return ((text_of(s), text_of(o)) for s, o in self.select(f"SELECT ?s ?o {{ {' . '.join(patterns)} }}").rows)
+
+    def _term_pairs(self, attribute: str) -> Iterable[tuple[str, Term]]:
+        rows = self.select(f"SELECT DISTINCT ?s ?o {{ ?s {_prefixed(attribute)} ?o }}").rows
+        return ((text_of(holder), value) for holder, value in rows if value is not None)
+
+    def _typed(self, entity: str) -> Iterable[str]:
+        return (text_of(node) for (node,) in self.select(f"SELECT ?s {{ ?s a {_prefixed(entity)} }}").rows)
+
+    def _list_cells(self, attribute: str) -> tuple[dict[str, str], dict[str, tuple[str, str]]]:
+        """The first cell of each node's list, and each cell's member and successor."""
+        # Only this attribute's, since at MIM level every point has a list.
+        pattern = f"?s {_prefixed(attribute)} ?head . ?head rdf:rest* ?cell . ?cell rdf:first ?first ; rdf:rest ?rest"
+        heads, cells = {}, {}
+        for row in self.select(f"SELECT ?s ?head ?cell ?first ?rest {{ {pattern} }}").rows:
+            node, heads[node], cell, first, rest = map(text_of, row)
+            cells[cell] = first, rest
+        return heads, cells
+
     def values(self, attribute: str) -> dict[str, list[str]]:
         """The values of every node that has this attribute."""
         if attribute not in self._values:
             found: dict[str, list[str]] = defaultdict(list)
-            for node, value in self.select(f"SELECT ?s ?o {{ ?s {_prefixed(attribute)} ?o }}").rows:
-                found[text_of(node)].append(text_of(value))
+            for node, value in self._pairs((attribute,)):
+                found[node].append(value)
             self._values[attribute] = {
                 node: sorted(set(values), key=file_order) if len(values) > 1 else values
                 for node, values in found.items()
@@ -71,8 +106,8 @@ class ArmGraph:
         """The values with their datatypes."""
         if attribute not in self._terms:
             found: dict[str, list[Term]] = defaultdict(list)
-            for holder, value in self.select(f"SELECT DISTINCT ?s ?o {{ ?s {_prefixed(attribute)} ?o }}").rows:
-                found[text_of(holder)] += [] if value is None else [value]
+            for holder, value in self._term_pairs(attribute):
+                found[holder].append(value)
             self._terms[attribute] = found
         return self._terms[attribute].get(node, [])
 
@@ -85,12 +120,8 @@ class ArmGraph:
         if key not in self._columns:
             found = self._index.values(path[0], of) if self._index and len(path) == 1 else None
             if found is None:
-                nodes = ["?s", *(f"?step{number}" for number in range(1, len(path))), "?o"]
-                patterns = [f"?s a {_prefixed(of)}"] if of else []
-                patterns += [f"{nodes[at]} {_prefixed(name)} {nodes[at + 1]}" for at, name in enumerate(path)]
                 found = {}
-                for subject, object_ in self.select(f"SELECT ?s ?o {{ {' . '.join(patterns)} }}").rows:
-                    node, value = text_of(subject), text_of(object_)
+                for node, value in self._pairs(path, of):
                     found[node] = min(found[node], value, key=file_order) if node in found else value
             self._columns[key] = found
         return self._columns[key]
@@ -117,15 +148,8 @@ class ArmGraph:
         return lists[node] if node in lists else [value for value in values if value != _NIL]
 
     def _lists(self, attribute: str) -> dict[str, list[str]]:
-        """Only this attribute's, since at MIM level every point has a list."""
         if attribute not in self._listed:
-            pattern = (
-                f"?s {_prefixed(attribute)} ?head . ?head rdf:rest* ?cell . ?cell rdf:first ?first ; rdf:rest ?rest"
-            )
-            heads, cells = {}, {}
-            for row in self.select(f"SELECT ?s ?head ?cell ?first ?rest {{ {pattern} }}").rows:
-                node, heads[node], cell, first, rest = map(text_of, row)
-                cells[cell] = first, rest
+            heads, cells = self._list_cells(attribute)
             self._listed[attribute] = lists = {}
             for node, cell in heads.items():
                 members: dict[str, str] = {}
@@ -156,13 +180,15 @@ class ArmGraph:
         if entity not in self._members:
             nodes = self._index.instances(entity) if self._index else None
             if nodes is None:
-                nodes = (text_of(node) for (node,) in self.select(f"SELECT ?s {{ ?s a {_prefixed(entity)} }}").rows)
+                nodes = self._typed(entity)
             self._members[entity] = dict.fromkeys(in_file_order(nodes))
         return self._members[entity]
 
     def source(self, node: str) -> str:
         """The IRI of the file that a node comes from."""
         # An instance's IRI begins with its file's, which spares reading the provenance of every node.
+        if node in self._instances("sg:File"):
+            return node
         file = node.rsplit("/", 2)[0]
         return file if file in self._instances("sg:File") else self.one(node, SOURCE)
 
@@ -198,6 +224,56 @@ class NodeReader(Protocol):
     def members(self, node: str, attribute: str) -> list[str]: ...
     def referenced(self, node: str, attribute: str) -> list[str]: ...
     def users(self, node: str, attribute: str) -> list[str]: ...
+
+
+class _TableGraph(ArmGraph):
+    def __init__(self, table: TripleTable) -> None:
+        super().__init__(_no_select)
+        self._table = table
+
+    def _pairs(self, path: tuple[str, ...], of: str = "") -> Iterable[tuple[str, str]]:
+        pairs: Iterable[tuple[str, str]] = self._table.pairs(_expanded(path[0]))
+        if of:
+            instances = self._instances(of)
+            pairs = (pair for pair in pairs if pair[0] in instances)
+        found = [(node, plain(value)) for node, value in pairs]
+        for attribute in path[1:]:
+            found = [(node, value) for node, step in found for value in self.all(step, attribute)]
+        return found
+
+    def _term_pairs(self, attribute: str) -> Iterable[tuple[str, Term]]:
+        import pyoxigraph
+
+        pairs = dict.fromkeys(self._table.pairs(_expanded(attribute)))
+        triples = "".join(f"_:s <a:> {written(value)} .\n" for _, value in pairs)
+        parsed = pyoxigraph.parse(triples, pyoxigraph.RdfFormat.N_TRIPLES, lenient=True)
+        return ((node, quad.object) for (node, _), quad in zip(pairs, parsed, strict=True))
+
+    def _typed(self, entity: str) -> Iterable[str]:
+        return self._by_class.get(_expanded(entity), ())
+
+    @cached_property
+    def _by_class(self) -> dict[str, list[str]]:
+        found = defaultdict(list)
+        for node, class_ in self._table.pairs(RDF + "type"):
+            found[class_].append(node)
+        return found
+
+    def _list_cells(self, attribute: str) -> tuple[dict[str, str], dict[str, tuple[str, str]]]:
+        return {node: head for node, head in self.column(attribute).items() if head in self._cells}, self._cells
+
+    @cached_property
+    def _cells(self) -> dict[str, tuple[str, str]]:
+        rests = self.column("rdf:rest")
+        return {cell: (first, rests[cell]) for cell, first in self.column("rdf:first").items() if cell in rests}
+
+    def line(self, node: str) -> int | None:
+        line = self.column("sg:line").get(node, "")
+        return int(line) if line.isdecimal() else None
+
+
+def _no_select(query: str) -> RawResult:
+    raise NotImplementedError("a graph of triples in memory runs no SPARQL")
 
 
 class GraphNode(NamedTuple):

@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from functools import reduce
 from typing import NamedTuple
 
+from stepgraph.base.wording import number_text
 from stepgraph.facts.physical.part_bodies import Bodies
 from stepgraph.facts.physical.part_materials import Materials
 from stepgraph.facts.physical.positions import Positions
 from stepgraph.facts.physical.shape_models import ShapeModels, number
 from stepgraph.facts.physical.stated_measures import Measures, stated_measures
-from stepgraph.facts.physical.stated_values import StatedValues
+from stepgraph.facts.physical.stated_values import StatedValue, StatedValues
 from stepgraph.facts.physical.transforms import Vector, added, scaled
 from stepgraph.facts.structure import Part, Usage
 from stepgraph.rdf.namespaces import UNIT
@@ -31,6 +32,14 @@ class MassProperties:
     source: str
     """How the volume and the mass were found, or why there is no mass."""
 
+    @property
+    def has_figures(self) -> bool:
+        return (self.volume_mm3, self.area_mm2, self.centroid, self.mass_kg) != (None,) * 4
+
+
+NOTHING_STATED = MassProperties(None, None, None, None, "no mass: no volume or density is stated")
+_SOFTWARE = MassProperties(None, None, None, None, "no mass: it is software or other information")
+
 
 class _Mass(NamedTuple):
     kilograms: float | None
@@ -47,37 +56,62 @@ class MassRollUp:
         self._materials = materials
         self._bodies = bodies
         self._positions = positions
+        self._with_material = set(materials.parts())
+        self._information = set(shapes.graph.nodes("Information_product"))
         self.by_part: dict[Part, MassProperties] = {}
         for part in shapes.structure.bottom_up():
             self.by_part[part] = self._properties(part)
 
     def _properties(self, part: Part) -> MassProperties:
-        solids = stated_measures(self._stated.of(part), self._shapes)
+        if self._is_information(part):
+            return _SOFTWARE
+        stated, materials = self._stated.of(part), self._materials.of(part) if part in self._with_material else []
+        usages = [usage for usage in part.usages if not self._is_information(usage.component)]
+        if not (stated or materials or usages or part.missing):
+            return NOTHING_STATED
+        solids = stated_measures(stated, self._shapes)
         whole = solids.pop("", Measures())
         is_unusable = any(measures.has_unusable_volume for measures in (whole, *solids.values()))
         solids = {portion: solid for portion, solid in solids.items() if solid.volume is not None}
         body_count = sum(body.kind == "solid" for body in self._bodies.of(part))
-        own_pieces = [*solids.values(), *[Measures()] * (self._count_bodies(solids) < body_count)]
-        summed = _summed([*own_pieces, *map(self._component, part.usages)])
+        own_pieces = list(solids.values())
+        if self._count_bodies(solids) < body_count:
+            own_pieces.append(Measures())
+        components = {usage: self._component(usage) for usage in usages}
+        summed = _summed([*own_pieces, *components.values()])
         volume = summed.volume if whole.volume is None else whole.volume
         if whole.mass is not None:
-            mass = _Mass(whole.mass, "mass stated")
-        elif part.usages:
+            mass = self._stated_mass(whole, stated)
+            # The file's mass is that of the material which a sheet has overruled.
+            if not (whole.mass_file or usages) and any("overrules" in material.origin for material in materials):
+                anew = self._of_material(part, volume, solids, body_count)
+                mass = mass if anew.kilograms is None else anew
+        elif usages:
             own = self._of_material(part, _summed(own_pieces).volume, solids, body_count)
-            mass = self._of_components(part, own if own_pieces else None)
+            mass = self._of_components(components, own if own_pieces else None)
         elif volume is None and (part.missing or is_unusable):
             mass = _Mass(None, f"{part.missing} is missing" if part.missing else "its volume is stated in a wrong unit")
         elif volume is None and solids:
             mass = _Mass(None, "only some of its solids have a stated volume")
         else:
             mass = self._of_material(part, volume, solids, body_count)
-        origin = (
-            "stated" if whole.volume is not None else f"summed from its {'components' if part.usages else 'solids'}"
-        )
+        origin = "stated" if whole.volume is not None else f"summed from its {'components' if usages else 'solids'}"
         accounts = [] if volume is None else [f"volume {origin}"]
         accounts.append(mass.account if mass.kilograms is not None else f"no mass: {mass.account}")
         area = summed.area if whole.area is None else whole.area
         return MassProperties(volume, area, whole.centroid or summed.centroid, mass.kilograms, "; ".join(accounts))
+
+    def _is_information(self, part: Part) -> bool:
+        return part.product in self._information
+
+    def _stated_mass(self, whole: Measures, stated: list[StatedValue]) -> _Mass:
+        if not whole.mass_file:
+            return _Mass(whole.mass, "mass stated")
+        account = f"mass stated in {self._shapes.graph.file_name(whole.mass_file) or 'another input'}"
+        own = stated_measures([value for value in stated if not value.is_outside], self._shapes).get("")
+        if own and own.mass not in (None, whole.mass):
+            account += f", which overrules {number_text(own.mass or 0)} kg"
+        return _Mass(whole.mass, account)
 
     def _count_bodies(self, portions: Iterable[str]) -> int:
         """One portion may stand for several solids."""
@@ -88,10 +122,10 @@ class MassRollUp:
     def _component(self, usage: Usage) -> Measures:
         """What one usage adds to its assembly. A component that closes a cycle adds nothing known."""
         graph, properties = self._shapes.graph, self.by_part.get(usage.component)
-        if graph.one(usage.iri, "quantity", "sg:siUnit") == UNIT + "KiloGM":
+        if usage.unit and graph.one(usage.iri, "quantity", "sg:siUnit") == UNIT + "KiloGM":
             return Measures(mass=number(graph.one(usage.iri, "quantity", "sg:siValue")))
         count = float(usage.quantity)
-        if properties is None or usage.unit or not math.isfinite(count):
+        if properties is None or not properties.has_figures or usage.unit or not math.isfinite(count):
             return Measures()
         transform = self._positions.transform(usage)
         scale = transform.scale if transform else 1.0
@@ -101,8 +135,8 @@ class MassRollUp:
         volume, mass = (_times(amount, area_factor * scale) for amount in (properties.volume_mm3, properties.mass_kg))
         return Measures(volume, _times(properties.area_mm2, area_factor), centroid, mass)
 
-    def _of_components(self, part: Part, own: _Mass | None) -> _Mass:
-        masses = {usage: self._component(usage).mass for usage in part.usages}
+    def _of_components(self, components: dict[Usage, Measures], own: _Mass | None) -> _Mass:
+        masses = {usage: measures.mass for usage, measures in components.items()}
         unknown = [usage for usage, mass in masses.items() if mass is None]
         if any(usage.component not in self.by_part for usage in unknown):
             return _Mass(None, "it contains itself")
@@ -135,7 +169,9 @@ class MassRollUp:
             return _Mass(None, "the file does not say how much there is of each material")
         mass = sum(volumes[portion] * 1e-9 * min(choice) for portion, choice in choices.items())
         is_corrected = any(material.note and material.density_kg_m3 for material in materials)
-        return _Mass(mass, "mass is volume times density" + (" (its unit corrected)" if is_corrected else ""))
+        account = "mass is volume times density" + (" (its unit corrected)" if is_corrected else "")
+        origins = dict.fromkeys(material.origin for material in materials if material.origin)
+        return _Mass(mass, "; ".join([account, *(f"material {origin}" for origin in origins)]))
 
 
 def _times(amount: float | None, factor: float) -> float | None:

@@ -62,12 +62,16 @@ class Bodies:
         return [self._body(node, []) for node in bodies if self._graph.source(node) not in linking]
 
     def colours(self, part: Part) -> list[Colouring]:
+        of_bodies = (colouring for body in self.of(part) for colouring in self.colours_of_body(body))
+        return [*self.colours_of_shape(part), *of_bodies]
+
+    def colours_of_shape(self, part: Part) -> list[Colouring]:
         found: dict[str, Colouring] = {}
         for model in self._shapes.of_part(part):
             for colour, is_general in (*self._styles(model), *self._styles_of_copies(model)):
                 applies_to: Literal["part", "some uses"] = "part" if is_general else "some uses"
                 found.setdefault(colour, Colouring(None, colour, applies_to, self._layers([model])))
-        return [*found.values(), *(colouring for body in self.of(part) for colouring in self.colours_of_body(body))]
+        return list(found.values())
 
     def colours_of_body(self, body: Body) -> list[Colouring]:
         found: dict[str, Colouring] = {}

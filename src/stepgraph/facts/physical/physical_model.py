@@ -29,10 +29,13 @@ class Physical:
         self.all_materials = Materials(self._stated)
         self.all_bodies = Bodies(self._shapes)
 
+    @cached_property
+    def outdated_files(self) -> set[str]:
+        """Those that version 0.1 converted. Their graphs lack these facts, whatever the files state."""
+        return self._graph.column("sg:schemaUsed").keys() - self._graph.column("sg:convertedBy").keys()
+
     def is_outdated(self, part: Part) -> bool:
-        """Whether version 0.1 converted its file. Its graph then lacks these facts, whatever the file states."""
-        file = part.file.iri
-        return bool(self._graph.all(file, "sg:schemaUsed")) and not self._graph.all(file, "sg:convertedBy")
+        return part.file.iri in self.outdated_files
 
     def transform(self, usage: Usage) -> Transform | None:
         """The component in its own assembly's coordinates; `None` if the file gives no usable position."""

@@ -45,13 +45,29 @@ class Positions:
 
     def transform(self, usage: Usage) -> Transform | None:
         if usage not in self._transforms:
-            link = self._relationship(usage)
-            item = "" if link else self._own_mapped_item(usage) or self._matched_items.get(usage, "")
-            inner = self._by_relationship(link, usage) if link else self._by_mapped_item(item)
+            inner = self._derived(usage.iri) or self._innermost(usage)
             for outer in map(self._by_mapped_item, reversed(usage.within)):
                 inner = outer @ inner if outer and inner else None
             self._transforms[usage] = inner
         return self._transforms[usage]
+
+    def by_node(self) -> dict[str, Transform]:
+        """That of each usage and each mapped item. The transforms of all usages follow from these."""
+        found = {item: self._by_mapped_item(item) for item in self._graph.nodes(_MAPPED_ITEM)}
+        for usage in self._shapes.structure.usages:
+            if usage.iri not in found:
+                found[usage.iri] = self._innermost(usage)
+        return {node: transform for node, transform in found.items() if transform}
+
+    def _derived(self, node: str) -> Transform | None:
+        """An outline has only this, and not the axes that it was derived from."""
+        text = self._graph.column("sg:transform").get(node)
+        return Transform.of_text(text) if text else None
+
+    def _innermost(self, usage: Usage) -> Transform | None:
+        if link := self._relationship(usage):
+            return self._by_relationship(link, usage)
+        return self._by_mapped_item(self._own_mapped_item(usage) or self._matched_items.get(usage, ""))
 
     def why_unplaced(self, usage: Usage) -> str:
         component, assembly = (part.id or part.name for part in (usage.component, usage.assembly))
@@ -132,7 +148,11 @@ class Positions:
         return matched
 
     def _by_mapped_item(self, item: str) -> Transform | None:
-        holder = next(iter(self._graph.users(item, "items")), "") if item else ""
+        if not item:
+            return None
+        if derived := self._derived(item):
+            return derived
+        holder = next(iter(self._graph.users(item, "items")), "")
         source = self._shapes.frame(self._graph.one(item, "source"), self._graph.one(item, "template_definition"))
         return _moved(source, self._shapes.frame(self._graph.one(item, "target"), holder))
 

@@ -10,13 +10,6 @@ from stepgraph.facts.physical.transforms import Transform, Vector, from_axes, fr
 from stepgraph.facts.structure import Part, Structure
 from stepgraph.rdf.arm_graph import ArmGraph
 from stepgraph.rdf.namespaces import UNIT
-from stepgraph.rdf.sparql.results import text_of
-
-# One query reads a whole list, since an outside store may name its blank nodes anew in each answer.
-_VECTORS = """SELECT ?node ?x ?y ?z {
-  ?node arm:%s ?first . ?first rdf:first ?x ; rdf:rest ?second . ?second rdf:first ?y ; rdf:rest ?third
-  OPTIONAL { ?third rdf:first ?z }
-}"""
 
 
 def number(text: str) -> float | None:
@@ -34,7 +27,6 @@ class ShapeModels:
         self.structure = structure
         self._of_part: dict[Part, dict[str, None]] = {}
         self._items: dict[str, frozenset[str]] = {}
-        self._vectors: dict[str, dict[str, Vector]] = {}
 
     @cached_property
     def _own_models(self) -> dict[Part, list[str]]:
@@ -123,10 +115,6 @@ class ShapeModels:
         return from_axes(origin, axes[0], axes[1])
 
     def _vector(self, node: str, attribute: str) -> Vector | None:
-        if attribute not in self._vectors:
-            self._vectors[attribute] = found = {}
-            for holder, *cells in self.graph.select(_VECTORS % attribute).rows:
-                x, y, z = (0.0 if cell is None else number(text_of(cell)) for cell in cells)
-                if x is not None and y is not None and z is not None:
-                    found[text_of(holder)] = x, y, z
-        return self._vectors[attribute].get(node)
+        numbers = [number(text) for text in self.graph.members(node, attribute)]
+        x, y, z = [*numbers, 0.0][:3] if len(numbers) > 1 else (None, None, None)
+        return None if x is None or y is None or z is None else (x, y, z)

@@ -25,13 +25,15 @@ class Measures:
     centroid: Vector | None = None
     mass: float | None = None
     has_unusable_volume: bool = False
-    """A volume is stated in a unit that is none."""
+    """The stated volume's unit is not a unit of volume."""
+    mass_file: str = ""
+    """The IRI of the input that states the mass, if it is not the part's own."""
 
 
 def stated_measures(values: list[StatedValue], shapes: ShapeModels) -> dict[str, Measures]:
     """By portion, with the whole part under the empty text. The first statement of each counts."""
     found: dict[str, Measures] = defaultdict(Measures)
-    for value in sorted(values, key=lambda value: not value.is_validation):
+    for value in sorted(values, key=lambda value: (not value.is_outside, not value.is_validation)):
         # Loose surfaces, curves and points have measures of their own, which are not the solid's.
         is_loose = value.item_name.startswith(("independent", "tessellated"))
         if not is_loose and (value.is_validation or not value.portion):
@@ -55,6 +57,6 @@ def _take(value: StatedValue, measures: Measures, shapes: ShapeModels) -> None:
             measures.area = amount * 1e6
     elif amount is not None and unit == "KiloGM":
         if measures.mass is None and value.names & _MASS_NAMES:
-            measures.mass = amount
+            measures.mass, measures.mass_file = amount, value.file if value.is_outside else ""
     elif value.is_validation and value.item_name in _VOLUME_NAMES:
         measures.has_unusable_volume = True

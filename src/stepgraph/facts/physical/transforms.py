@@ -70,6 +70,17 @@ class Transform(NamedTuple):
     def is_mirrored(self) -> bool:
         return _dot(_cross(self.x_axis, self.y_axis), self.z_axis) < 0
 
+    def text(self) -> str:
+        """As `sg:transform` has it: the x, y and z axes, and the origin in metres."""
+        numbers = (*self.x_axis, *self.y_axis, *self.z_axis, *(at / 1000 for at in self.origin))
+        return " ".join(f"{number + 0.0:.15g}" for number in numbers)
+
+    @classmethod
+    def of_text(cls, text: str) -> Transform:
+        x, y, z = (list(map(float, text.split()[axis::3])) for axis in range(3))
+        x_axis, y_axis, z_axis, origin = zip(x, y, z, strict=True)
+        return cls(x_axis, y_axis, z_axis, scaled(origin, 1000))
+
     def distance_to(self, other: Transform) -> float:
         """How far apart the two origins are, in millimetres."""
         return math.dist(self.origin, other.origin)

@@ -1,0 +1,68 @@
+"""Derives the facts of a file and those of a dataset. A derivation gives N-Triples, and a new one is added here."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from typing import TypeAlias
+
+from stepgraph.express.instances import Population
+from stepgraph.facts import physical_facts, pmi_facts, property_facts, structure_facts
+from stepgraph.facts.outlining import is_of_records
+from stepgraph.facts.product_model import ProductModel
+from stepgraph.rdf import terms
+from stepgraph.rdf.arm_graph import ArmGraph
+from stepgraph.rdf.triple_table import TripleTable
+
+Derivation: TypeAlias = Callable[[ProductModel], Iterable[str]]
+
+OF_A_FILE: tuple[tuple[Derivation, tuple[str, ...]], ...] = (
+    (physical_facts.transforms, ("Contextual_shape_representation", "Geometric_placement_operation")),
+    (physical_facts.bodies, ("Body",)),
+    (physical_facts.colours, ("Styled_element", "Body")),
+    (pmi_facts.tolerances, ("Geometric_tolerance",)),
+    (pmi_facts.dimensions, ("Geometric_dimension",)),
+    (pmi_facts.datums, ("Datum",)),
+    (property_facts.values, ("Assigned_property", "Activity_property")),
+)
+"""What no other file can change, each with the entities of which it needs an instance."""
+OF_A_DATASET: tuple[Derivation, ...] = (
+    structure_facts.definitions,
+    structure_facts.missing_files,
+    structure_facts.version_ranks,
+    property_facts.owners,
+    physical_facts.materials,
+    physical_facts.mass_properties,
+)
+"""What another file can change or complete. These read only what an outline has."""
+_NODES_IN_A_CHUNK = 500
+
+
+def file_facts(graph: ArmGraph) -> Iterator[str]:
+    """Chunks of N-Triples for the graph of one file."""
+    return _chunks(graph, [derive for derive, entities in OF_A_FILE if any(map(graph.nodes, entities))])
+
+
+def dataset_facts(graph: ArmGraph) -> Iterator[str]:
+    """Chunks of N-Triples for the dataset's own graph, from the outlines of all its files."""
+    return _chunks(graph, OF_A_DATASET)
+
+
+def with_file_facts(chunks: Iterable[str], arm: Population) -> Iterator[str]:
+    """A file's triples, and then its facts. `arm` is the population that they are written from."""
+    if not any(arm.extent(entity.lower()) for _, entities in OF_A_FILE for entity in entities):
+        yield from chunks
+        return
+    table = TripleTable(without=(terms.LINE, terms.MAPPED_FROM))
+    for chunk in chunks:
+        if not is_of_records(chunk):
+            table.add(chunk)
+        yield chunk
+    yield from file_facts(ArmGraph.of_triples(table))
+
+
+def _chunks(graph: ArmGraph, derivations: Iterable[Derivation]) -> Iterator[str]:
+    model = ProductModel(graph)
+    described = (triples for derive in derivations for triples in derive(model) if triples)
+    while chunk := "".join(islice(described, _NODES_IN_A_CHUNK)):
+        yield chunk

@@ -1,0 +1,24 @@
+"""The product model of one graph, as the derivations share it."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from stepgraph.facts.physical import Physical
+from stepgraph.facts.structure import Structure
+from stepgraph.rdf.arm_graph import ArmGraph
+
+
+class ProductModel:
+    """Nothing is read until a derivation asks for it."""
+
+    def __init__(self, graph: ArmGraph) -> None:
+        self.graph = graph
+
+    @cached_property
+    def structure(self) -> Structure:
+        return Structure(self.graph)
+
+    @cached_property
+    def physical(self) -> Physical:
+        return Physical(self.graph, self.structure)
