@@ -38,9 +38,15 @@ def common_rules() -> dict[str, list[CommonRule]]:
     return rules
 
 
+def _entries(rule: str) -> list[CommonRule]:
+    """Its own, or else those for an attribute of that name in any entity."""
+    rules, name = common_rules(), rule.lower()
+    return rules.get(name) or rules.get(f"*.{name.partition('.')[2]}", [])
+
+
 @cache
 def _entry(rule: str, express: str) -> CommonRule | None:
-    return next((e for e in common_rules().get(rule.lower(), ()) if e.express.lower() in express.lower()), None)
+    return next((entry for entry in _entries(rule) if entry.express.lower() in express.lower()), None)
 
 
 def explained(finding: Finding, *, has_remark: bool) -> Finding:
@@ -61,11 +67,11 @@ def explained(finding: Finding, *, has_remark: bool) -> Finding:
 
 
 def explanation(rule: str, cause: CommonCause) -> str:
-    return next((entry.explanation for entry in common_rules().get(rule.lower(), ()) if entry.cause == cause), "")
+    return next((entry.explanation for entry in _entries(rule) if entry.cause == cause), "")
 
 
 def is_same_fault(advice: str, rule: str) -> bool:
-    return any(entry.advice == advice for entry in common_rules().get(rule.lower(), ()))
+    return any(entry.advice == advice for entry in _entries(rule))
 
 
 def without_common(report: Report) -> Report:

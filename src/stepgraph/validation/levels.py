@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from stepgraph.express.instances import Instance
 from stepgraph.express.schema import Entity, InstanceType
+from stepgraph.validation.closed_shells import SHELL_RULES, check_shells
 from stepgraph.validation.confirming import Confirmation
 from stepgraph.validation.graphs import LevelGraph
 from stepgraph.validation.report import NotChecked
@@ -47,6 +48,8 @@ def check_level(graph: LevelGraph, engine: Engine, wanted: Wanted) -> list[Scree
     if unread:
         unread.excuse(flaws)
     screenings[:0] = flaws
+    if any(entity.name == "closed_shell" for entity in types) and (shell_rules := list(filter(wanted, SHELL_RULES))):
+        screenings += (found for found in check_shells(shortlist.for_closed_shells()) if found.rule in shell_rules)
     for screening in screenings:
         reasons = Counter(screening.undecided.values())
         screening.gaps += [NotChecked(screening.rule, count, why, undecided=True) for why, count in reasons.items()]

@@ -16,6 +16,7 @@ from stepgraph.rdf.shacl.shape import Severity, shape_iri
 from stepgraph.rdf.vocabulary import Level
 from stepgraph.validation.advice import advise, all_advice
 from stepgraph.validation.bundled_arm_fit import unfit_for_bundled_arm
+from stepgraph.validation.closed_shells import SHELL_RULES
 from stepgraph.validation.coverage_of_file import why_partial
 from stepgraph.validation.finding_maker import FindingMaker
 from stepgraph.validation.graphs import LevelGraph
@@ -111,7 +112,7 @@ class FileCheck:
 
     def rule_names(self) -> list[str]:
         vocabularies = filter(None, (self._document.model.vocabulary, self._document.arm_vocabulary))
-        names = [SYNTAX_RULE, REFERENCE_RULE, ENTITY_RULE, *rule_names(v.schema for v in vocabularies)]
+        names = [SYNTAX_RULE, REFERENCE_RULE, ENTITY_RULE, *SHELL_RULES, *rule_names(v.schema for v in vocabularies)]
         return names + [advice.rule for advice in all_advice()] + self._user_rules
 
     def _check_rules(self) -> int:

@@ -26,6 +26,10 @@ class Shortlist:
         """Those that may have too few or too many users for an inverse attribute."""
         return self._population.extent(demand.attribute.entity.name)
 
+    def for_closed_shells(self) -> Sequence[Instance]:
+        """Those that may be open, or have a face that is inside out."""
+        return self._population.extent("closed_shell")
+
     def for_rule(self, rule: Rule) -> Sequence[Instance] | None:
         """Those that may break a rule, or `None` for all that it applies to."""
         return None

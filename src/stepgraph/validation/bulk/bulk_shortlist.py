@@ -22,6 +22,7 @@ from stepgraph.rdf.shacl.demands import UserDemand
 from stepgraph.rdf.vocabulary import Vocabulary
 from stepgraph.validation.bulk.column_access import TooCostlyError
 from stepgraph.validation.bulk.column_expressions import ColumnExpressions
+from stepgraph.validation.bulk.column_shells import uncleared_shells
 from stepgraph.validation.bulk.column_structure import ColumnStructure
 from stepgraph.validation.bulk.column_values import FALSE, INSTANCE, Frame, Values
 from stepgraph.validation.bulk.record_columns import RecordColumns
@@ -63,6 +64,9 @@ class BulkShortlist(Shortlist):
         _, counts = index.runs(rows)
         too_many = counts > (len(index.users) if demand.high is None else demand.high)
         return self._columns.instances(rows[(counts < demand.low) | too_many | np.isin(rows, index.incomplete)])
+
+    def for_closed_shells(self) -> Sequence[Instance]:
+        return self._columns.instances(uncleared_shells(self._columns))
 
     def for_rule(self, rule: Rule) -> Sequence[Instance] | None:
         owner = rule.owner
