@@ -1,0 +1,39 @@
+"""What the readers of all kinds of sheet share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from stepgraph.documents.building import BuiltDocument
+from stepgraph.documents.other_inputs import OtherInputs
+from stepgraph.documents.sheets.headings import Kind
+from stepgraph.documents.sheets.parts import PartCatalogue
+from stepgraph.documents.sheets.properties import PropertyWriter
+from stepgraph.documents.sheets.tables import Row, Table, for_each_row
+from stepgraph.express.instances import Instance
+
+
+class Sheets:
+    """Every sheet of a dataset, with its other inputs."""
+
+    def __init__(self, tables: Sequence[Table], others: OtherInputs) -> None:
+        self.tables = tables
+        self.others = others
+        self.parts = PartCatalogue(others)
+        self.properties = PropertyWriter()
+        self._contexts: dict[tuple[BuiltDocument, str], Instance] = {}
+
+    def has(self, *kinds: Kind) -> bool:
+        return any(kind in table.kinds and table.rows for table in self.tables for kind in kinds)
+
+    def read(self, kind: Kind, read_row: Callable[[Row], None]) -> None:
+        for_each_row(self.tables, kind, read_row)
+
+    def context(self, row: Row, domain: str) -> Instance:
+        """The one context of a document's views of requirements, or of software."""
+        document = row.table.document
+        if (document, domain) not in self._contexts:
+            self._contexts[document, domain] = document.add(
+                "View_definition_context", domain, row.place, application_domain=domain, life_cycle_stage="design"
+            )
+        return self._contexts[document, domain]

@@ -1,0 +1,54 @@
+"""A workbook or a CSV file as a document."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Self
+
+from stepgraph.base import text
+from stepgraph.base.errors import InputError
+from stepgraph.base.options import Options
+from stepgraph.documents.building import BuiltDocument
+from stepgraph.documents.other_inputs import OtherInputs
+from stepgraph.documents.sheets.classes import read_classes
+from stepgraph.documents.sheets.families import read_families
+from stepgraph.documents.sheets.grids import Grid, csv_grid
+from stepgraph.documents.sheets.linking import Sheets
+from stepgraph.documents.sheets.materials import read_materials
+from stepgraph.documents.sheets.operations import read_operations
+from stepgraph.documents.sheets.requirements import read_requirement_sheets
+from stepgraph.documents.sheets.software import read_software
+from stepgraph.documents.sheets.tables import table_of
+from stepgraph.documents.sheets.workbooks import is_workbook, workbook_grids
+from stepgraph.documents.sources import Source
+
+# Software comes first, since the others may name it as a part.
+_KIND_READERS = (read_software, read_requirement_sheets, read_materials, read_classes, read_operations, read_families)
+
+
+class SheetDocument(BuiltDocument):
+    refers_to_others = True
+
+    def __init__(self, source: Source, data: bytes, options: Options) -> None:
+        super().__init__(source, data, options)
+        self.tables = [table for grid in self._grids(data) if (table := table_of(grid, self))]
+
+    def _grids(self, data: bytes) -> list[Grid]:
+        if not data:
+            raise InputError("the file is empty", self.name)
+        if is_workbook(data) or not self.name.lower().endswith((".csv", ".tsv")):
+            return workbook_grids(data, self.name, self.options.limits)
+        decoded, warnings = text.decode_text(data, self.name, self.options.encoding)
+        for warning in warnings:
+            self.warn(warning)
+        return [csv_grid(decoded, self.name, self.options.limits)]
+
+    @classmethod
+    def link_together(cls, documents: Sequence[Self], others: OtherInputs) -> None:
+        # By name, so that the order of the inputs makes no difference.
+        ordered = sorted(documents, key=lambda document: document.key)
+        sheets = Sheets([table for document in ordered for table in document.tables], others)
+        for read in _KIND_READERS:
+            read(sheets)
+        for document in documents:
+            document.tables = []
