@@ -27,6 +27,8 @@ class Limits:
     """Seconds that Open CASCADE may take to read a file, to mesh it for a static site, or to measure one body."""
     shape_memory: int = 8 << 30
     """Bytes of memory that Open CASCADE may take for that."""
+    sheet_cells: int = 5_000_000
+    """Cells in one workbook or CSV file, counted up to the last row and column that hold anything."""
 
 
 def limit_error(name: str, what: str, value: int, file: str | None = None, line: int | None = None) -> LimitError:

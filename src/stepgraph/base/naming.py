@@ -58,27 +58,33 @@ class Names(Generic[T]):
         names = self._things.get(thing) or self._others[thing]
         return next((name for name in names if self._matching(name, tidy) == [thing]), names[-1])
 
+    def matches(self, typed: str) -> list[T]:
+        """By the strictest comparison that finds any."""
+        return next(filter(None, (self._matching(typed, normalise) for normalise in _STRICT_TO_LENIENT)), [])
+
     def find(self, typed: str) -> T:
-        for normalise in _STRICT_TO_LENIENT:
-            found = self._matching(typed, normalise)
-            if len(found) == 1:
-                return found[0]
-            if found:
-                raise InputError(
-                    f"'{typed}' names more than one {self._kind}; give one of {listed(map(self.label, found))}"
-                )
+        found = self.matches(typed)
+        if len(found) == 1:
+            return found[0]
+        if found:
+            raise InputError(f"'{typed}' names more than one {self._kind}; give one of {listed(map(self.label, found))}")
         raise InputError(f"no {self._kind} has the id '{typed}'; {self._suggestions(typed)}")
 
     def _suggestions(self, typed: str) -> str:
         labels = sorted(map(self.label, self._things))
         if not labels:
             return "there are none"
-        matches = difflib.get_close_matches(_caseless(typed), set(map(_caseless, labels)))
-        close = [label for match in matches for label in labels if _caseless(label) == match]
+        close = nearest(typed, labels)
         rest = [label for label in labels if label not in close]
         if not close:
             return f"the known ids are {listed(rest)}"
         return f"did you mean {listed(close)}?" + (f" The others are {listed(rest)}" if rest else "")
+
+
+def nearest(typed: str, names: Iterable[str]) -> list[str]:
+    """Those that may have been meant, the likeliest first."""
+    by_caseless = _index({name: [name] for name in names}, _caseless)
+    return [name for match in difflib.get_close_matches(_caseless(typed), by_caseless) for name in by_caseless[match]]
 
 
 def _index(things: Mapping[T, Sequence[str]], normalise: Callable[[str], str]) -> dict[str, list[T]]:

@@ -43,8 +43,15 @@ def _read_uvl(source: Source, data: bytes, options: Options) -> Document:
     return UvlDocument(source, data, options)
 
 
+def _read_sheets(source: Source, data: bytes, options: Options) -> Document:
+    from stepgraph.documents.sheets.sheet_document import SheetDocument
+
+    return SheetDocument(source, data, options)
+
+
 # Each imports its package when it is used, which keeps start-up short.
 READERS: tuple[Reader, ...] = (
+    Reader(_read_sheets, (".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv")),
     Reader(_read_uvl, (".uvl",)),
     Reader(_read_rdf, recognises=_is_rdf),
 )

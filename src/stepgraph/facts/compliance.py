@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple, TypeAlias
 from stepgraph.base.reaching import closure
 from stepgraph.facts.limits import SI_SYMBOLS, Amount, Amounts, Limit, Scale, property_key, read_limits
 from stepgraph.facts.physical import Physical
+from stepgraph.facts.physical.stated_values import StatedValues
 from stepgraph.facts.requirements import Requirement, read_requirements
 from stepgraph.facts.structure import Part, Structure, Usage
 from stepgraph.rdf.arm_graph import ArmGraph
@@ -69,17 +70,19 @@ class Compliance:
         self._graph = graph
         self._structure = structure
         self._physical = physical
+        self._stated = StatedValues(graph, structure)
         self._amounts = Amounts(graph)
         self.requirements = read_requirements(graph)
 
     @cached_property
-    def _limits(self) -> dict[str, list[Limit]]:
+    def limits(self) -> dict[str, list[Limit]]:
+        """By the requirement, version, view or link that has them."""
         owners = {node for entity, _, _ in _LINKS for node in self._graph.nodes(entity)}
         owners.update(node for requirement in self.requirements for node in _in_force(requirement))
         return read_limits(self._graph, owners)
 
     def limits_of(self, requirement: Requirement) -> list[Limit]:
-        return [limit for node in _in_force(requirement) for limit in self._limits.get(node, ())]
+        return [limit for node in _in_force(requirement) for limit in self.limits.get(node, ())]
 
     @cached_property
     def assignments(self) -> list[Assignment]:
@@ -87,7 +90,7 @@ class Compliance:
         versions = {
             view: (requirement, position)
             for requirement in self.requirements
-            for position, version in enumerate(requirement.versions if requirement.counts else ())
+            for position, version in enumerate(() if requirement.mark else requirement.versions)
             for view in version.views
         }
         found: dict[tuple[str, str], Assignment] = {}
@@ -96,11 +99,11 @@ class Compliance:
                 (requirement, position), parts = versions[view], self._parts_of(target)
                 key = requirement.product, parts[0].product_key if parts else target
                 if (known := found.get(key)) is None:
-                    limits = self.limits_of(requirement) + self._limits.get(node, [])
+                    limits = self.limits_of(requirement) + self.limits.get(node, [])
                     found[key] = Assignment(requirement, node, target, parts, position, limits)
                     continue
                 known.parts = list(dict.fromkeys([*known.parts, *parts]))
-                known.limits += self._limits.get(node, [])
+                known.limits += self.limits.get(node, [])
                 if position > known.linked_version:
                     known.node, known.linked_version = node, position
         return list(found.values())
@@ -176,7 +179,7 @@ class Compliance:
     def value_of(self, part: Part, property_: str) -> Amount | None:
         if property_ in SI_SYMBOLS:
             return _in_si(self._computed(part, property_), property_)
-        stated = (value for value in self._physical.stated.of(part) if not value.portion)
+        stated = (value for value in self._stated.of(part) if not value.portion)
         named = (value for value in stated if property_ in map(property_key, value.names))
         return next(filter(None, (self._amounts.of(value.item) for value in named)), None)
 

@@ -27,8 +27,8 @@ class Requirement(NamedTuple):
     id: str
     versions: list[Version]
     """Each comes after those that it follows, and otherwise in the order of the ids. The last is in force."""
-    counts: bool
-    """False for a heading, and for one that is deleted."""
+    mark: str
+    """`HEADING` or `DELETED` for one that counts in no coverage, and otherwise empty."""
 
     @property
     def text(self) -> str:
@@ -51,8 +51,9 @@ def read_requirements(graph: ArmGraph) -> list[Requirement]:
             order = finishing_order(by_id, lambda version: earlier.get(version, ()))
             own = [version for version in order if version in by_id]
         listed = [Version(iri, ids.get(iri, "").strip(), texts.get(iri, ""), views.get(iri, [])) for iri in own]
-        counts = not (listed and any(marks.get(view) in (HEADING, DELETED) for view in listed[-1].views))
-        found.append(Requirement(product, ids.get(product, "").strip(), listed, counts))
+        stated = [marks.get(view) for last in listed[-1:] for view in last.views]
+        mark = next((mark for mark in (DELETED, HEADING) if mark in stated), "")
+        found.append(Requirement(product, ids.get(product, "").strip(), listed, mark))
     return found
 
 

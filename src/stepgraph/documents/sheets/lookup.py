@@ -9,13 +9,13 @@ from functools import cached_property
 from typing import Generic, TypeVar
 
 from stepgraph.base.errors import InputError
-from stepgraph.base.naming import Names, listed
+from stepgraph.base.naming import Names, listed, nearest
 
 T = TypeVar("T")
 
 _PLAIN_NUMBER = re.compile(r"0*(\d+)(?:[.,](\d*?)0*)?")
-_MOST_SEARCHES = 50
-"""For the nearest name, since each compares with every id."""
+_MOST_COMPARISONS = 100_000
+"""In all searches for a nearest name, since each compares with every id."""
 
 
 def as_number(id_: str) -> str | None:
@@ -44,9 +44,9 @@ class Lookup(Generic[T]):
         raise InputError(f"no {self._kind} has the id '{typed}'{self.hint(typed)}")
 
     def hint(self, typed: str) -> str:
-        if typed not in self._refusals and len(self._refusals) < _MOST_SEARCHES:
-            nearest = self._names.nearest(typed)
-            self._refusals[typed] = f"; did you mean {listed(nearest)}?" if nearest else ""
+        if typed not in self._refusals and len(self._refusals) * len(self.things) < _MOST_COMPARISONS:
+            near = nearest(typed, self.things)
+            self._refusals[typed] = f"; did you mean {listed(near)}?" if near else ""
         return self._refusals.get(typed, "")
 
     @cached_property

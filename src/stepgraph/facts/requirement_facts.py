@@ -1,0 +1,77 @@
+"""The facts about requirements: the version in force, and the status of each on each of its parts."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from stepgraph.facts.compliance import Assignment, Compliance
+from stepgraph.facts.product_model import ProductModel
+from stepgraph.facts.requirements import DECOMPOSITION, Requirement
+from stepgraph.facts.statements import about, link
+from stepgraph.rdf.arm_graph import ArmGraph, record_name
+
+
+def requirements(model: ProductModel) -> Iterator[str]:
+    graph = model.graph
+    if not graph.nodes("Requirement"):
+        return
+    compliance = model.compliance
+    parents = _parents(graph, compliance.requirements)
+    assigned = {assignment.requirement.product for assignment in compliance.assignments}
+    for rank, requirement in enumerate(_in_written_order(graph, compliance.requirements), 1):
+        product, limits = requirement.product, compliance.limits_of(requirement)
+        yield about(
+            product,
+            rank=rank,
+            versionInForce=link(requirement.versions[-1].iri) if requirement.versions else None,
+            parentIds=", ".join(sorted(parents.get(product, ()))),
+            limitText="; ".join(f"{limit.property} {limit}".strip() for limit in limits),
+            requirementKind=requirement.mark,
+        )
+        if not requirement.mark and product not in assigned:
+            judged_by = link(limits[0].node) if limits else None
+            yield about(product, status="unassigned", ofRequirement=link(product), judgedBy=judged_by)
+    for limits in compliance.limits.values():
+        yield from (about(limit.node, boundsText=str(limit)) for limit in limits)
+    yield from (_status(compliance, graph, assignment) for assignment in compliance.assignments)
+
+
+def _in_written_order(graph: ArmGraph, requirements: list[Requirement]) -> list[Requirement]:
+    """A sheet's are named after their ids, and so need their rows to be put in order."""
+    lines, sheets = graph.column("sg:line"), graph.column("sg:sheet")
+
+    def place(requirement: Requirement) -> tuple[str, int]:
+        line = lines.get(requirement.product, "")
+        return sheets.get(requirement.product, ""), int(line) if line.isdecimal() else 0
+
+    return sorted(requirements, key=place)
+
+
+def _parents(graph: ArmGraph, requirements: list[Requirement]) -> dict[str, set[str]]:
+    """The ids of the parents of each requirement, as its version in force has them."""
+    ids = {view: each.id for each in requirements for version in each.versions for view in version.views}
+    in_force = {view: each.product for each in requirements for last in each.versions[-1:] for view in last.views}
+    above, below = graph.column("relating_view"), graph.column("related_view")
+    found = defaultdict(set)
+    for relation, type_ in graph.column("relation_type").items():
+        if type_ == DECOMPOSITION and above.get(relation) in ids and below.get(relation) in in_force:
+            found[in_force[below[relation]]].add(ids[above[relation]])
+    return found
+
+
+def _status(compliance: Compliance, graph: ArmGraph, assignment: Assignment) -> str:
+    verdict, target = compliance.judge(assignment), assignment.target
+    return about(
+        assignment.node,
+        status=verdict.status,
+        ofRequirement=link(assignment.requirement.product),
+        ofPart=[link(part.product) for part in assignment.parts],
+        partName=assignment.part_id or graph.one(target, "id") or graph.one(target, "name") or record_name(target),
+        isStale=assignment.is_stale,
+        judgedBy=link(verdict.limit.node) if verdict.limit else None,
+        judgedValue=float(f"{verdict.value.value:.7g}") if verdict.value else None,
+        unitName=verdict.value.scale.name if verdict.value else None,
+        isInWrongUnit=verdict.is_wrong_unit,
+        note=verdict.note,
+    )
