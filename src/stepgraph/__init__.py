@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from stepgraph.product.querying import QueryResult, query
     from stepgraph.product.reasoning import Conflict, ReasonResult, reason, to_owlready
     from stepgraph.product.summaries import FileSummary, TopProduct, info
+    from stepgraph.product.template import template
     from stepgraph.product.variants import (
         ConfiguredProduct,
         InvalidChoiceError,
@@ -106,6 +107,7 @@ __all__ = [
     "render_report",
     "serve",
     "stored_files",
+    "template",
     "to_graph",
     "to_owlready",
     "unload",
@@ -124,6 +126,7 @@ _LAZY = {
         "analyze_variants",
         "configure",
     ),
+    "product.template": ("template",),
     "product.changes": ("Change", "diff"),
     "product.reasoning": ("Conflict", "ReasonResult", "reason", "to_owlready"),
     "product.summaries": ("FileSummary", "TopProduct", "info"),

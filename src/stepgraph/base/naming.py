@@ -67,7 +67,9 @@ class Names(Generic[T]):
         if len(found) == 1:
             return found[0]
         if found:
-            raise InputError(f"'{typed}' names more than one {self._kind}; give one of {listed(map(self.label, found))}")
+            raise InputError(
+                f"'{typed}' names more than one {self._kind}; give one of {listed(map(self.label, found))}"
+            )
         raise InputError(f"no {self._kind} has the id '{typed}'; {self._suggestions(typed)}")
 
     def _suggestions(self, typed: str) -> str:

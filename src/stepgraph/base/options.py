@@ -47,6 +47,10 @@ class Options:
     """Called with a task's name, the steps done and the steps in all."""
     home: PathLike | None = None
     """The folder of remembered schemas and the cache. By default STEPGRAPH_HOME, or else the user's own folders."""
+    reqif_id: str | None = None
+    """The attribute of a ReqIF object that is its id. By default ReqIF.ForeignID."""
+    reqif_text: str | None = None
+    """The attribute of a ReqIF object that is its text. By default ReqIF.Text."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "schemas", several(self.schemas))

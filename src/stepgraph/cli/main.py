@@ -21,6 +21,7 @@ from stepgraph.cli.termination import tidying_on_termination
 
 COMMANDS = (
     "info",
+    "template",
     "convert",
     "query",
     "check",

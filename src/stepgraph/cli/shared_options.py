@@ -81,6 +81,12 @@ def _shared(
     base: Annotated[
         str | None, typer.Option(metavar="IRI", help="What instance IRIs begin with.", rich_help_panel=_PANEL)
     ] = None,
+    reqif_id: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The ReqIF attribute that is the id.", rich_help_panel=_PANEL)
+    ] = None,
+    reqif_text: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The ReqIF attribute that is the text.", rich_help_panel=_PANEL)
+    ] = None,
     limit: Annotated[
         list[str] | None,
         typer.Option(
@@ -144,6 +150,8 @@ def with_options(command: Callable[..., None]) -> Callable[..., None]:
             schemas=tuple(given["schema"] or ()),
             encoding=given["encoding"],
             base=given["base"],
+            reqif_id=given["reqif_id"],
+            reqif_text=given["reqif_text"],
             limits=_parse_limits(given["limit"] or []),
             on_warning=warn,
             on_progress=bar.update,

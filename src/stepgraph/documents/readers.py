@@ -49,9 +49,20 @@ def _read_sheets(source: Source, data: bytes, options: Options) -> Document:
     return SheetDocument(source, data, options)
 
 
+def _read_reqif(source: Source, data: bytes, options: Options) -> Document:
+    from stepgraph.documents.reqif.reqif_document import ReqifDocument
+
+    return ReqifDocument(source, data, options)
+
+
+def _is_reqif(name: str, data: bytes) -> bool:
+    return name.lower().endswith(".xml") and b"<REQ-IF" in data[:1000]
+
+
 # Each imports its package when it is used, which keeps start-up short.
 READERS: tuple[Reader, ...] = (
     Reader(_read_sheets, (".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv")),
+    Reader(_read_reqif, (".reqif", ".reqifz"), _is_reqif),
     Reader(_read_uvl, (".uvl",)),
     Reader(_read_rdf, recognises=_is_rdf),
 )

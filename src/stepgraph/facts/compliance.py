@@ -192,7 +192,7 @@ class Compliance:
             "mass": (found.mass_kg, 1.0),
             "volume": (found.volume_mm3, 1e-9),
             "area": (found.area_mm2, 1e-6),
-            "size": (max(found.size_mm) if found.size_mm else None, 1e-3),
+            "size": (None, 1e-3),
         }[property_]
         return None if value is None else value * factor
 

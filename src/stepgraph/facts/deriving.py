@@ -7,7 +7,7 @@ from itertools import islice
 from typing import TypeAlias
 
 from stepgraph.express.instances import Population
-from stepgraph.facts import physical_facts, pmi_facts, property_facts, structure_facts
+from stepgraph.facts import physical_facts, pmi_facts, property_facts, requirement_facts, structure_facts
 from stepgraph.facts.outlining import is_of_records
 from stepgraph.facts.product_model import ProductModel
 from stepgraph.rdf import terms
@@ -33,6 +33,7 @@ OF_A_DATASET: tuple[Derivation, ...] = (
     property_facts.owners,
     physical_facts.materials,
     physical_facts.mass_properties,
+    requirement_facts.requirements,
 )
 """What another file can change or complete. These read only what an outline has."""
 _NODES_IN_A_CHUNK = 500

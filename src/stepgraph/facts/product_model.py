@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import cached_property
 
+from stepgraph.facts.compliance import Compliance
 from stepgraph.facts.physical import Physical
 from stepgraph.facts.structure import Structure
 from stepgraph.rdf.arm_graph import ArmGraph
@@ -22,3 +23,7 @@ class ProductModel:
     @cached_property
     def physical(self) -> Physical:
         return Physical(self.graph, self.structure)
+
+    @cached_property
+    def compliance(self) -> Compliance:
+        return Compliance(self.graph, self.structure, self.physical)

@@ -22,6 +22,8 @@ _NAMES = """
     dimensionType nominal lowerDeviation upperDeviation lowerLimit upperLimit fit drawnText
     datumLabel targets feature face edge
     listedValue itemName bound plainValue minus plus unitName usageName
+    versionInForce parentIds limitText requirementKind boundsText
+    status ofRequirement isStale judgedBy judgedValue isInWrongUnit
 """
 DERIVED_PROPERTIES = frozenset(f"<{SG}{name}>" for name in _NAMES.split())
 """A triple is derived if it has one of these, and then it is derived afresh whenever its graph is read."""

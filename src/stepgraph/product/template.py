@@ -45,7 +45,7 @@ _SHEETS = (
     _Sheet(
         "Materials",
         ("part", CAD_NAME, "material", "density [g/cm³]", "mass [kg]"),
-        "What you enter overrules the CAD file. A column that you add, such as hardness [HRC], is a property of the part.",
+        "What you enter overrules the CAD file. A column that you add, such as hardness [HRC], is a property.",
     ),
     _Sheet(
         "Classes",

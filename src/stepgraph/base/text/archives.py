@@ -67,7 +67,7 @@ def starts_of_contents(path: Path) -> Iterator[bytes]:
             return
         with zipfile.ZipFile(path) as archive:
             for member in archive.infolist():
-                with _open_member(archive, member, str(path)) as stream_of_member:
+                with open_member(archive, member, str(path)) as stream_of_member:
                     yield stream_of_member.read(_START)
     except (zipfile.BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError, InputError):
         return
@@ -90,14 +90,14 @@ def _unzip(data: bytes, name: str, limits: Limits, on_warning: Callable[[Diagnos
 
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            members = [member for member in archive.infolist() if _is_content(member.filename)]
+            members = [member for member in archive.infolist() if is_content(member.filename)]
             member = _chosen_member(archive, members, name)
             if on_warning and (others := [other for other in members if other is not member]):
                 cause = f"only {member.filename} was read from the ZIP file, and not {_listed(others)}"
                 on_warning(Diagnostic(f"{cause}; to read more, unpack it and give the folder", name))
             if member.file_size > limits.decompressed_size:
                 raise _too_large(name, limits)
-            with _open_member(archive, member, name) as stream:
+            with open_member(archive, member, name) as stream:
                 content = io.BytesIO()
                 # zipfile reads no further than the declared size, which was checked above.
                 while block := stream.read(_BLOCK):
@@ -107,7 +107,7 @@ def _unzip(data: bytes, name: str, limits: Limits, on_warning: Callable[[Diagnos
         raise InputError(f"the ZIP file is truncated or damaged: {error}", name) from None
 
 
-def _open_member(archive: ZipFile, member: ZipInfo, name: str) -> IO[bytes]:
+def open_member(archive: ZipFile, member: ZipInfo, name: str) -> IO[bytes]:
     from zipfile import ZIP_DEFLATED, ZIP_STORED
 
     if member.flag_bits & 1:
@@ -135,7 +135,7 @@ def _chosen_member(archive: ZipFile, members: list[ZipInfo], name: str) -> ZipIn
     raise InputError(f"the ZIP file holds no STEP file, only {_listed(members)}", name)
 
 
-def _is_content(member_name: str) -> bool:
+def is_content(member_name: str) -> bool:
     """Folders and the resource forks that macOS adds are not."""
     return not member_name.endswith("/") and not PurePosixPath(member_name).name.startswith(("._", ".DS_Store"))
 
@@ -143,7 +143,7 @@ def _is_content(member_name: str) -> bool:
 def _is_step(archive: ZipFile, member: ZipInfo, name: str) -> bool:
     if has_step_suffix(member.filename):
         return True
-    with _open_member(archive, member, name) as stream:
+    with open_member(archive, member, name) as stream:
         return b"ISO-10303-21;" in stream.read(4096).replace(b"\0", b"").upper()
 
 

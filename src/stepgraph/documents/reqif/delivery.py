@@ -111,7 +111,9 @@ class Delivery:
             for definition in document.children(type_, "SPEC-ATTRIBUTES"):
                 name = _name(definition)
                 taken[name] += 1
-                document.names[definition.get("IDENTIFIER", "")] = name if taken[name] == 1 else f"{name} ({taken[name]})"
+                document.names[definition.get("IDENTIFIER", "")] = (
+                    name if taken[name] == 1 else f"{name} ({taken[name]})"
+                )
         self._names |= document.names
 
     def _read_types(self, document: _Document) -> None:

@@ -59,7 +59,9 @@ def _root(xml: bytes, file: str) -> ElementTree.Element:
         root = ElementTree.fromstring(xml)
     except ElementTree.ParseError as error:
         line, column = error.position
-        raise InputError(f"the XML is not well formed: {expat.ErrorString(error.code)}", file, line, column + 1) from None
+        raise InputError(
+            f"the XML is not well formed: {expat.ErrorString(error.code)}", file, line, column + 1
+        ) from None
     except (ValueError, LookupError) as error:
         raise InputError(f"the XML's encoding cannot be read ({error}); save it as UTF-8", file, 1) from None
     if (name := root.tag.rpartition("}")[2]) != "REQ-IF":

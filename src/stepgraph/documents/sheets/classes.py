@@ -50,18 +50,22 @@ class ClassLibrary:
     @cached_property
     def lookup(self) -> Lookup[list[str]]:
         """A preferred label comes before an id, and that before an alternative label."""
-        graph, found = self._graph, {}
-        for names_of in (
-            lambda iri: graph.all(iri, _SKOS + "altLabel"),
-            lambda iri: [_split(iri)[1], *graph.all(iri, _SKOS + "notation")],
-            lambda iri: [label for name in _LABELS for label in graph.all(iri, name)],
-        ):
-            named: dict[str, list[str]] = defaultdict(list)
-            for iri in self.classes:
-                for name in set(names_of(iri)):
-                    named[name.strip()].append(iri)
-            found |= named
-        return Lookup("class", found)
+        graph = self._graph
+        alternatives, ids, labels = (defaultdict[str, list[str]](list) for _ in range(3))
+        for iri in self.classes:
+            for index, names in (
+                (alternatives, graph.all(iri, _SKOS + "altLabel")),
+                (ids, [_split(iri)[1], *graph.all(iri, _SKOS + "notation")]),
+                (labels, [label for name in _LABELS for label in graph.all(iri, name)]),
+            ):
+                for name in set(map(str.strip, names)):
+                    index[name].append(iri)
+        return Lookup("class", {**alternatives, **ids, **labels})
+
+    def unique_names(self) -> list[str]:
+        """For each class, its label if that finds it alone, and otherwise its IRI."""
+        labels = {iri: self.label(iri) for iri in self.classes}
+        return [label if self.lookup.things.get(label) == [iri] else iri for iri, label in labels.items()]
 
     def iri_of(self, typed: str) -> str | None:
         if written := _IRI.fullmatch(typed):

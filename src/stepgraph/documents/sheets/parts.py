@@ -34,7 +34,8 @@ class NamedPart:
 
 def named_parts(structure: Structure) -> dict[str, NamedPart]:
     """By id, or by name where there is none."""
-    graph, found = structure.graph, {}
+    graph = structure.graph
+    found: dict[str, NamedPart] = {}
     ids, names = graph.column("id", of="Product"), graph.column("name", of="Product")
     parts: dict[str, list[Part]] = defaultdict(list)
     for part in structure.parts:

@@ -46,7 +46,9 @@ def read_software(sheets: Sheets) -> None:
     sheets.read(SOFTWARE, place_in_assembly)
 
 
-def _write_software(sheets: Sheets, software: NamedPart, name: str, versions: dict[str, list[Row]]) -> dict[Row, Instance]:
+def _write_software(
+    sheets: Sheets, software: NamedPart, name: str, versions: dict[str, list[Row]]
+) -> dict[Row, Instance]:
     """Gives the view that each row is about."""
     id_, first = software.id, next(iter(versions.values()))[0]
     product = first.table.document.add("Software", id_, first.place, id=id_, name=name or None)

@@ -176,7 +176,9 @@ class Row:
         self.place = Place(number, table.sheet)
 
     def __str__(self) -> str:
-        return f"{self.table.document.name}:{self.number}" + (f" (sheet {self.table.sheet})" if self.table.sheet else "")
+        return f"{self.table.document.name}:{self.number}" + (
+            f" (sheet {self.table.sheet})" if self.table.sheet else ""
+        )
 
     def fault(self, cause: str) -> None:
         self.table.fault(cause, self.number)
@@ -259,7 +261,9 @@ def for_each_row(tables: Iterable[Table], kind: Kind, read: Callable[[Row], None
     In a sheet of several kinds, a row need not say something of each.
     """
     for table in (table for table in tables if kind in table.kinds):
-        own = [c.position for name, c in table.columns.items() if name in kind.headings and name not in _SHARED_HEADINGS]
+        own = [
+            c.position for name, c in table.columns.items() if name in kind.headings and name not in _SHARED_HEADINGS
+        ]
         if kind is table.kinds[0]:
             own += [column.position for column in table.other_columns]
         for row in table.rows:

@@ -22,7 +22,7 @@ _LONGEST_TEXT = 32_767
 _LONGEST_NAME = 31
 _LARGEST_EXACT_INTEGER = 10**15
 _WIDEST_COLUMN = 60
-_CREATED = datetime(1980, 1, 1)
+CREATED = datetime(1980, 1, 1)
 """A fixed date, so that the same answer gives the same bytes."""
 
 
@@ -32,7 +32,7 @@ def workbook(sheets: Mapping[str, RawResult]) -> bytes:
 
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        book.set_properties({"created": _CREATED})
+        book.set_properties({"created": CREATED})
         heading = book.add_format({"bold": True, "bottom": 1})
         text = book.add_format({"num_format": "@"})
         for name, result in sheets.items():
