@@ -13,6 +13,7 @@ import pyoxigraph
 from stepgraph.base.errors import InputError
 from stepgraph.base.limits import Limits, limit_error
 from stepgraph.rdf.namespaces import DEFAULT_BASE, PREFIXES
+from stepgraph.rdf.sparql.query_faults import unclosed_string, ungrouped_variable
 from stepgraph.rdf.sparql.tokens import Token, place, tokenise
 
 _FORMS = ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE")
@@ -190,9 +191,15 @@ def _explain(fault: str, text: str, tokens: list[Token], file: str) -> QueryErro
         if token.kind == "name" and token.start <= offset and prefix not in known:
             cause = f"the prefix '{prefix}:' is not declared; these need no declaration: {', '.join(PREFIXES)}"
             return QueryError(cause, file, *place(text, token.start))
+    culprit = _first_unfit(text, tokens, offset)
+    if string := unclosed_string(text, tokens, culprit.start if culprit else offset):
+        return QueryError("not valid SPARQL: this string has no closing quote", file, *place(text, string.start))
+    if variable := ungrouped_variable(tokens, offset):
+        cause = f"not valid SPARQL: {variable.text} is selected, but is neither in GROUP BY nor inside an aggregate"
+        return QueryError(cause, file, *place(text, variable.start))
     if reason := _REASON.search(fault):
         return QueryError(f"not valid SPARQL: {reason[0]}", file, *place(text, offset))
-    if culprit := _first_unfit(text, tokens, offset):
+    if culprit:
         return QueryError(f"not valid SPARQL: unexpected {culprit.text[:40]!r}", file, *place(text, culprit.start))
     return QueryError("not valid SPARQL: the query ends too soon", file, *place(text, tokens[-1].end))
 
