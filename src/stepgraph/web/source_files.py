@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import hashlib
+import re
 from contextlib import suppress
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 
 from stepgraph import part21
@@ -17,6 +18,7 @@ from stepgraph.store.stored_files import StoredFile, files_in
 _MOST_KEPT = 2
 _LARGEST_QUOTED = 64 << 20
 """Indexing a larger file could take a page past the server's limits."""
+_DRAWN_ANNOTATION = re.compile(rb"DRAUGHTING_CALLOUT\s*\(|ANNOTATION_OCCURRENCE\s*\(")
 
 
 class Unavailable(Exception):
@@ -30,6 +32,7 @@ class SourceFiles:
         self._dataset = dataset
         self.options = options
         self.exchange = lru_cache(maxsize=_MOST_KEPT)(self._exchange)
+        self.has_drawn_annotations = cache(self._has_drawn_annotations)
 
     @cached_property
     def stored(self) -> dict[str, StoredFile]:
@@ -49,6 +52,13 @@ class SourceFiles:
                 with path.open("rb") as stream:
                     return part21.looks_like_part21(stream.read(4096))
         return False
+
+    def _has_drawn_annotations(self, iri: str) -> bool:
+        """The ARM holds no graphic PMI, so only the file can tell."""
+        try:
+            return not self.is_large_step_file(iri, _LARGEST_QUOTED) and bool(_DRAWN_ANNOTATION.search(self.read(iri)))
+        except Unavailable:
+            return False
 
     def _exchange(self, iri: str) -> part21.ExchangeFile:
         options = self.options

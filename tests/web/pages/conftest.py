@@ -30,6 +30,22 @@ def served(inputs):
         yield server
 
 
+@pytest.fixture(scope="module")
+def browser():
+    from tests.web.pages.browsing import chromium
+
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture
+def page(browser):
+    from tests.web.pages.browsing import watched_page
+
+    with watched_page(browser) as opened:
+        yield opened
+
+
 class QuietHandler(SimpleHTTPRequestHandler):
     def log_message(self, *words):
         pass

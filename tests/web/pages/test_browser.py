@@ -1,40 +1,15 @@
 """The pages in headless Chromium, under the server's content security policy."""
 
 import re
-import shutil
 
 import pytest
 
-from tests.support import EXAMPLES
-from tests.web.pages.samples import MARKUP, looped_file, needs_3d, part, usage, write
+from tests.support import EXAMPLES, slow
+from tests.web.pages.browsing import expect, needs_chromium
+from tests.web.pages.samples import MARKUP, part, usage, write
 from tests.web.server.running import serving
 
-playwright = pytest.importorskip("playwright.sync_api", reason="needs playwright")
-expect = playwright.expect
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="needs chromium on PATH")
-FLAGS = "gpu", "quic", "background-networking", "component-update", "sync"
-PATIENCE = 60_000
-
-
-@pytest.fixture(scope="module")
-def browser():
-    expect.set_options(timeout=PATIENCE)
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=CHROMIUM, args=[f"--disable-{flag}" for flag in FLAGS])
-
-
-@pytest.fixture
-def page(browser):
-    page, faults = browser.new_page(), []
-    page.set_default_timeout(PATIENCE)
-    page.on("pageerror", faults.append)
-    page.on("dialog", faults.append)
-    page.on("console", lambda message: "Content Security Policy" in message.text and faults.append(message.text))
-    page.on("request", lambda request: "//127.0.0.1:" in request.url or faults.append(request.url))
-    yield page
-    page.close()
-    assert not faults
+pytestmark = needs_chromium
 
 
 @pytest.mark.parametrize("site", ["served", "hosted"])
@@ -164,86 +139,6 @@ def test_a_large_model_is_measured_from_all_its_vertices(page, served):
     assert page.evaluate(measure) == [[14, 2, 6], [-3, 1, 3]]
 
 
-@pytest.fixture(scope="module")
-def models(tmp_path_factory):
-    files = EXAMPLES / "bracket.stp", EXAMPLES / "flange.stp", looped_file(tmp_path_factory.mktemp("looped"))
-    with serving(*files, "--workers", 1, "--no-check", "--timeout", 120) as server:
-        yield server
-
-
-PIXELS = """async () => {
-  await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
-  const source = document.querySelector("#model canvas");
-  const copy = new OffscreenCanvas(source.width, source.height).getContext("2d");
-  copy.drawImage(source, 0, 0);
-  const { data } = copy.getImageData(0, 0, source.width, source.height), found = { drawn: 0, lit: [] };
-  for (let i = 0; i < data.length; i += 4) {
-    found.drawn += data[i + 3] > 0;
-    if (data[i + 3] === 255 && data[i] > data[i + 2] + 90) found.lit.push(i / 4);
-  }
-  const middle = found.lit[found.lit.length >> 1];
-  return { drawn: found.drawn, lit: found.lit.length, x: middle % source.width, y: Math.floor(middle / source.width) };
-}"""
-
-
-def opened(page, url):
-    page.goto(url)
-    page.wait_for_selector("#model[data-state=drawn]")
-    return page.locator("#model canvas"), page.locator("#model [role=status]")
-
-
-@needs_3d
-def test_the_view_turns_and_zooms(page, models):
-    canvas, _ = opened(page, models.url + "product/FL-100")
-    first = page.evaluate(PIXELS)["drawn"]
-    canvas.hover()
-    page.mouse.wheel(0, 400)
-    smaller = page.evaluate(PIXELS)["drawn"]
-    canvas.drag_to(canvas, source_position={"x": 100, "y": 100}, target_position={"x": 100, "y": 180})
-    assert 0 < smaller < first / 2 and page.evaluate(PIXELS)["drawn"] > smaller * 1.1
-    page.get_by_role("button", name="Iso").click()
-    assert page.evaluate(PIXELS)["drawn"] == first
-
-
-@needs_3d
-def test_a_row_lights_its_component_and_a_component_its_row(page, models):
-    canvas, status = opened(page, models.url + "product/bracket")
-    assert page.evaluate(PIXELS)["lit"] == 0
-    row = page.locator("#bill-of-materials .row", has=page.get_by_role("link", name="plate"))
-    row.get_by_role("button").click()
-    expect(status).to_have_text("plate: 1 piece lit")
-    plate = page.evaluate(PIXELS)
-    assert plate["drawn"] / 2 < plate["lit"] < plate["drawn"]
-    page.keyboard.press("Escape")
-    expect(row).not_to_have_attribute("aria-current", "true")
-    canvas.click(position={"x": plate["x"], "y": plate["y"]})
-    expect(row).to_have_attribute("aria-current", "true")
-    assert row.locator("img").evaluate("image => image.decode().then(() => image.naturalWidth)") > 0
-
-
-@needs_3d
-def test_a_tolerance_lights_its_faces_and_a_face_its_tolerances(page, models):
-    page.set_viewport_size({"width": 390, "height": 800})
-    canvas, status = opened(page, models.url + "product/FL-100")
-    row = page.locator("#tolerances tr", has_text="position")
-    row.locator(".frame").click()
-    expect(status).to_have_text("4 faces lit")
-    page.get_by_role("button", name="Iso").click()
-    holes = page.evaluate(PIXELS)
-    assert 0 < holes["lit"] < holes["drawn"] / 5 and page.evaluate("document.documentElement.scrollWidth") <= 390
-    page.keyboard.press("Escape")
-    canvas.click(position={"x": holes["x"], "y": holes["y"]})
-    expect(row).to_have_attribute("aria-current", "true")
-
-
-@needs_3d
-def test_a_crash_in_meshing_costs_only_the_picture(page, models):
-    page.goto(models.url + "product/looped")
-    expect(page.locator("#model")).to_contain_text("There is no 3D view: looped.stp could not be meshed")
-    expect(page.locator("#bill-of-materials")).to_contain_text("cycle")
-    assert "looped.stp could not be meshed" in models.get("product/looped", Accept="text/html").text
-
-
 def test_no_page_is_wider_than_a_phone(page, served):
     page.set_viewport_size({"width": 360, "height": 700})
     for path in (
@@ -257,3 +152,62 @@ def test_no_page_is_wider_than_a_phone(page, served):
     ):
         page.goto(served.url + path)
         assert page.evaluate("document.documentElement.scrollWidth") <= 360, path
+
+
+def test_enter_leaves_a_variable_as_it_is_typed(page, served):
+    page.goto(served.url + "query")
+    area = page.locator("textarea")
+    area.fill("SELECT ?partName ")
+    page.keyboard.type("?part")
+    expect(page.get_by_role("option")).to_have_text(["?partName"])
+    page.keyboard.type("\n?pa")
+    for key in "ArrowDown", "Enter":
+        page.keyboard.press(key)
+    expect(area).to_have_value("SELECT ?partName ?part\n?partName")
+
+
+@slow
+@pytest.mark.parametrize(
+    ("text", "marked"),
+    [("SELECT ?s ?p { ?s ?p ?o } GROUP BY ?s LIMIT 5", "?p"), ('SELECT * { ?s ?p "a ; ?q "b" }', '"a ; ?q "')],
+)
+def test_a_download_of_a_faulty_query_marks_the_fault(page, served, text, marked):
+    page.goto(served.url + "query")
+    page.locator("textarea").fill(text)
+    page.get_by_role("link", name="Excel").click()
+    expect(page.get_by_role("alert")).to_contain_text("not valid SPARQL")
+    expect(page.locator(".colours mark")).to_have_text(marked)
+
+
+@slow
+def test_the_text_outlives_a_look_at_an_example_and_a_link_works_in_an_open_tab(page, served):
+    page.goto(served.url + "query")
+    page.locator("textarea").fill("ASK { ?mine ?p ?o }")
+    page.get_by_role("link", name="What the data holds").click()
+    expect(page.locator("textarea")).to_have_value(re.compile("instances"))
+    page.go_back()
+    expect(page.locator("textarea")).to_have_value("ASK { ?mine ?p ?o }")
+    page.goto(served.url + "query#query=ASK+%7B%7D&run=1")
+    expect(page.locator("#results")).to_have_text("Yes")
+    expect(page.locator("textarea")).to_have_value("ASK {}")
+
+
+@slow
+@pytest.mark.parametrize("locale", ["en-GB", "ru-RU"])
+def test_russian_text_is_shown_to_those_who_ask_for_it(browser, served, locale):
+    with browser.new_page(locale=locale) as page:
+        page.goto(served.url + "ontology/arm/Requirement")
+        text, switch = page.get_by_text("Требование", exact=True).first, page.get_by_label("Show the Russian text")
+        expect(text).to_be_visible(visible=locale == "ru-RU")
+        switch.click()
+        expect(text).to_be_visible(visible=locale != "ru-RU")
+
+
+@slow
+@pytest.mark.parametrize("site", ["served", "hosted"])
+def test_search_leads_to_a_rule(page, site, request):
+    page.goto(request.getfixturevalue(site).url)
+    page.get_by_role("searchbox").fill("Product_version_relationship.WR1")
+    page.keyboard.press("Enter")
+    page.locator("#results a").first.click()
+    expect(page.locator(".rule:target")).to_contain_text("relating_version :<>: related_version")

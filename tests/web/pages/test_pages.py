@@ -6,7 +6,7 @@ import pytest
 from stepgraph import InputError
 from stepgraph.rdf.sparql.datasets import Dataset
 from stepgraph.web.pages import Site, findings
-from tests.support import CORPUS, EXAMPLES, needs_shared
+from tests.support import CORPUS, EXAMPLES, needs_shared, slow
 from tests.web.pages.samples import MARKUP, ROOT, Html, page, part, site_of, usage, write
 
 PREFIXES = "@prefix arm: <https://w3id.org/stepgraph/arm#> . @prefix : <https://stepgraph.example/my/> .\n"
@@ -221,7 +221,7 @@ def test_a_module_has_definitions_rules_mappings_and_a_diagram(pump):
         ("mim/document_file", "characterized_object.name label"),
         ("mim/application_context", "INVERSE SET [1:?] OF application_context_element FOR frame_of_reference"),
         ("mim/representation_item", "compound_representation_item item_element compound_item_definition"),
-        ("arm/Requirement", "In Russian Требование"),
+        ("arm/Requirement", "Требование"),
     ],
 )
 def test_the_page_of_an_entity_leaves_nothing_out(pump, term, fact):
@@ -262,3 +262,48 @@ def test_a_split_assembly_names_its_missing_files():
     site = site_of(*(CORPUS / "multi-file" / name for name in ("s1-c5-214.stp", "TAIL.stp")))
     text = page(site, "product/%2AMASTER").text("bill-of-materials")
     assert "TAIL_TURBINE" in text and "missing file: FOOT.stp" in text
+
+
+@needs_shared
+def test_a_split_assembly_counts_each_part_once():
+    site = site_of(CORPUS / "multi-file")
+    assert "13 Parts" in page(site, "").text() and "not given" not in page(site, "").text()
+    assert "13 instances of arm:Part Not listed: 12 placeholders" in page(site, "list/arm/Part").text()
+
+
+@needs_shared
+@pytest.mark.parametrize("names", [["s1-c5-214.stp"], ["s1-c5-214.stp", "TAIL.stp"]])
+def test_the_home_page_names_missing_files_and_the_remedy(names):
+    text = page(site_of(*(CORPUS / "multi-file" / name for name in names)), "").text()
+    assert "were not given: FOOT.stp, HEAD.stp" in text and "stepgraph serve FOLDER" in text
+
+
+@slow
+@needs_shared
+def test_a_part_says_all_around_and_when_its_tolerances_are_only_drawn():
+    names = "cad/nist_ctc_01_ap242.stp", "pmi/nist_ctc_01_ap203.stp"
+    semantic, drawn = (page(site_of(CORPUS / name), "") for name in names)
+    assert "all around" in semantic.text("tolerances") and "only drawn" not in semantic.text()
+    assert "only drawn" in drawn.text("physical")
+
+
+def test_search_finds_a_part_by_the_id_of_its_material(tmp_path):
+    made = "#30=MAKE_FROM_USAGE_OPTION('','make from',$,#12,#22,1,'',#31);#31=MEASURE_WITH_UNIT(COUNT_MEASURE(1.),#32);"
+    site = site_of(write(tmp_path / "a.stp", part(10, "NUT"), part(20, "AMS 5613", "Greek Ascoloy"), made))
+    assert "NUT" in page(site, "search", q="ams 5613").text()
+
+
+def test_search_gives_internal_nodes_only_on_request(pump):
+    assert "Next assembly usage" not in page(pump, "search", q="P-114").text()
+    assert "Next assembly usage" in page(pump, "search", q="P-114", all="1").text()
+
+
+def test_search_finds_properties_and_rules(pump):
+    assert "arm:relating_view" in page(pump, "search", q="relating_view").text()
+    assert "part_version_constraint.WR1 ARM rule" in page(pump, "search", q="part_version_constraint").text()
+
+
+def test_an_entity_shows_the_rules_that_it_inherits_and_the_global_ones(pump):
+    text = page(pump, "ontology/arm/Requirement_version_relationship").text()
+    assert "Rule Product_version_relationship.WR1 inherited from Product_version_relationship" in text
+    assert "a global rule over every Product_version" in page(pump, "ontology/arm/Part_version").text()

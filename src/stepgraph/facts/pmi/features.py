@@ -46,6 +46,8 @@ class Feature:
     geometry: tuple[Geometry, ...]
     whole_part: bool
     text: str
+    extents: tuple[str, ...] = ()
+    """Such as `all around`."""
 
     @property
     def faces(self) -> tuple[int, ...]:
@@ -124,6 +126,7 @@ def _joined(pieces: list[Feature], separator: str) -> Feature:
         geometry=tuple(dict.fromkeys(item for piece in pieces for item in piece.geometry)),
         whole_part=any(piece.whole_part for piece in pieces),
         text=separator.join(piece.text for piece in pieces),
+        extents=tuple(dict.fromkeys(extent for piece in pieces for extent in piece.extents)),
     )
 
 
@@ -140,7 +143,7 @@ def _feature(graph: ArmGraph, element: str) -> Feature:
     extents = [words for entity, words in _EXTENTS.items() if graph.is_a(element, entity)]
     heading = ", ".join(filter(None, [name, *extents]))
     text = ": ".join(filter(None, [heading, _geometry_text(geometry) or "no linked geometry"]))
-    return Feature((name,) if name else (), geometry, False, text)
+    return Feature((name,) if name else (), geometry, False, text, tuple(extents))
 
 
 def _members(graph: ArmGraph, element: str) -> Iterator[str]:

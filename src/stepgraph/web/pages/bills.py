@@ -143,7 +143,7 @@ def _totals(view: View, top: Part) -> Table:
             part_link(view, line.node),
             line.node.name if line.node.id not in ("", line.node.name) else "",
             line.node.version,
-            [*_badges(view, line), *["assembly"] * bool(line.node.components)],
+            [*_badges(view, line), "assembly" if line.node.components else ""],
         )
         for line in lines[:MOST_ROWS]
     ]

@@ -73,10 +73,16 @@ def _physical_facts(view: View, part: Part) -> Iterator[tuple[str, object]]:
     kinds = [body.kind for body in bodies]
     counts = [counted(kinds.count(kind), kind).replace("meshs", "meshes") for kind in dict.fromkeys(kinds)]
     faces = sum(body.faces or 0 for body in bodies)
-    yield "Bodies", counts + [counted(faces, "face")] * bool(faces)
+    yield "Bodies", [*counts, counted(faces, "face")] if faces else counts
     colours = list(dict.fromkeys(colouring.colour for colouring in physical.colours(part)))
-    yield "Colour", [*map(_swatch, colours[:_MOST_COLOURS]), *["…"] * (len(colours) > _MOST_COLOURS)]
+    yield "Colour", [*map(_swatch, colours[:_MOST_COLOURS]), *_more(len(colours) - _MOST_COLOURS)]
     yield "Units of the file", _units(view, part)
+    if view.site_data.has_only_drawn_annotations(part.file.iri):
+        yield "Tolerances", "The file's annotations are only drawn (graphic PMI), so none can be listed or queried."
+
+
+def _more(count: int) -> list[str]:
+    return [f"and {count:,} more"] if count > 0 else []
 
 
 def _swatch(colour: str) -> Html:
@@ -159,7 +165,9 @@ def _feature(item: Annotation) -> Html | str:
     feature = item.feature
     names = first_few([name for name in feature.names if name], _MOST_FEATURE_NAMES)
     counts = [counted(len(found), noun) for noun, found in (("face", feature.faces), ("edge", feature.edges)) if found]
-    extent = " and ".join(counts) or "the whole part" * feature.whole_part
+    extent = " and ".join(counts) or ("the whole part" if feature.whole_part else "")
+    if names or extent:
+        extent = ", ".join(filter(None, [*feature.extents, extent]))
     return Html(f"{escaped(', '.join(names))} {_small(extent)}") if names else extent or feature.text
 
 
@@ -169,5 +177,6 @@ def _record(view: View, item: Annotation) -> Link:
 
 def _picks(part: Part, item: Annotation) -> str:
     feature = item.feature
-    records = " ".join(map(str, (*feature.faces, *feature.edges))) or "all" * feature.whole_part
-    return f' data-file="{pick_key(part.file.iri)}" data-records="{records}"' if records else ""
+    records = " ".join(map(str, (*feature.faces, *feature.edges))) or ("all" if feature.whole_part else "")
+    name = escaped(f"{type(item).__name__.lower()} {item.instance or item.name}")
+    return f' data-file="{pick_key(part.file.iri)}" data-records="{records}" data-name="{name}"' if records else ""

@@ -51,6 +51,7 @@ def contents_context(view: View, file: GraphNode) -> dict[str, Any]:
     only = tops[0] if len(tops) == 1 else None
     return {
         **engineering_context(view, only),
+        "missing_files": view.site_data.missing_files(file.iri),
         "top_part": only and part_link(view, only),
         "verdict": findings.verdict(file),
         "coverage": findings.coverage(file),

@@ -60,7 +60,9 @@ def coverage(file: GraphNode) -> str:
 def records_checked(file: GraphNode) -> str:
     """Of how many, if the store says."""
     checked, records = (count(file, SG + "report", SG + name) for name in ("instancesChecked", "records"))
-    return f"{checked:,} of {records:,}" if records else f"{checked:,}" * bool(file.values(SG + "report"))
+    if not file.values(SG + "report"):
+        return ""
+    return f"{checked:,} of {records:,}" if records else f"{checked:,}"
 
 
 def count(node: GraphNode, *path: str) -> int:

@@ -50,7 +50,7 @@ def grid(table: Table) -> Markup:
     headings, cells = [], []
     for index in filled:
         name = escaped(table.columns[index])
-        style = ' class="number"' * (table.columns[index] in table.numeric) if name else ' class="picture"'
+        style = ' class="number"' if table.columns[index] in table.numeric else "" if name else ' class="picture"'
         headings.append(f'<th scope="col"{style}>{name}</th>')
         cells.append((index, f'<td data-label="{name}"{style}>' if is_wide and name else f"<td{style}>"))
     rows = [

@@ -47,15 +47,16 @@ def home_page(view: View) -> Page:
         files = view.graph.read_together(paging.items)
         tops = sorted(data.tops, key=lambda part: not part.components)
         cards = [
-            (thumbnail(view, part), part_link(view, part), part.name * (part.name != part.id), part)
+            (thumbnail(view, part), part_link(view, part), "" if part.name == part.id else part.name, part)
             for part in tops[:_MOST_TOPS]
         ]
         return {
             "highlights": [
-                (title, f"{sizes[ARM + name]:,}", list_href(view, ARM + name))
+                (title, f"{data.listed(ARM + name):,}", list_href(view, ARM + name))
                 for name, title in _HIGHLIGHTS.items()
                 if ARM + name in sizes
             ],
+            "missing_files": data.missing_files(),
             **(contents_context(view, files[0]) if is_single else {}),
             "only_file": view.link(files[0]) if is_single else None,
             "tops": cards,
@@ -121,7 +122,9 @@ def list_page(view: View, class_: str | None) -> Page | None:
             for node in view.graph.read_together(paging.items)
         ]
         table = Table(("", "Name", "Kind", "Description", "File"), rows)
-        return {"table": table, "paging": paging, "term": view.term(class_, short_name(class_))}
+        placeholders = view.site_data.class_sizes[class_] - paging.total
+        term = view.term(class_, short_name(class_))
+        return {"table": table, "paging": paging, "term": term, "placeholders": placeholders}
 
     def triples() -> Iterator[Triple]:
         for node in view.graph.read_together(view.paged(instances()).items):
@@ -130,5 +133,5 @@ def list_page(view: View, class_: str | None) -> Page | None:
 
     title = local_name(class_).replace("_", " ")
     return Page(
-        "list.html", title, context, triples, "Instances", length=lambda: page_count(view.site_data.class_sizes[class_])
+        "list.html", title, context, triples, "Instances", length=lambda: page_count(view.site_data.listed(class_))
     )

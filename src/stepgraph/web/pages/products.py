@@ -110,7 +110,7 @@ def product_context(view: View, scope: Scope) -> dict[str, Any]:
         "more_bills": max(0, len(assemblies) - _MOST_TREES),
         "uses": [bills.where_used(view, part) for part in used[:_MOST_TREES]],
         "more_uses": max(0, len(used) - _MOST_TREES),
-        "missing": sorted({part.missing for part in parts if part.missing}),
+        "missing_files": view.site_data.missing_below(parts),
         "history": draw_history(view, users_of(scope.products, "of_product"), scope.members),
         "versions": _versions(view, scope),
         "tables": assignments.tables(view, items),

@@ -13,7 +13,7 @@ import pyoxigraph
 from markupsafe import Markup
 from pyoxigraph import RdfFormat, Triple
 
-from stepgraph.base.wording import counted
+from stepgraph.base.wording import counted, first_few
 from stepgraph.rdf.namespaces import DEFAULT_BASE
 from stepgraph.web.models.pick_keys import record_of
 from stepgraph.web.pages import fragments
@@ -40,6 +40,7 @@ def _environment() -> jinja2.Environment:
         keep_trailing_newline=True,
     )
     environment.filters["counted"] = counted
+    environment.filters["first_few"] = first_few
     environment.filters["with_code"] = fragments.with_code
     builders = fragments.value, fragments.fact_list, fragments.grid, fragments.section, fragments.statement_list
     environment.globals = {builder.__name__: builder for builder in builders}
@@ -111,7 +112,7 @@ class Resource:
         if place.static:
             yield Link("Turtle", page_file(int(view.parameter("page") or 1), "ttl"))
             return
-        kept = {name: value for name in ("q", "page") if (value := view.parameter(name))}
+        kept = {name: value for name in ("q", "all", "page") if (value := view.parameter(name))}
         for title, format_ in _SERVED_FORMATS.items():
             yield Link(title, place.href(place.path, **kept, format=format_))
 

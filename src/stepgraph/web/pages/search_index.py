@@ -55,6 +55,8 @@ class Entry:
     files: dict[str, None] = field(default_factory=dict)
     materials: dict[str, None] = field(default_factory=dict)
     parts: list[Part] = field(default_factory=list)
+    page: str = ""
+    """For a rule, which has no IRI, the path of the page that states it."""
 
     @property
     def material(self) -> str:
@@ -96,6 +98,8 @@ def read_entries(dataset: Dataset, physical: Physical) -> list[Entry]:
         if node in of_node:
             of_node[node].notes[alias] = None
     stated = [(part.product, each.name) for part in physical.structure.parts for each in physical.materials(part)]
+    made_from = physical.structure.made_from
+    stated += [(part.product, text) for part, stocks in made_from.items() for s in stocks for text in (s.name, s.id)]
     for node, material in [*stated, *sorted((text_of(a), text_of(b)) for a, b in dataset.select(_MATERIALS).rows)]:
         if node in of_node:
             of_node[node].materials[material] = None

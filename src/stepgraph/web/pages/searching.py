@@ -17,7 +17,8 @@ from stepgraph.web.pages.addresses import local_name, short_name
 from stepgraph.web.pages.content import Html, Link, Page, Table
 from stepgraph.web.pages.model_panel import thumbnail
 from stepgraph.web.pages.properties import DERIVED_FROM, LABEL, SPECIALIZATION_OF
-from stepgraph.web.pages.reference.chapters import entity_iris
+from stepgraph.web.pages.reference.chapters import LEVELS, declaration_of, rule_owner, rules_of
+from stepgraph.web.pages.reference.published_terms import VOCABULARIES, terms_of
 from stepgraph.web.pages.search_index import Entry, matching
 from stepgraph.web.pages.view import View, kind_of
 
@@ -29,30 +30,36 @@ def search_page(view: View) -> Page:
     text = " ".join(view.parameter("q").split()[:_MOST_WORDS])
 
     @cache
-    def others() -> tuple[list[Entry], bool]:
-        return _others(view, text) if text else ([], False)
+    def named() -> list[Entry]:
+        return matching(view.site_data.entries, text) + matching(_ontology_entries(), text) if text else []
+
+    def with_others() -> bool:
+        return bool(text) and (not named() or "all" in view.parameters)
 
     @cache
+    def others() -> tuple[list[Entry], bool]:
+        return _others(view, text) if with_others() else ([], False)
+
     def found() -> list[Entry]:
-        if not text:
-            return []
-        return matching(view.site_data.entries, text) + matching(_ontology_entries(), text) + others()[0]
+        return named() + others()[0]
 
     def context() -> dict[str, Any]:
         paging = view.paged(found())
         rows = [
-            (_picture(view, e), Link(e.label, view.href_of(e.iri)), e.kind, e.short_note, e.material, e.origin)
+            (_picture(view, e), Link(e.label, _href(view, e)), e.kind, e.short_note, e.material, e.origin)
             for e in paging.items
         ]
         table = Table(("", "Name", "Kind", "Description", "Material", "File"), rows)
-        return {"searched": text, "table": table, "paging": paging, "has_more": others()[1]}
+        wider = view.place.href("search", q=text, all="1") if text and not with_others() else ""
+        return {"searched": text, "table": table, "paging": paging, "has_more": others()[1], "wider": wider}
 
     def triples() -> Iterator[Triple]:
         page = NamedNode(view.site_data.addresses.base + "search")
         yield Triple(page, NamedNode(LABEL), Literal("Search"))
         for entry in view.paged(found()).items:
-            yield Triple(page, NamedNode(RDFS + "seeAlso"), NamedNode(entry.iri))
-            yield Triple(NamedNode(entry.iri), NamedNode(LABEL), Literal(entry.label))
+            node = NamedNode(entry.iri or f"{view.site_data.addresses.base}{entry.page}#{entry.id}")
+            yield Triple(page, NamedNode(RDFS + "seeAlso"), node)
+            yield Triple(node, NamedNode(LABEL), Literal(entry.label))
 
     return Page("search.html", "Search", context, triples)
 
@@ -65,9 +72,23 @@ def _picture(view: View, entry: Entry) -> Html | None:
     return thumbnail(view, part) if (part := _modelled(view, entry)) else None
 
 
+def _href(view: View, entry: Entry) -> str | None:
+    if not entry.page:
+        return view.href_of(entry.iri)
+    page = view.reference_href(entry.page)
+    return page and f"{page}#{entry.id}"
+
+
 @cache
 def _ontology_entries() -> list[Entry]:
-    return [Entry(iri, short_name(iri), "Ontology term", local_name(iri).replace("_", " ")) for iri in entity_iris()]
+    """Entities, then the other terms, then rules."""
+    iris = sorted((iri for name in VOCABULARIES for iri in terms_of(name)), key=lambda iri: not declaration_of(iri))
+    entries = [Entry(iri, short_name(iri), "Ontology term", local_name(iri).replace("_", " ")) for iri in iris]
+    for level in LEVELS:
+        for rule in rules_of(level):
+            page = rule_owner(rule.id, level) or ""
+            entries.append(Entry("", rule.id, f"{level.upper()} rule", rule.id, page=page))
+    return entries
 
 
 def _others(view: View, text: str) -> tuple[list[Entry], bool]:
@@ -92,10 +113,10 @@ def _others(view: View, text: str) -> tuple[list[Entry], bool]:
 
 def index_json(view: View) -> str:
     """For each entry: its label, id, kind, note, material, files, link and picture."""
-    entries = [*view.site_data.entries, *(entry for entry in _ontology_entries() if view.href_of(entry.iri))]
+    entries = [*view.site_data.entries, *(entry for entry in _ontology_entries() if _href(view, entry))]
     pictures = [(part := _modelled(view, entry)) and attachments.href(view, part.view, "png") for entry in entries]
     rows = [
-        (e.label, e.id, e.kind, e.note, e.material, e.origin, view.href_of(e.iri), picture)
+        (e.label, e.id, e.kind, e.note, e.material, e.origin, _href(view, e), picture)
         for e, picture in zip(entries, pictures, strict=True)
     ]
     return json.dumps(rows, ensure_ascii=False, separators=(",", ":")) + "\n"

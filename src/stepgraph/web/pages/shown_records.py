@@ -103,7 +103,7 @@ def _text(view: View, exchange: ExchangeFile, file: str, number: int, longest: i
             shown.append(_reference(view, exchange, file, int(piece[1:])))
         else:
             shown.append(f'<span class="string">{escaped(piece)}</span>' if index % 2 else escaped(piece))
-    return Html("".join(shown) + "…" * (len(text) > longest))
+    return Html("".join(shown) + ("…" if len(text) > longest else ""))
 
 
 def _reference(view: View, exchange: ExchangeFile, file: str, number: int) -> str:

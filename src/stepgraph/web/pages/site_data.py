@@ -9,6 +9,7 @@ from pyoxigraph import NamedNode
 
 from stepgraph.base.errors import Diagnostic
 from stepgraph.base.options import Options
+from stepgraph.base.reaching import closure
 from stepgraph.base.wording import natural_order
 from stepgraph.facts.physical import Physical
 from stepgraph.facts.pmi import Pmi
@@ -17,6 +18,7 @@ from stepgraph.product.model_reading import read_structure
 from stepgraph.product.variants import Families
 from stepgraph.rdf.arm_graph import GraphNode
 from stepgraph.rdf.lookup_graph import LookupGraph, record_order
+from stepgraph.rdf.namespaces import ARM
 from stepgraph.rdf.sparql.datasets import Dataset
 from stepgraph.rdf.sparql.results import text_of
 from stepgraph.rdf.statement_sources import source_of
@@ -29,6 +31,7 @@ from stepgraph.web.pages.search_index import Entry, read_entries
 from stepgraph.web.source_files import SourceFiles
 
 _MOST_NODES_KEPT = 20_000
+_OF_PARTS = ARM + "Part", ARM + "Product"
 
 
 class SiteData:
@@ -73,7 +76,8 @@ class SiteData:
 
     def instances(self, class_: str) -> list[str]:
         if class_ not in self._instances:
-            self._instances = {class_: self.iris(f"?x a {NamedNode(class_)}")}
+            left_out = self.placeholders if class_ in _OF_PARTS else set()
+            self._instances = {class_: [iri for iri in self.iris(f"?x a {NamedNode(class_)}") if iri not in left_out]}
         return self._instances[class_]
 
     def uses(self, iri: str) -> bool:
@@ -145,9 +149,42 @@ class SiteData:
             if part in self.tops or (part.used_in and all(edge.node.file.iri != file for edge in part.used_in))
         ]
 
+    def missing_files(self, file: str = "") -> list[str]:
+        """The names of the files that were not given, and that one file or else any refers to."""
+        references = (each for each in self.structure.unresolved if file in ("", each.origin.iri))
+        return sorted({reference.name for reference in references}, key=natural_order)
+
+    def missing_below(self, parts: list[Part]) -> list[str]:
+        if not self.structure.unresolved:
+            return []
+        below = closure(parts, lambda part: (edge.node for edge in part.components))
+        return sorted({part.missing for part in below if part.missing}, key=natural_order)
+
+    @cached_property
+    def placeholders(self) -> set[str]:
+        """The products by which one file of a split assembly refers to a part that another file defines."""
+        graph, defining = self.structure.graph, {part.product for part in self.structure.parts}
+        products = graph.column("of_product")
+        views = (version for view, version in graph.column("defined_version").items() if self.structure.part(view))
+        return {products[version] for version in views if version in products} - defining
+
+    def listed(self, class_: str) -> int:
+        """How many instances the list of a class has. A split assembly's part is in it once."""
+        if class_ in _OF_PARTS and self.placeholders:
+            return len(self.instances(class_))
+        return self.class_sizes[class_]
+
     @cached_property
     def physical(self) -> Physical:
         return Physical(self.structure.graph, self.structure)
+
+    def has_only_drawn_annotations(self, file: str) -> bool:
+        return file not in self._files_with_semantic_pmi and self.sources.has_drawn_annotations(file)
+
+    @cached_property
+    def _files_with_semantic_pmi(self) -> set[str]:
+        annotations = (item for pmi in self.pmi_by_view.values() for item in (*pmi.tolerances, *pmi.dimensions))
+        return {self.structure.graph.source(annotation.iri) for annotation in annotations}
 
     @cached_property
     def pmi_by_view(self) -> dict[str, Pmi]:

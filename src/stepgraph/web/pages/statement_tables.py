@@ -14,7 +14,7 @@ from stepgraph.rdf.namespaces import ARM, HOME, RDF, RDFS, SG, XSD
 from stepgraph.rdf.sparql.results import Term, text_of
 from stepgraph.rdf.statement_sources import Mention
 from stepgraph.web.pages.addresses import short_name
-from stepgraph.web.pages.content import Group, Link, Paged, Table
+from stepgraph.web.pages.content import Group, Html, Link, Paged, Table, escaped
 from stepgraph.web.pages.properties import TYPE
 from stepgraph.web.pages.view import View, kind_of
 
@@ -52,6 +52,8 @@ def _values(view: View, graph: LookupGraph, values: Sequence[Term], depth: int) 
 
 def _value(view: View, graph: LookupGraph, value: Term, depth: int) -> object:
     if isinstance(value, Literal):
+        if value.language and value.language != "en":
+            return Html(f'<span lang="{escaped(value.language)}">{escaped(value.value)}</span>')
         is_plain = value.language or value.datatype.value.startswith(XSD)
         return value.value if is_plain else f"{value.value} ({short_name(value.datatype.value)})"
     if isinstance(value, NamedNode):

@@ -60,7 +60,7 @@ class Place:
 
     def href(self, path: str, **parameters: str) -> str:
         if self.folders is not None:
-            folder = self.folders.of(path) + "/" * bool(path)
+            folder = f"{self.folders.of(path)}/" if path else ""
             for above, way_up in self._ancestors:
                 if folder.startswith(above):
                     return way_up + as_url(folder[len(above) :])
@@ -151,7 +151,7 @@ class View:
     def _page_href(self, number: int) -> str:
         if self.place.static:
             return self.place.href(self.place.path) + (page_file(number, "html") if number > 1 else "")
-        kept = {"q": self.parameter("q")} if self.parameter("q") else {}
+        kept = {name: value for name in ("q", "all") if (value := self.parameter(name))}
         return self.place.href(self.place.path, **kept, page=str(number))
 
 

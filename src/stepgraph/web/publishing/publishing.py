@@ -133,7 +133,9 @@ def _warn_of_shown(store: pyoxigraph.Store, people: bool, classified: bool, opti
     if not people:
         persons, fields = withholding.people_in(store)
         count = sum(node.is_a("Person", MIM + "person") for node in persons)
-        held = [counted(count, "person")] * bool(count) + [counted(len(fields), "name") + " in headers"] * bool(fields)
+        held = [counted(count, "person")] if count else []
+        if fields:
+            held.append(f"{counted(len(fields), 'name')} in headers")
         if held:
             options.on_warning(Diagnostic(f"the site shows {' and '.join(held)}; --without-people leaves them out"))
     if not classified and (items := withholding.classified_in(store)):

@@ -136,7 +136,7 @@ def _reply(result: RawResult, format_: Format, name: str, notes: Iterable[Diagno
 def _within_a_header(warnings: list[str]) -> str:
     shown = [warning[:_LONGEST_WARNING] for warning in warnings[:_MOST_WARNINGS]]
     while True:
-        more = [f"and {len(warnings) - len(shown):,} more"] * (len(warnings) > len(shown))
+        more = [f"and {len(warnings) - len(shown):,} more"] if len(warnings) > len(shown) else []
         if len(text := json.dumps(shown + more)) <= _LONGEST_HEADER:
             return text.replace("\x7f", "")
         shown.pop()

@@ -1,6 +1,8 @@
 // Where the model is seen from. The projection is parallel, as in a CAD system.
 import { IDENTITY, multiply } from "./glb.js";
 
+const SURROUNDINGS = 1.8;
+
 // Each is the directions that point right, up and towards the viewer, where Z is up.
 export const VIEWS = {
   Iso: [[0.8192, 0.5736, 0], [-0.2868, 0.4096, 0.866], [0.4967, -0.7094, 0.5]],
@@ -9,11 +11,18 @@ export const VIEWS = {
   Side: [[0, 1, 0], [0, 0, 1], [1, 0, 0]],
 };
 
-// The box around every vertex, along the axes that `turned` gives.
-function bounds(instances, turned) {
+// The vertices of some faces and edges of a mesh.
+function verticesOf({ positions, pieces }, numbers) {
+  const ranges = pieces.flatMap(({ indexes, records }) => records.filter(({ number }) => numbers.has(number)).map(({ start, end }) => indexes.subarray(start, end)));
+  return ranges.flatMap((range) => [...range].flatMap((index) => [...positions.subarray(3 * index, 3 * index + 3)]));
+}
+
+// The box around every vertex, along the axes that `turned` gives. `lit` may limit an instance to some of its records.
+function bounds(instances, turned, lit) {
   const low = [Infinity, Infinity, Infinity], high = low.map((value) => -value);
-  for (const { mesh: { positions: p }, matrix } of instances) {
-    const m = multiply(turned, matrix);
+  for (const instance of instances) {
+    const m = multiply(turned, instance.matrix), numbers = lit?.get(instance);
+    const p = numbers ? verticesOf(instance.mesh, numbers) : instance.mesh.positions;
     for (let k = 0; k < 3; k++) {
       for (let i = 0; i < p.length; i += 3) {
         const value = m[k] * p[i] + m[4 + k] * p[i + 1] + m[8 + k] * p[i + 2] + m[12 + k];
@@ -38,9 +47,17 @@ export class Camera {
   // Shows the whole model from one of VIEWS.
   frame(axes, aspect) {
     this.axes = this.isYUp ? axes.map(([x, y, z]) => [x, z, -y]) : axes;
-    const { middle, size } = bounds(this.instances, this.turned());
-    this.shift = middle.slice(0, 2);
-    this.halfHeight = 0.62 * Math.max(size[1], size[0] / aspect) || this.radius;
+    this.fit(aspect);
+  }
+
+  // Shows what is lit with some of its surroundings, or else the whole model.
+  fit(aspect, lit) {
+    const halfHeight = ({ size }) => 0.62 * Math.max(size[1], size[0] / aspect);
+    const whole = bounds(this.instances, this.turned());
+    const part = lit?.size ? bounds(lit.keys(), this.turned(), lit) : whole;
+    const isSmaller = SURROUNDINGS * halfHeight(part) < halfHeight(whole) && halfHeight(part) > 0;
+    this.shift = (isSmaller ? part : whole).middle.slice(0, 2);
+    this.halfHeight = (isSmaller ? SURROUNDINGS * halfHeight(part) : halfHeight(whole)) || this.radius;
   }
 
   // From the model's coordinates to the viewer's.

@@ -26,6 +26,10 @@ export function showFailure(error) {
   show("", element("p", { className: "notice bad", role: "alert" }, error.message));
 }
 
+export function save(blob, download) {
+  element("a", { href: URL.createObjectURL(blob), download }).click();
+}
+
 export async function answer(url, options) {
   const response = await fetch(url, options);
   if (!response.ok) throw new Error((await response.text()) || `The server answered ${response.status}.`);

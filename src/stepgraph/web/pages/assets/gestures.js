@@ -5,7 +5,7 @@ const ARROWS = { ArrowLeft: [-STEP, 0], ArrowRight: [STEP, 0], ArrowUp: [0, STEP
 const ZOOMS = { "+": 1.25, "=": 1.25, "-": 0.8 };
 const LONGEST_CLICK = 5;
 
-// `onClick` gets a point of the screen, each coordinate from -1 to 1.
+// `onClick` gets a point of the screen, each coordinate from -1 to 1. Enter is a click on the middle.
 export function steer(canvas, camera, redraw, onClick) {
   const pointers = new Map();
   let travelled = 0;
@@ -51,6 +51,7 @@ export function steer(canvas, camera, redraw, onClick) {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     if (event.key in ARROWS) camera[event.shiftKey ? "move" : "turn"](...ARROWS[event.key]);
     else if (event.key in ZOOMS) camera.zoom(ZOOMS[event.key]);
+    else if (event.key === "Enter") onClick(0, 0);
     else return;
     event.preventDefault();
     redraw();

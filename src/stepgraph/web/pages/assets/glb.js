@@ -31,12 +31,14 @@ export function readModel(buffer) {
     return { file: extras.file, positions: values(POSITION), normals: values(NORMAL), pieces: primitives.map(piece) };
   });
   const instances = [];
-  const pending = file.nodes[0].children.map((index) => [index, IDENTITY, []]);
-  for (const [index, above, path] of pending) {
+  const pending = file.nodes[0].children.map((index) => [index, IDENTITY, [], []]);
+  for (const [index, above, path, usages] of pending) {
     const node = file.nodes[index];
     const placed = { matrix: node.matrix ? multiply(above, node.matrix) : above, path: [...path, node.extras.part] };
+    // A usage is known by its assembly and the number of its record.
+    placed.usages = [...usages, `${path.at(-1)}:${node.extras.usage}`];
     if ("mesh" in node) instances.push({ ...placed, mesh: meshes[node.mesh], name: node.name, ...node.extras });
-    for (const child of node.children ?? []) pending.push([child, placed.matrix, placed.path]);
+    for (const child of node.children ?? []) pending.push([child, placed.matrix, placed.path, placed.usages]);
   }
   return { instances, meshes, ...file.scenes[0].extras };
 }

@@ -1,5 +1,5 @@
 // The query page. An unchanged named query runs by its own route, which takes parameters and arranges the rows.
-import { answer, counted, element, show, showFailure, table } from "./elements.js";
+import { answer, counted, element, save, show, showFailure, table } from "./elements.js";
 import { Editor } from "./sparql_editor.js";
 
 const MOST_SHOWN = 1000;
@@ -80,11 +80,13 @@ function showFault(error) {
   showFailure(new Error(`Line ${place[1]}${place[2] ? `, column ${place[2]}` : ""}: ${error.message.slice(place[0].length)}`));
 }
 
-// An address has a limit on its length that the body of a request has not.
-async function downloadLongQuery({ dataset, download }) {
-  const body = new URLSearchParams({ query: text.value });
-  const response = await answer(`${endpoint}?format=${dataset.format}`, { method: "POST", body });
-  element("a", { href: URL.createObjectURL(await response.blob()), download }).click();
+// A browser says nothing when a link's download fails, so the answer is fetched first.
+async function download(link) {
+  const format = ["format", link.dataset.format];
+  const response = await (isNamed()
+    ? answer(address(format))
+    : answer(endpoint, { method: "POST", body: new URLSearchParams([["query", text.value], format]) }));
+  save(await response.blob(), /filename="(.+)"/.exec(response.headers.get("Content-Disposition"))?.[1] ?? link.download);
 }
 
 // It opens this page with the query, and runs it. A long one goes after the #, which no server or proxy sees.
@@ -124,17 +126,26 @@ text.addEventListener("keydown", (event) => {
 });
 for (const link of downloads) {
   link.addEventListener("click", (event) => {
-    if (link.href.length < LONGEST_LINK) return;
     event.preventDefault();
-    downloadLongQuery(link).catch(showFault);
+    download(link).catch(showFault);
   });
 }
 Object.assign(document.getElementById("share"), { hidden: false, onclick: share });
 
-const given = new URLSearchParams(location.hash.slice(1) || location.search);
-if (location.hash && given.has("query")) {
-  text.value = given.get("query");
+// The history keeps the text, so that going back to this page finds it as it was left.
+const keepText = () => history.replaceState({ text: text.value }, "");
+text.addEventListener("blur", keepText);
+document.querySelector("aside").addEventListener("click", keepText);
+
+function open(fields) {
+  const given = new URLSearchParams(fields);
+  const linked = given.get("query") ?? text.defaultValue;
+  text.value = history.state?.text ?? linked;
   editor.paint();
+  update();
+  if (given.has("run") && text.value === linked) run().catch(showFault);
 }
-update();
-if (given.has("run")) run().catch(showFault);
+
+const hasQuery = () => new URLSearchParams(location.hash.slice(1)).has("query");
+addEventListener("hashchange", () => (hasQuery() || history.state) && open(location.hash.slice(1)));
+open(hasQuery() ? location.hash.slice(1) : location.search);

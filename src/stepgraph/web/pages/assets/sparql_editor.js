@@ -112,6 +112,8 @@ export class Editor {
     this.list.hidden = !this.offered.length;
     if (this.list.hidden) return;
     this.activate(0);
+    // Any variable's name may be whole, so Enter completes one only after the user has chosen from the list.
+    this.takesEnter = isAsked || !/^[?$]/.test(typed);
     const at = this.colours.children[all.findLastIndex(({ start }) => start < caret)] ?? this.colours;
     const room = this.area.clientWidth - this.list.offsetWidth;
     this.list.style.left = `${Math.max(0, Math.min(at.offsetLeft - this.area.scrollLeft, room))}px`;
@@ -150,8 +152,10 @@ export class Editor {
     const { key } = event, isOpen = !this.list.hidden, isCommand = event.ctrlKey || event.metaKey;
     if (event.isComposing) return;
     if (key === " " && event.ctrlKey) this.offer(true);
-    else if (isOpen && (key === "ArrowDown" || key === "ArrowUp")) this.activate(this.active + (key === "ArrowUp" ? -1 : 1));
-    else if (isOpen && !isCommand && (key === "Enter" || key === "Tab")) this.accept(this.active);
+    else if (isOpen && (key === "ArrowDown" || key === "ArrowUp")) {
+      this.activate(this.active + (key === "ArrowUp" ? -1 : Number(this.takesEnter)));
+      this.takesEnter = true;
+    } else if (isOpen && !isCommand && ((key === "Enter" && this.takesEnter) || key === "Tab")) this.accept(this.active);
     else if (key === "Enter" && !isCommand) {
       const line = this.area.value.slice(0, this.area.selectionStart).split("\n").at(-1);
       this.insert(`\n${/^\s*/.exec(line)[0]}${line.trimEnd().endsWith("{") ? "  " : ""}`);

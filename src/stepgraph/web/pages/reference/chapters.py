@@ -12,7 +12,7 @@ from pathlib import PurePosixPath
 import pyoxigraph
 
 from stepgraph.base import bundled
-from stepgraph.express.schema import DefinedType, Entity, GlobalRule, Module, Note
+from stepgraph.express.schema import DefinedType, Entity, GlobalRule, Module, Note, Rule
 from stepgraph.rdf.namespaces import ARM, HOME, MIM, PROV, SG
 from stepgraph.rdf.statement_sources import ParsedSource
 from stepgraph.rdf.vocabulary import Vocabulary
@@ -41,8 +41,10 @@ def declaration_of(iri: str) -> Entity | DefinedType | None:
     return type_ if (type_ := terms.schema.types.get(name)) and terms.type(type_) == iri else None
 
 
-def entity_iris() -> list[str]:
-    return sorted(vocabulary(level).entity(name) for level in LEVELS for name in vocabulary(level).schema.entities)
+def rules_of(level: str) -> list[Rule]:
+    schema = vocabulary(level).schema
+    owners: list[Entity | DefinedType | GlobalRule] = [*schema.entities.values(), *schema.types.values()]
+    return [rule for owner in [*owners, *schema.global_rules.values()] for rule in owner.rules]
 
 
 def most_specific(classes: Iterable[str]) -> list[str]:
@@ -82,7 +84,7 @@ class Chapter:
     @property
     def standard(self) -> str:
         part = self.note.fields.get("part")
-        return f"ISO{'/TS' * ('arm' in self.schemas)} 10303-{part}" if part else ""
+        return f"{'ISO/TS' if 'arm' in self.schemas else 'ISO'} 10303-{part}" if part else ""
 
 
 def chapter_name(module: str) -> str:

@@ -31,7 +31,9 @@ class AttributeEntry:
 
 @dataclass(frozen=True)
 class RuleEntry:
-    name: str
+    id: str
+    origin: Sequence[object]
+    """Where it is declared, if that is not on the entity shown."""
     note: Note
     express: str
     shacl: str
@@ -50,6 +52,11 @@ class Declared:
 
 def bounds(aggregate: tree.AggregateType) -> str:
     return f"[{show(aggregate.low)}:{show(aggregate.high)}]" if aggregate.low and aggregate.high else "[0:?]"
+
+
+def _aggregate_text(aggregate: tree.AggregateType) -> str:
+    marks = [word for word, holds in (("OPTIONAL", aggregate.optional), ("UNIQUE", aggregate.unique)) if holds]
+    return " ".join([aggregate.kind.upper(), bounds(aggregate), "OF", *marks])
 
 
 class Describer:
@@ -85,7 +92,7 @@ class Describer:
             self.schema.note(entity.name),
             facts,
             [self._attribute(attribute, qualified=names[attribute.name] > 1) for attribute in attributes],
-            self._rules(entity.rules),
+            self._rules_of(entity) if inherited else self._rules(entity.rules),
             chapters.mapping_text(entity) if self.level == "arm" else "",
         )
 
@@ -101,7 +108,7 @@ class Describer:
                     target = tree.element_of(attribute.type)[1]
                     assert isinstance(target, tree.NamedType)
                     way = "" if target.name == entity.name else self.named(target.name)
-                    rows.setdefault((link, name), (link, name, way, "accepts any entity" * is_open))
+                    rows.setdefault((link, name), (link, name, way, "accepts any entity" if is_open else ""))
         return Table(("Entity", "Attribute", "As a", "Note"), list(rows.values()))
 
     def type(self, type_: DefinedType) -> Declared:
@@ -122,24 +129,41 @@ class Describer:
 
     def _attribute(self, attribute: Attribute, *, qualified: bool) -> AttributeEntry:
         """`qualified` tells apart the attributes of one name that an entity inherits from two supertypes."""
-        words = [attribute.kind.upper()] * (attribute.kind != "explicit") + ["OPTIONAL"] * attribute.optional
+        words = [] if attribute.kind == "explicit" else [attribute.kind.upper()]
+        if attribute.optional:
+            words.append("OPTIONAL")
         words_after = ["FOR", attribute.inverse_of.name] if attribute.inverse_of else []
         # An inverse attribute has no property, though another entity's attribute of its name may.
         iri = None if attribute.kind == "inverse" else self.terms.declared_property(attribute)
-        link = self.term(iri, f"{attribute.origin.entity.label}." * qualified + attribute.name)
+        link = self.term(iri, f"{attribute.origin.entity.label}.{attribute.name}" if qualified else attribute.name)
         derivation = show(attribute.expression) if attribute.expression else ""
         note = self.schema.notes.get(attribute.id.lower()) or self.schema.note(attribute.origin.id)
         return AttributeEntry(link, [*words, *self._type(attribute.type), *words_after], note, derivation)
 
     def _type(self, type_: tree.Type) -> list[Link | str]:
         aggregates, element = tree.element_of(type_)
-        words = [f"{a.kind.upper()} {bounds(a)} OF{' OPTIONAL' * a.optional}{' UNIQUE' * a.unique}" for a in aggregates]
-        return [*words, self.named(element.name) if isinstance(element, tree.NamedType) else show(element)]
+        return [
+            *map(_aggregate_text, aggregates),
+            self.named(element.name) if isinstance(element, tree.NamedType) else show(element),
+        ]
 
-    def _rules(self, rules: Sequence[Rule]) -> list[RuleEntry]:
+    def _rules_of(self, entity: Entity) -> list[RuleEntry]:
+        """Its own, those of its supertypes, and the global rules that range over it."""
+        entries = self._rules(entity.rules)
+        for ancestor in reversed(entity.lineage):
+            if ancestor is not entity:
+                entries += self._rules(ancestor.rules, ["inherited from", self.link(ancestor)])
+        lineage = {ancestor.name: ancestor for ancestor in entity.lineage}
+        for rule in self.schema.global_rules.values():
+            if ranged := [lineage[name] for name in rule.declaration.entities if name in lineage]:
+                entries += self._rules(rule.rules, ["a global rule over every", self.link(ranged[0])])
+        return entries
+
+    def _rules(self, rules: Sequence[Rule], origin: Sequence[object] = ()) -> list[RuleEntry]:
         return [
             RuleEntry(
-                rule.label,
+                rule.id,
+                origin,
                 self.schema.note(rule.id),
                 _express(rule),
                 chapters.shapes_by_rule(rule.owner.module, self.level).get(rule.id.lower(), ""),
@@ -156,7 +180,7 @@ def _attributes_by_target(level: str) -> dict[str, list[tuple[Entity, Attribute]
         base = schema.base_type(tree.element_of(type_)[1])
         if isinstance(base, tree.SelectType):
             choices = schema.choices(base)
-            return [entity.name for entity in choices.entities] + [_ANY_ENTITY] * choices.open
+            return [entity.name for entity in choices.entities] + ([_ANY_ENTITY] if choices.open else [])
         return [base.name] if isinstance(base, tree.NamedType) else []
 
     def meant(target: tree.NamedType) -> set[str]:

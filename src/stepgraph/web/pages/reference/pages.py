@@ -64,7 +64,8 @@ def index_page(view: View) -> Page:
         for chapter in chapters.chapters().values():
             is_main = "edition" in chapter.note.fields
             group = "Modules" if is_main else "Imported modules" if "arm" in chapter.schemas else "Integrated resources"
-            groups[group] += [chapter] * reference.has(chapter.path)
+            if reference.has(chapter.path):
+                groups[group].append(chapter)
         vocabularies = {name: title for name, title in VOCABULARIES.items() if reference.has(f"ontology/{name}")}
         return {
             "groups": groups,
@@ -153,7 +154,7 @@ def _usage(view: View, iri: str) -> tuple[str, object]:
 def _term_page(view: View, graph: LookupGraph, node: GraphNode) -> Page:
     def context() -> dict[str, Any]:
         declaration, level = chapters.declaration_of(node.iri), chapters.level_of(node.iri)
-        facts: list[tuple[str, object]] = [("In Russian", node.texts(LABEL, "ru"))]
+        facts: list[tuple[str, object]] = []
         declared, referrers = None, None
         if declaration and level:
             describer = Describer(view, level)
@@ -166,7 +167,10 @@ def _term_page(view: View, graph: LookupGraph, node: GraphNode) -> Page:
         return {
             "declared": declared,
             "referrers": referrers,
-            "definitions": {language: node.texts(RDFS + "comment", language) for language in ("en", "ru")},
+            "definitions": {
+                "en": node.texts(RDFS + "comment", "en"),
+                "ru": [*node.texts(LABEL, "ru"), *node.texts(RDFS + "comment", "ru")],
+            },
             "facts": [*facts, _usage(view, node.iri)],
             # In a lean site, a declaration is not repeated as OWL. The Turtle beside the page has that.
             "statements": statement_rows(view, graph, node.iri)
