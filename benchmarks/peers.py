@@ -25,6 +25,14 @@ def steputils(path: str) -> None:
     os._exit(0)
 
 
+def reqif(path: str) -> None:
+    from reqif.parser import ReqIFZParser
+
+    bundles = ReqIFZParser.parse(path).reqif_bundles.values()
+    print(sum(len(bundle.core_content.req_if_content.spec_objects) for bundle in bundles), flush=True)
+    os._exit(0)
+
+
 def pyshifty(data: str, shapes: str) -> None:
     import shifty
 
@@ -43,4 +51,4 @@ def topbraid(data: str, shapes: str) -> None:
 
 
 if __name__ == "__main__":
-    {peer.__name__: peer for peer in (open_cascade, steputils, pyshifty, topbraid)}[sys.argv[1]](*sys.argv[2:])
+    {peer.__name__: peer for peer in (open_cascade, steputils, reqif, pyshifty, topbraid)}[sys.argv[1]](*sys.argv[2:])

@@ -9,7 +9,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TypeAlias
 
-from benchmarks import extremes
+from benchmarks import extremes, requirements
 from benchmarks.inputs import ROOT, Inputs, count_instances, count_lines
 from benchmarks.measuring import Command, Measurement, Meter, as_other, peer, pyshacl, shacl_check, stepgraph
 from benchmarks.reports import our_findings, peer_findings
@@ -190,6 +190,22 @@ def vault(meter: Meter, inputs: Inputs) -> Results:
     )
 
 
+def sheets(meter: Meter, inputs: Inputs) -> Results:
+    sizes, assemblies = _tenth_and_whole(requirements.write_assembly, 10_000, inputs)
+    workbooks = [inputs.made(f"requirements-{n}.xlsx", partial(requirements.write_workbook, size=n)) for n in sizes]
+    judge = partial(stepgraph, "query", "--named", "requirement-status", "--format", "csv")
+    tenth, ours, alone = meter.measure(*map(judge, assemblies, workbooks), _load(assemblies[1]))
+    rows = [f"{size * requirements.ROWS_PER_PART:,} rows" for size in sizes]
+    yield Comparison(f"`requirement-status` of {rows[1]} on {sizes[1]:,} parts", ours, "`load` of the parts", alone)
+    yield Growth(f"`requirement-status`, from {rows[0]}", tenth, ours)
+
+
+def reqif(meter: Meter, inputs: Inputs) -> Results:
+    source = inputs.in_corpus("requirements/rail_signalling.reqifz")
+    ours, theirs = meter.measure(stepgraph("convert", source, "--format", "nt"), peer("reqif", source))
+    yield Comparison(f"`convert` of {source.name}", ours, "reqif, parsing", theirs)
+
+
 def _extreme(write: Callable[..., None], size: int, what: str, meter: Meter, inputs: Inputs) -> Results:
     (tenth, _), sources = _tenth_and_whole(write, size, inputs)
     commands: dict[str, Callable[[Path], Command]] = {
@@ -214,6 +230,8 @@ ROWS: dict[str, Callable[[Meter, Inputs], Results]] = {
     "example": example,
     "store": store,
     "vault": vault,
+    "sheets": sheets,
+    "reqif": reqif,
     "category": partial(_extreme, extremes.one_category, 100_000, "one category of {} products"),
     "children": partial(_extreme, extremes.one_assembly, 100_000, "one assembly of {} children"),
     "deep": partial(_extreme, extremes.deep_structure, 1_000, "{} levels"),
