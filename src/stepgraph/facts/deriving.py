@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import islice
 from typing import TypeAlias
 
+from stepgraph.base.collecting import no_collection
 from stepgraph.express.instances import Population
 from stepgraph.facts import physical_facts, pmi_facts, property_facts, requirement_facts, structure_facts
-from stepgraph.facts.outlining import is_of_records
+from stepgraph.facts.outlining import KeptChunk, ProductData
 from stepgraph.facts.product_model import ProductModel
-from stepgraph.rdf import terms
 from stepgraph.rdf.arm_graph import ArmGraph
-from stepgraph.rdf.triple_table import TripleTable
 
 Derivation: TypeAlias = Callable[[ProductModel], Iterable[str]]
 
@@ -54,16 +54,17 @@ def with_file_facts(chunks: Iterable[str], arm: Population) -> Iterator[str]:
     if not any(arm.extent(entity.lower()) for _, entities in OF_A_FILE for entity in entities):
         yield from chunks
         return
-    table = TripleTable(without=(terms.LINE, terms.MAPPED_FROM))
-    for chunk in chunks:
-        if not is_of_records(chunk):
-            table.add(chunk)
-        yield chunk
-    yield from file_facts(ArmGraph.of_triples(table))
+    data = ProductData()
+    yield from (KeptChunk.of(chunk, data) for chunk in chunks)
+    yield from (KeptChunk.of(chunk, data) for chunk in list(file_facts(ArmGraph.of_triples(data))))
 
 
 def _chunks(graph: ArmGraph, derivations: Iterable[Derivation]) -> Iterator[str]:
     model = ProductModel(graph)
     described = (triples for derive in derivations for triples in derive(model) if triples)
-    while chunk := "".join(islice(described, _NODES_IN_A_CHUNK)):
-        yield chunk
+    return iter(partial(_next_chunk, described), "")
+
+
+def _next_chunk(described: Iterator[str]) -> str:
+    with no_collection():
+        return "".join(islice(described, _NODES_IN_A_CHUNK))

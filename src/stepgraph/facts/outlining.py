@@ -5,23 +5,22 @@ from __future__ import annotations
 import os
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from pathlib import Path
 
+from stepgraph.base.collecting import no_collection
 from stepgraph.base.reaching import closure
 from stepgraph.rdf import terms
 from stepgraph.rdf.arm_graph import ArmGraph
-from stepgraph.rdf.namespaces import ARM, MIM, SG
+from stepgraph.rdf.namespaces import ARM, MIM, RDF, SG
 from stepgraph.rdf.triple_table import TripleTable, pieces, written
 
-_OF_RECORDS = "|".join(map(re.escape, (terms.LABEL, terms.LINE, terms.INSTANCE, terms.MAPPED_FROM)))
-_UNREAD_CLASSES = "View_definition_relationship|Detailed_geometric_model_element"
-_KEPT_LINE = re.compile(
-    # A record's IRI begins with that of its file, which is all that its provenance would say.
-    rf"^(?!<([^ ]*)/(?:arm|mim)/\d[^ /]* (?:{_OF_RECORDS}|{re.escape(terms.DERIVED_FROM)} <\1>))"
-    rf"(?:[^ ]++ (?!<{re.escape(MIM)}|{re.escape(terms.TYPE)} <(?:{re.escape(MIM)}|{ARM}(?:{_UNREAD_CLASSES})>)).*\n)",
-    re.MULTILINE,
-)
+_MIM = f" <{MIM}"
+_RECORD = re.compile(r"/(arm|mim)/\d[^/]*$")
+_PROVENANCE = frozenset([terms.LINE, terms.MAPPED_FROM, terms.DERIVED_FROM])
+"""A record's IRI begins with that of its file, which is all that a fact needs to know of its origin."""
+_UNWANTED = {"arm": _PROVENANCE | {terms.LABEL}, "mim": _PROVENANCE | {terms.INSTANCE}}
+_WITHIN_A_FILE = frozenset(SG + name for name in ("instance", "colour", "colouring", "layers", "bodyKind"))
 _DETAILS = (
     "Axis_placement", "Direction", "Contextual_shape_representation", "Styled_element", "Layer", "sg:Unmapped",
     "Geometric_tolerance", "Geometric_tolerance_relationship", "Geometric_dimension", "Tolerance_zone",
@@ -34,12 +33,38 @@ _VALUES = (
     "Colour",
 )  # fmt: skip
 """These stay only where something that stays refers to them."""
-_HAS_DETAILS = re.compile(rf"{re.escape(ARM)}(?:{'|'.join(_DETAILS)})>")
 
 
-def is_of_records(chunk: str) -> bool:
-    """Whether it is at MIM level only."""
-    return MIM in chunk and ARM not in chunk
+class ProductData(TripleTable):
+    """A file's triples without the MIM level and the provenance of records. Its facts and its outline both read it."""
+
+    def unwanted(self, subject: str) -> Container[str]:
+        record = _RECORD.match(subject, max(subject.rfind("/") - 4, 0))
+        return _UNWANTED[record[1]] if record else ()
+
+    def add(self, triples: str) -> None:
+        for piece in pieces(triples):
+            if MIM in piece:
+                # At MIM level every point has a list, whose cells are blank nodes.
+                starts = ("<", "_") if ARM in piece else "<"
+                piece = "\n".join(line for line in piece.split("\n") if line.startswith(starts) and _MIM not in line)
+            super().add(piece)
+
+
+class KeptChunk(str):
+    """A chunk of N-Triples that is already in `data`. Reading it twice would add a tenth to the time of `convert`."""
+
+    data: ProductData
+
+    @classmethod
+    def of(cls, triples: str, data: ProductData) -> KeptChunk:
+        data.add(triples)
+        chunk = cls(triples)
+        chunk.data = data
+        return chunk
+
+    def __reduce__(self) -> tuple[type[str], tuple[str]]:
+        return str, (str(self),)
 
 
 def outline(chunks: Iterable[str]) -> str:
@@ -54,19 +79,19 @@ class Outliner:
     """Makes an outline from chunks that are on their way elsewhere."""
 
     def __init__(self) -> None:
-        self._kept: list[str] = []
+        self._own = ProductData()
+        self._tables = {self._own: None}
 
     def passing(self, chunk: str) -> str:
-        self._kept += map(_without_records, pieces(chunk))
+        if isinstance(chunk, KeptChunk):
+            self._tables[chunk.data] = None
+        else:
+            self._own.add(chunk)
         return chunk
 
     def outline(self) -> str:
-        kept, self._kept = self._kept, []
-        if not any(map(_HAS_DETAILS.search, kept)):
-            return "".join(kept)
-        table = TripleTable(kept)
-        kept.clear()
-        return "".join(_without_details(table))
+        with no_collection():
+            return "".join([lines for table in self._tables for lines in _without_details(table)])
 
 
 def path_triple(file: str, path: Path | None) -> str:
@@ -76,28 +101,29 @@ def path_triple(file: str, path: Path | None) -> str:
     return f"<{file}> <{SG}path> {terms.string(os.fsencode(path.resolve()).decode(errors='backslashreplace'))} .\n"
 
 
-def _without_records(chunk: str) -> str:
-    if is_of_records(chunk):
-        lines = chunk.split("\n")
-        chunk = "".join(line + "\n" for line in lines if line[:1] == "<" and (SG in line or terms.LABEL in line))
-    return "".join([line[0] for line in _KEPT_LINE.finditer(chunk)])
-
-
 def _without_details(table: TripleTable) -> Iterator[str]:
+    leaving = _details(table)
+    for property_ in table.properties():
+        if property_ not in _WITHIN_A_FILE:
+            staying = (pair for pair in table.pairs(property_) if pair[0] not in leaving)
+            yield "".join([f"{written(node)} <{property_}> {written(value)} .\n" for node, value in staying])
+
+
+def _details(table: TripleTable) -> set[str]:
+    """With the values that only they refer to."""
     graph = ArmGraph.of_triples(table)
     details = {node for entity in _DETAILS for node in graph.nodes(entity)}
     details.update(graph.column("shape_representing_relationship").values())
     for attribute in ("described_element", "property"):
         details.update([node for node, about in graph.column(attribute).items() if about in details])
+    values = {node for entity in _VALUES for node in graph.nodes(entity)}
+    for name in (RDF + "first", RDF + "value", SG + "rank"):
+        values.update(node for node, _ in table.pairs(name) if node[0] == "_")
+    values.difference_update(details, graph.nodes("Geometric_placement_operation"))
     refers_to: dict[str, list[str]] = defaultdict(list)
     for property_ in table.properties():
-        for node, value in table.pairs(property_):
-            refers_to[node].append(value)
-    values = {node for entity in _VALUES for node in graph.nodes(entity)}
-    values.difference_update(graph.nodes("Geometric_placement_operation"))
-    roots = [node for node in refers_to if node not in details and node not in values and node[0] != "_"]
-    staying = closure(roots, lambda node: [v for v in refers_to[node] if v in refers_to and v not in details])
-    for property_ in table.properties():
-        for node, value in table.pairs(property_):
-            if node in staying:
-                yield f"{written(node)} <{property_}> {written(value)} .\n"
+        for node, value in () if property_ in _WITHIN_A_FILE else table.pairs(property_):
+            if value in values and node not in details:
+                refers_to[node].append(value)
+    needed = closure(refers_to.keys() - values, lambda node: refers_to.get(node, ()))
+    return details | (values - needed)

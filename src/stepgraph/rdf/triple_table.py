@@ -21,7 +21,9 @@ def pieces(triples: str) -> Iterator[str]:
 
 def plain(node: str) -> str:
     """The text of a literal, and otherwise the IRI or blank node as it is."""
-    return terms.split_literal(node)[0] if node[0] == '"' else node
+    if node[0] != '"':
+        return node
+    return terms.split_literal(node)[0] if "\\" in node else node[1 : node.rindex('"')]
 
 
 def written(node: str) -> str:
@@ -31,27 +33,28 @@ def written(node: str) -> str:
 class TripleTable:
     """An IRI is kept without its brackets, and any other term as N-Triples has it. Each is kept only once."""
 
-    def __init__(self, chunks: Iterable[str] = (), *, without: Container[str] = ()) -> None:
-        """`without` has the properties to leave out, in brackets."""
-        self._without = without
+    def __init__(self, chunks: Iterable[str] = ()) -> None:
         self._terms: dict[str, str] = {}
         self._columns: dict[str, list[str]] = defaultdict(list)
         for chunk in chunks:
             self.add(chunk)
 
+    def unwanted(self, subject: str) -> Container[str]:
+        """The properties of this subject to leave out, in brackets."""
+        return ()
+
     def add(self, triples: str) -> None:
         """The terms of a line are one blank apart, as stepgraph and Oxigraph write them."""
-        columns, without, shared = self._columns, self._without, self._terms.setdefault
+        columns, shared = self._columns, self._terms.setdefault
         previous = node = ""
+        unwanted: Container[str] = ()
         for piece in pieces(triples):
-            for line in piece.split("\n"):
-                if line:
-                    subject, property_, value = line.split(" ", 2)
-                    if property_ in without:
-                        continue
-                    if subject != previous:
-                        previous, node = subject, subject.strip("<>")
-                        node = shared(node, node)
+            for line in filter(None, piece.split("\n")):
+                subject, property_, value = line.split(" ", 2)
+                if subject != previous:
+                    previous, node, unwanted = subject, subject.strip("<>"), self.unwanted(subject)
+                    node = shared(node, node)
+                if property_ not in unwanted:
                     value = value[1:-3] if value[0] == "<" else value[:-2]
                     columns[property_] += node, shared(value, value)
 

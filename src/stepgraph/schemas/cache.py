@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import gc
 import hashlib
 import json
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
 from stepgraph import express
+from stepgraph.base.collecting import no_collection
 from stepgraph.base.errors import InputError, LimitError
 from stepgraph.base.options import Options
 from stepgraph.base.text import atomic_write
@@ -49,25 +49,13 @@ def load(
     every = [*texts, *additions]
     entry = cache_folder(options) / f"{_key(every, [name, len(additions), options.limits.nesting, tested])}.schema"
     files = tuple(text.file for text in every)
-    with _no_collection():
+    with no_collection():
         if schema := _read(entry, files, options):
             return schema
         try:
             return _build(texts, additions, name, options, entry, tested)
         except RecursionError:
             raise LimitError("this schema is nested more deeply than Python can follow", files[-1]) from None
-
-
-@contextmanager
-def _no_collection() -> Iterator[None]:
-    """Pauses the garbage collector, which doubles the time to build a syntax tree and finds nothing in it."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 @cache
