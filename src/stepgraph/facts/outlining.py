@@ -6,6 +6,7 @@ import os
 import re
 from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator
+from itertools import islice
 from pathlib import Path
 
 from stepgraph.base.collecting import no_collection
@@ -21,6 +22,7 @@ _PROVENANCE = frozenset([terms.LINE, terms.MAPPED_FROM, terms.DERIVED_FROM])
 """A record's IRI begins with that of its file, which is all that a fact needs to know of its origin."""
 _UNWANTED = {"arm": _PROVENANCE | {terms.LABEL}, "mim": _PROVENANCE | {terms.INSTANCE}}
 _WITHIN_A_FILE = frozenset(SG + name for name in ("instance", "colour", "colouring", "layers", "bodyKind"))
+_LINES_AT_ONCE = 2000
 _DETAILS = (
     "Axis_placement", "Direction", "Contextual_shape_representation", "Styled_element", "Layer", "sg:Unmapped",
     "Geometric_tolerance", "Geometric_tolerance_relationship", "Geometric_dimension", "Tolerance_zone",
@@ -90,8 +92,13 @@ class Outliner:
         return chunk
 
     def outline(self) -> str:
+        # Python grows this text in place, whereas joining would need its memory twice.
+        text = ""
         with no_collection():
-            return "".join([lines for table in self._tables for lines in _without_details(table)])
+            for table in self._tables:
+                for lines in _without_details(table):
+                    text += lines
+        return text
 
 
 def path_triple(file: str, path: Path | None) -> str:
@@ -105,8 +112,9 @@ def _without_details(table: TripleTable) -> Iterator[str]:
     leaving = _details(table)
     for property_ in table.properties():
         if property_ not in _WITHIN_A_FILE:
-            staying = (pair for pair in table.pairs(property_) if pair[0] not in leaving)
-            yield "".join([f"{written(node)} <{property_}> {written(value)} .\n" for node, value in staying])
+            pairs = (pair for pair in table.pairs(property_) if pair[0] not in leaving)
+            while some := list(islice(pairs, _LINES_AT_ONCE)):
+                yield "".join([f"{written(node)} <{property_}> {written(value)} .\n" for node, value in some])
 
 
 def _details(table: TripleTable) -> set[str]:
