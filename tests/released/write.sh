@@ -6,7 +6,7 @@ archive=$(realpath -m "$1")
 folder=/tmp/stepgraph-release
 mkdir "$folder" "$folder/inputs" "$folder/answers"
 trap 'rm -r "$folder"' EXIT
-cp examples/{pump,pump-faulty,bracket,requirements-arm}.stp "$folder/inputs"
+cp examples/{pump,pump-faulty,bracket,flange,requirements-arm}.stp "$folder/inputs"
 cp -r examples/own-module "$folder"
 python - > "$folder/iris.txt" <<'END'
 from pathlib import Path
