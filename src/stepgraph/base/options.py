@@ -4,21 +4,32 @@ from __future__ import annotations
 
 import logging
 import os
+import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, cast
 
 from stepgraph.base.errors import Diagnostic
 from stepgraph.base.limits import Limits
 
+if TYPE_CHECKING:
+    import rdflib
+
 PathLike: TypeAlias = str | os.PathLike[str]
-Inputs: TypeAlias = PathLike | Iterable[PathLike]
-"""Part 21 files, RDF files, folders of them, or `-` for standard input."""
+Input: TypeAlias = "PathLike | rdflib.Graph"
+Inputs: TypeAlias = "Input | Iterable[Input]"
+"""Files, folders of Part 21 and RDF files, `-` for standard input, or rdflib graphs. Together they are one dataset."""
 
 
 def several(given: PathLike | Iterable[PathLike]) -> tuple[PathLike, ...]:
     """Where several paths are taken, a lone string is one path and not a sequence of letters."""
     return (given,) if isinstance(given, str | os.PathLike) else tuple(given)
+
+
+def each_input(given: Inputs) -> tuple[Input, ...]:
+    """A lone graph, likewise, is one input and not a sequence of triples."""
+    is_graph = "rdflib" in sys.modules and isinstance(given, sys.modules["rdflib"].Graph)
+    return (cast("Input", given),) if is_graph else several(cast("PathLike", given))
 
 
 def _log_warning(warning: Diagnostic) -> None:

@@ -87,7 +87,8 @@ def command(
     from stepgraph import validation
     from stepgraph.part21.overwriting import write_output
     from stepgraph.validation import reports
-    from stepgraph.validation.checking import check_job, run_check
+    from stepgraph.validation.check_job import check_job
+    from stepgraph.validation.checking import run_check
 
     if baseline and write_baseline:
         raise typer.BadParameter(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from pathlib import PurePath
 from typing import Any, NamedTuple
@@ -39,9 +40,12 @@ class BuiltInstance(GraphInstance):
 class BuiltDocument(Document):
     """A reader subclasses it, and calls `add` in its constructor or, if it `refers_to_others`, in `link_together`."""
 
+    is_reference_data = True
+
     def __init__(self, source: Source, data: bytes, options: Options) -> None:
         super().__init__(source, options, hashlib.sha256(data).hexdigest())
-        self.model = schemas.select([], options, level="arm")
+        # The ARM is its whole schema, so its check is a full one.
+        self.model = replace(schemas.select([], options, level="arm"), own_protocol=True)
         self.population = Population(self.model.vocabulary.schema)
         self._types: dict[str, InstanceType] = {}
         self._iris: set[str] = set()

@@ -39,12 +39,25 @@ def base_of(options: Options) -> str:
     return base if base[-1] in "/#:" else base + "/"
 
 
+def facts_graph(base: str) -> str:
+    """The name of the graph that holds the facts of a dataset as a whole."""
+    return base + "derived"
+
+
 class Document(ABC):
     model: Model
     header: Header | None = None
     exchange: ExchangeFile | None = None
     refers_to_others = False
     """Whether it names what other inputs hold, and so is whole only after `link_together`."""
+    is_readable_unlinked = False
+    """Whether other inputs can refer to it even before that. Such a document is linked last."""
+    is_step_data = False
+    """Whether it holds the data of STEP files, as opposed to what people say of them."""
+    is_reference_data = False
+    """Whether it is of use to other inputs even if it has no instance, as a class library is."""
+    why_never_full = ""
+    """Why no schema could make its check a full one."""
 
     def __init__(self, source: Source, options: Options, fingerprint: str | Callable[[], str]) -> None:
         """A function in place of the fingerprint is called when an IRI is first needed."""
@@ -58,6 +71,8 @@ class Document(ABC):
         """Those of the warnings that tell of a record with a syntax fault, which a check reports as a violation."""
         self.faults: list[Diagnostic] = []
         """Those of the warnings that tell of a statement which could not be used; a check reports them likewise."""
+        self.dead_links: dict[str, Diagnostic] = {}
+        """Those of the faults that tell of a reference to nothing, by the IRI that it names."""
 
     @classmethod
     def link_together(cls, documents: Sequence[Self], others: OtherInputs) -> None:
@@ -121,6 +136,39 @@ class Document(ABC):
 
     def link_sections(self) -> LinkSections:
         return LinkSections({}, {})
+
+    def syntax_faults(self) -> Sequence[InputError]:
+        """Of the records that could not be read."""
+        return ()
+
+    def syntax_warnings(self) -> list[Diagnostic]:
+        """Its warnings about its text, as opposed to those about its schema, its mapping or its `faults`."""
+        others = {warning.message for warning in (*self.model.warnings, *self.faults)}
+        return [warning for warning in self.warnings if warning.message not in others]
+
+    def record_count(self) -> int:
+        """How many things it has that are instances or look like them, at the level that it is written at."""
+        records = self.arm if self.mim is None else self.mim
+        return sum(records.counts().values() if records else ()) + self.passed_over().total()
+
+    def keywords(self, instance: Instance) -> tuple[str, ...]:
+        """The entities that its record names."""
+        type_ = instance.type
+        return (
+            *(entity.name for entity in (type_.entities if len(type_.leaves) > 1 else type_.leaves)),
+            *type_.unknown,
+        )
+
+    def description(self) -> str:
+        """What a store needs of its own node, where its triples lack that."""
+        return ""
+
+    def outline(self) -> str:
+        """Those of its triples that other inputs, and the facts of a dataset, can depend on."""
+        return facts.outline(self.outlined_triples())
+
+    def outlined_triples(self) -> Iterator[str]:
+        return self.triples("arm" if self.arm_vocabulary else "mim")
 
     def passed_over(self) -> Counter[tuple[str, str]]:
         """How many things look like instances but are in no population, by what they are and why."""

@@ -1,25 +1,144 @@
-"""Reads the inputs of one run."""
+"""Makes one dataset of inputs that are given together: links those that refer to others, and derives the facts.
+
+An input that stands alone is done with as soon as it has been read, wherever that is, and only its outline is kept.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Generator, Iterable, Sequence
+from contextlib import closing
+from dataclasses import replace
+from functools import partial
+from typing import TypeVar
 
+from stepgraph import facts
 from stepgraph.base.errors import InputError
-from stepgraph.base.options import Inputs, Options, PathLike
-from stepgraph.documents.document import Document
+from stepgraph.base.options import Input, Inputs, Options, without_callbacks
+from stepgraph.base.progress import task
+from stepgraph.documents import batch
+from stepgraph.documents.document import Document, base_of, facts_graph
+from stepgraph.documents.other_inputs import Describe, OtherInputs
 from stepgraph.documents.readers import read
-from stepgraph.documents.sources import sources
+from stepgraph.documents.sources import Source, sources
+from stepgraph.rdf.arm_graph import ArmGraph
+
+T = TypeVar("T")
 
 
-def read_all(inputs: Inputs, options: Options) -> Iterator[Document]:
+class Linking:
+    def __init__(self, options: Options, describe: Describe | None = None) -> None:
+        """Without `describe`, a file is read again if a link leads to one of its nodes that its outline lacks."""
+        self.graph = facts_graph(base_of(options))
+        self.outlines: list[str] = []
+        self.waiting: list[Document] = []
+        """The inputs that refer to others."""
+        self._options = options
+        self._describe = describe or self._read_again
+        self._sources: list[tuple[Source, str]] = []
+
+    def run(
+        self,
+        work: Callable[[Document], T],
+        inputs: Sequence[Source],
+        *,
+        jobs: int = 1,
+        scheduler: str | None = None,
+        task: str = "Reading",
+        journal: batch.Journal | None = None,
+    ) -> Generator[batch.Outcome[T], None, None]:
+        """As `batch.run`, for the inputs that stand alone. The caller gives each one's outline to `add`."""
+        held: list[Document] | None = [] if min(jobs, len(inputs)) == 1 and not scheduler else None
+        alone = partial(_unless_it_refers, work, held)
+        outcomes = batch.run(alone, inputs, self._options, jobs=jobs, scheduler=scheduler, task=task, journal=journal)
+        with closing(outcomes):
+            for outcome in outcomes:
+                if outcome.error or outcome.value is not None:
+                    yield batch.Outcome(outcome.source, outcome.value, outcome.error)
+                else:
+                    # A worker has passed its warnings on, but cannot pass on the document.
+                    self.wait(held.pop() if held else read(outcome.source, without_callbacks(self._options)))
+
+    def wait(self, document: Document) -> None:
+        document.options = replace(
+            document.options, on_warning=self._options.on_warning, on_progress=self._options.on_progress
+        )
+        self.waiting.append(document)
+
+    def add(self, outline: str, source: Source | None = None) -> None:
+        self.outlines.append(outline)
+        if source:
+            self._sources.append((source, outline))
+
+    def link(self) -> list[Document]:
+        """Call it once, when all outlines are there. It gives the inputs that were waiting, now whole."""
+        kinds = sorted(dict.fromkeys(map(type, self.waiting)), key=lambda kind: kind.is_readable_unlinked)
+        outlines = {each: each.outline() if each.is_readable_unlinked else "" for each in self.waiting}
+        for kind in kinds:
+            own = [document for document in self.waiting if type(document) is kind]
+            with task(self._options, "Linking"):
+                others = OtherInputs([*self.outlines, *outlines.values()], self._describe, self._options.limits)
+                kind.link_together(own, others)
+                outlines |= {document: document.outline() for document in own}
+        self.outlines += outlines.values()
+        return self.waiting
+
+    def facts(self) -> list[str]:
+        """Chunks of N-Triples, for `graph`."""
+        with task(self._options, "Deriving facts"):
+            return list(facts.dataset_facts(ArmGraph.of_triples(self.outlines)))
+
+    def _read_again(self, terms: Sequence[str]) -> str:
+        files, starts = {term.rsplit("/", 2)[0] + "> " for term in terms}, tuple(term + " " for term in terms)
+        holders = (source for source, outline in self._sources if any(file in outline for file in files))
+        chunks = (chunk for source in holders for chunk in read(source, without_callbacks(self._options)).triples())
+        return "".join(line + "\n" for chunk in chunks for line in chunk.split("\n") if line.startswith(starts))
+
+
+def _unless_it_refers(
+    work: Callable[[Document], T], held: list[Document] | None, source: Source, options: Options
+) -> T | None:
+    document = read(source, options)
+    if not document.refers_to_others:
+        return work(document)
+    if held is not None:
+        held.append(document)
+    return None
+
+
+def linked(documents: Iterable[Document], options: Options) -> Linking:
+    """For documents that are all in memory."""
+    linking = Linking(options)
+    for document in documents:
+        if document.refers_to_others:
+            linking.waiting.append(document)
+        else:
+            linking.add(document.outline(), document.source)
+    linking.link()
+    return linking
+
+
+def read_all(inputs: Inputs, options: Options) -> list[Document]:
+    """Each input, with its references to the others resolved."""
     found = sources(inputs, options)
-    for done, source in enumerate(found, 1):
-        yield read(source, options)
-        options.on_progress("Reading", done, len(found))
+    documents = []
+    for source in found:
+        documents.append(read(source, options))
+        options.on_progress("Reading", len(documents), len(found))
+    if any(document.refers_to_others for document in documents):
+        linked(documents, options)
+    return documents
 
 
-def read_one(input_: PathLike, options: Options) -> Document:
+def read_alone(source: Source, options: Options) -> Document:
+    """As a dataset by itself, in which a reference to another input leads nowhere."""
+    document = read(source, options)
+    if document.refers_to_others:
+        linked([document], options)
+    return document
+
+
+def read_one(input_: Input, options: Options) -> Document:
     found = sources(input_, options)
     if len(found) != 1:
         raise InputError(f"one file is needed here, but the folder holds {len(found)}", str(input_))
-    return read(found[0], options)
+    return read_alone(found[0], options)

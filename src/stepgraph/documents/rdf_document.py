@@ -3,37 +3,43 @@
 from __future__ import annotations
 
 import hashlib
-from collections import Counter
-from collections.abc import Iterator
+from collections import ChainMap, Counter
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
+from typing import Self, cast
 
 from stepgraph import schemas
 from stepgraph.base.errors import Diagnostic, InputError
 from stepgraph.base.options import Options
 from stepgraph.base.progress import task
 from stepgraph.base.text import decode_text
-from stepgraph.documents.document import Document
+from stepgraph.documents.document import Document, facts_graph
 from stepgraph.documents.external_references import link_sections_in
-from stepgraph.documents.file_node import FILE_CLASS, FILE_SCHEMA, header_of
+from stepgraph.documents.file_node import FILE_CLASS, FILE_SCHEMA, SCHEMA_USED, header_of, plain_file_triples
 from stepgraph.documents.links import link_triples
+from stepgraph.documents.other_inputs import OtherInputs
+from stepgraph.documents.rdf_links import LinkResolver, outward_terms
 from stepgraph.documents.sources import Source
 from stepgraph.express.instances import Instance, Population
 from stepgraph.part21 import LinkSections
 from stepgraph.rdf import terms
 from stepgraph.rdf.completion import complete, state
 from stepgraph.rdf.decoder import Decoder
-from stepgraph.rdf.namespaces import ARM, HOME, MIM
-from stepgraph.rdf.nodes import Nodes
+from stepgraph.rdf.namespaces import ARM, DEFAULT_BASE, HOME, MIM, OWL, RDFS, SG
+from stepgraph.rdf.nodes import MissingNode, Nodes
 from stepgraph.rdf.rdf_reading import Subjects, format_of, parse_triples, tabulate, untabulate
 from stepgraph.rdf.vocabulary import Vocabulary
 from stepgraph.rdf.writing import Format
 
 _OTHER_SCHEMAS = f"<{HOME}schema/"
 _SCHEMA_TERMS = (f"<{ARM}", f"<{MIM}", _OTHER_SCHEMAS)
+_OF_CLASS_LIBRARIES = (f"<{OWL}Class>", f"<{RDFS}Class>", f"<{RDFS}subClassOf>", "/skos/core#")
 _PIECE = 1 << 16
 
 
 class RdfDocument(Document):
+    is_readable_unlinked = True
+
     def __init__(self, source: Source, data: bytes, options: Options) -> None:
         text, about_encoding = decode_text(data, source.name, options.encoding)
         if not text or text.isspace():
@@ -45,22 +51,67 @@ class RdfDocument(Document):
             self._read(text, format_of(source.name, data) or "turtle")
 
     def _read(self, text: str, format_: Format) -> None:
-        options = self.options
-        triples, graphs = parse_triples(text, format_, self.name, self.iri + "/", options.limits)
-        stem = Nodes(self.iri, "arm").blank
-        self._subjects = self._name_blank_instances(tabulate(triples, stem + "rdf"))
+        triples, graphs = parse_triples(text, format_, self.name, self.iri + "/", self.options.limits)
+        self._subjects = self._tabulated(triples)
         files = {s: d for s, d in self._subjects.items() if FILE_CLASS in d.get(terms.TYPE, ())}
-        if len(graphs - {subject[1:-1] for subject in files}) > 1:
+        if len(graphs - {subject[1:-1] for subject in files} - {g for g in graphs if g.endswith(facts_graph(""))}) > 1:
             self.warn(Diagnostic(f"its {len(graphs)} named graphs are read as one"))
         self._file_names = {s[1:-1]: name for s, d in files.items() for name in _texts(d.get(terms.LABEL, []))}
-        if len(files) == 1:
-            self.header = header_of(next(iter(files.values())), self.name, options.limits)
-        classes = {class_ for d in self._subjects.values() for class_ in d.get(terms.TYPE, ())}
-        self.model = self._select(classes, [t for d in files.values() for t in _texts(d.get(FILE_SCHEMA, []))])
+        step_files = [description for description in files.values() if SCHEMA_USED in description]
+        if len(step_files) == 1:
+            self.header = header_of(step_files[0], self.name, self.options.limits)
+        self._classes = {class_ for d in self._subjects.values() for class_ in d.get(terms.TYPE, ())}
+        self.model = self._select(self._classes, [t for d in files.values() for t in _texts(d.get(FILE_SCHEMA, []))])
         self.nodes = Nodes(self.iri, self.model.vocabulary.level, is_source=False)
+        # A relative IRI and the default base serve under any base, so one file can be queried, served and published.
+        self._bases = list(dict.fromkeys([self.base, DEFAULT_BASE, self.iri + "/"]))
+        self._outward = outward_terms(triples, self._subjects, self._bases)
+        self._decode_levels({})
+        self._outward += [term for term in self._undescribed() if term not in self._outward]
+        self.refers_to_others = bool(self._outward) and self.arm_vocabulary is not None
+        self.is_step_data = bool(step_files) and not self.refers_to_others
+        self.is_reference_data = self.refers_to_others or any(term in triples for term in _OF_CLASS_LIBRARIES)
+        self._stated = triples if self.refers_to_others else ""
+        if self.mim is None:
+            self.why_never_full = (
+                "The graph holds only ARM data. For a full check, give the STEP file that it was made from."
+            )
+
+    def _tabulated(self, triples: str) -> Subjects:
+        return self._name_blank_instances(tabulate(triples, Nodes(self.iri, "arm").blank + "rdf"))
+
+    def _decode_levels(self, outside: Mapping[str, Instance]) -> None:
         is_mim = self.model.vocabulary.level == "mim"
-        self._mim = self._decode(self.model.vocabulary, classes, None) if is_mim else None
-        self._arm = self._decode(self.arm_vocabulary, classes, self._mim) if self.arm_vocabulary else None
+        self._mim = self._decode(self.model.vocabulary, {}) if is_mim else None
+        below = ChainMap(self._mim.instances, cast("dict[str, Instance]", outside)) if self._mim else outside
+        self._arm = self._decode(self.arm_vocabulary, below) if self.arm_vocabulary else None
+
+    def _undescribed(self) -> Iterator[str]:
+        """The values of attributes that are no instance here. A STEP file's lost record is in no other input either."""
+        for term, outsider in self._arm.outsiders.items() if self._arm else ():
+            is_record = isinstance(outsider, MissingNode) and "/mim/" in term
+            classes = self._subjects[term][terms.TYPE]
+            stands_for_record = terms.UNMAPPED_CLASS in classes or terms.INSTANCE in self._subjects[term]
+            if term[0] == "<" and not (is_record or stands_for_record or term.startswith(_SCHEMA_TERMS)):
+                yield term
+
+    @classmethod
+    def link_together(cls, documents: Sequence[Self], others: OtherInputs) -> None:
+        for document in documents:
+            document._link_to(others)
+
+    def _link_to(self, others: OtherInputs) -> None:
+        """It is decoded again, since what it derives and lacks depends on what the links reach."""
+        assert self.arm_vocabulary
+        self._subjects = self._tabulated(self._stated)
+        resolver = LinkResolver(self._subjects, self.arm_vocabulary, others, self._bases)
+        for term, message in resolver.resolve(self._outward).items():
+            self.fault(message)
+            self.dead_links[term[1:-1]] = self.faults[-1]
+        for message in resolver.ambiguous:
+            self.warn(Diagnostic(message))
+        self._decode_levels(others.instances(self.arm_vocabulary))
+        vars(self).pop("arm", None)
 
     def _name_blank_instances(self, subjects: Subjects) -> Subjects:
         """A finding and a page need an IRI to point to."""
@@ -87,11 +138,11 @@ class RdfDocument(Document):
             self.warn(warning)
         return model
 
-    def _decode(self, vocabulary: Vocabulary, classes: set[str], below: Decoder | None) -> Decoder | None:
-        if not any(class_.startswith("<" + vocabulary.namespace) for class_ in classes):
+    def _decode(self, vocabulary: Vocabulary, below: Mapping[str, Instance]) -> Decoder | None:
+        if not any(class_.startswith("<" + vocabulary.namespace) for class_ in self._classes):
             return None
         limits = self.options.limits
-        decoder = Decoder(self._subjects, vocabulary, self.name, limits, below.instances if below else None)
+        decoder = Decoder(self._subjects, vocabulary, self.name, limits, below)
         decoder.decode()
         for contradiction in complete(self._subjects, decoder, self.nodes, limits):
             self.warn(Diagnostic(contradiction))
@@ -139,6 +190,12 @@ class RdfDocument(Document):
         """The STEP file and line that the graph gives for it; otherwise the graph's own name."""
         original = self._file_names.get(instance.file or "")
         return (original, instance.line) if original else (self.name, None)
+
+    def sheet_of(self, instance: Instance) -> str:
+        return "".join(_texts(self._subjects.get(f"<{instance.key}>", {}).get(f"<{SG}sheet>", []))[:1])
+
+    def description(self) -> str:
+        return plain_file_triples(self.iri, self.name)
 
     def link_sections(self) -> LinkSections:
         return link_sections_in(self._subjects)

@@ -13,13 +13,17 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
+from typing import TYPE_CHECKING
 
 from stepgraph import part21
 from stepgraph.base import text
 from stepgraph.base.errors import Diagnostic, InputError, StepgraphError
 from stepgraph.base.limits import Limits
-from stepgraph.base.options import Inputs, Options
+from stepgraph.base.options import Inputs, Options, each_input
 from stepgraph.base.text.files import reason_for
+
+if TYPE_CHECKING:
+    import rdflib
 
 STANDARD_INPUT = "<stdin>"
 _ENDING = re.compile(
@@ -62,16 +66,20 @@ class Source:
 
 def sources(inputs: Inputs, options: Options, *, exclude: Path | None = None) -> list[Source]:
     """Each file once, in the order given. `exclude` is the job's output, which a folder may hold from a run before."""
-    names = [os.fspath(inputs)] if isinstance(inputs, str | os.PathLike) else [os.fspath(name) for name in inputs]
+    given = each_input(inputs)
+    names = [os.fspath(name) if isinstance(name, str | os.PathLike) else name for name in given]
     if not names:
         raise InputError("no input was given")
-    if "" in names:
+    if any(isinstance(name, str) and not name for name in names):
         # As a path it would mean the current folder, but it comes from a shell variable that is not set.
         raise InputError("the name of an input is empty")
     excluded = os.path.realpath(exclude) if exclude else None
     found: dict[str, Source] = {}
     for name in names:
-        if name == "-":
+        if not isinstance(name, str):
+            label = f"<graph {len(found) + 1}>" if len(names) > 1 else "<graph>"
+            found[label] = Source(label, data=_triples_of(name, label))
+        elif name == "-":
             found[name] = found.get(name) or _standard_input(options.limits)
         elif os.path.isdir(name):  # noqa: PTH112  Path.is_dir raises where it may not look.
             for path, fault in _files_in(Path(name), options):
@@ -82,7 +90,7 @@ def sources(inputs: Inputs, options: Options, *, exclude: Path | None = None) ->
         else:
             found.setdefault(os.path.realpath(name), _source(Path(name), options.limits))
     if not found:
-        raise InputError("the folder holds no STEP or RDF file but the output", names[0])
+        raise InputError("the folder holds no STEP or RDF file but the output", str(names[0]))
     return _number_copies(list(found.values()), options)
 
 
@@ -93,6 +101,20 @@ def _source(path: Path, limits: Limits, fault: str | None = None) -> Source:
     with suppress(OSError):  # Reading it will report the cause.
         is_pipe = path.is_fifo() or path.is_char_device()
     return Source(name, data=text.read_bytes(path, limits)) if is_pipe else Source(name, path, fault=fault)
+
+
+def _triples_of(graph: rdflib.Graph, label: str) -> bytes:
+    """Sorted, so that a graph has the same IRI in every run."""
+    import rdflib
+
+    if not isinstance(graph, rdflib.Graph):
+        raise TypeError(f"an input is a path or an rdflib graph, not {type(graph).__name__}")
+    if isinstance(graph, rdflib.ConjunctiveGraph):
+        quads, graph = graph.quads(), rdflib.Graph()
+        graph += (quad[:3] for quad in quads)
+    if not graph:
+        raise InputError("the graph is empty", label)
+    return b"\n".join(sorted(graph.serialize(format="nt", encoding="utf-8").splitlines())) + b"\n"
 
 
 def _standard_input(limits: Limits) -> Source:

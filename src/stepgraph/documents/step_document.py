@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import PurePath
 
 from stepgraph import part21, schemas
-from stepgraph.base.errors import Diagnostic, LimitError
+from stepgraph.base.errors import Diagnostic, InputError, LimitError
 from stepgraph.base.options import Options
 from stepgraph.base.progress import task
 from stepgraph.base.wording import counted
@@ -28,6 +28,7 @@ _MOST_FAULTS_NAMED = 10
 class StepDocument(Document):
     exchange: part21.ExchangeFile
     header: part21.Header
+    is_step_data = True
 
     def __init__(self, source: Source, data: bytes, options: Options) -> None:
         with task(options, f"Reading {source.name}") as step:
@@ -63,6 +64,19 @@ class StepDocument(Document):
 
     def link_sections(self) -> part21.LinkSections:
         return self.exchange.link_sections()
+
+    def syntax_faults(self) -> Sequence[InputError]:
+        return self.exchange.check_syntax()
+
+    def syntax_warnings(self) -> list[Diagnostic]:
+        told = {warning.message for warning in self.exchange.diagnostics}
+        return [warning for warning in self.warnings if warning.message in told]
+
+    def record_count(self) -> int:
+        return len(self.exchange)
+
+    def keywords(self, instance: Instance) -> tuple[str, ...]:
+        return super().keywords(instance) if instance.number is None else self.exchange.keywords(instance.number)
 
     def passed_over(self) -> Counter[tuple[str, str]]:
         count = len(self.exchange.external_references)

@@ -1,7 +1,7 @@
 """Checks documents against their schema's rules, the advice and a user's own shapes."""
 
 from stepgraph.validation.baseline import write_baseline
-from stepgraph.validation.checking import check, check_document
+from stepgraph.validation.checking import check, check_document, check_sources
 from stepgraph.validation.report import CheckedFile, Finding, NotChecked, Report, verdict_words
 from stepgraph.validation.triples import report_triples
 
@@ -12,6 +12,7 @@ __all__ = [
     "Report",
     "check",
     "check_document",
+    "check_sources",
     "report_triples",
     "verdict_words",
     "write_baseline",

@@ -15,7 +15,7 @@ from stepgraph.express.instances import Instance, Population, instances_in
 from stepgraph.rdf import terms
 from stepgraph.rdf.namespaces import ARM, DEFAULT_BASE, SG, SH
 from stepgraph.rdf.rdf_reading import Description, parse_triples, tabulate
-from stepgraph.rdf.shacl.shape import Kind
+from stepgraph.rdf.shacl.shape import Kind, Severity
 from stepgraph.rdf.writing import oxigraph_format
 from stepgraph.validation.advice_screens import SCREENS, Paths, Screen, screened
 from stepgraph.validation.confirming import difference, sample_of, settle
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
     from stepgraph.validation.pyshacl_validator import Validator
 
+_FILE = "advice.ttl"
 _VARIABLE = re.compile(r"\{[?$](\w+)\}")
 _LONG_CYCLE = 200
 
@@ -40,6 +41,7 @@ class Advice:
     iri: str
     rule: str
     kind: Kind
+    severity: Severity
     targets: tuple[str, ...]
     reads: tuple[str, ...]
     """The further entities whose instances its query looks at."""
@@ -55,8 +57,8 @@ class Advice:
 
 
 @cache
-def _turtle() -> str:
-    return (SHAPES / "advice.ttl").read_text(encoding="utf-8")
+def _turtle(file: str) -> str:
+    return (SHAPES / file).read_text(encoding="utf-8")
 
 
 def _texts(description: Description, property_: str) -> list[str]:
@@ -70,9 +72,13 @@ def _screens(shape: Description) -> Iterator[Screen]:
         yield from (Screen(test, tuple(paths.split()), pattern) for paths in _texts(shape, SG + test))
 
 
-@cache
 def all_advice() -> list[Advice]:
-    subjects = tabulate(parse_triples(_turtle(), "turtle", "advice.ttl", DEFAULT_BASE, Limits())[0], "_:b")
+    return shapes_in(_FILE)
+
+
+@cache
+def shapes_in(file: str) -> list[Advice]:
+    subjects = tabulate(parse_triples(_turtle(file), "turtle", file, DEFAULT_BASE, Limits())[0], "_:b")
     found = []
     for subject, shape in subjects.items():
         if terms.RULE in shape:
@@ -81,6 +87,7 @@ def all_advice() -> list[Advice]:
                 iri=subject[1:-1],
                 rule=_texts(shape, SG + "rule")[0],
                 kind=cast("Kind", _texts(shape, SG + "kind")[0]),
+                severity="warning" if f"<{SH}Warning>" in shape.get(f"<{SH}severity>", ()) else "violation",
                 targets=tuple(_texts(shape, SH + "targetClass")),
                 reads=tuple(_texts(shape, SG + "reads")),
                 follows=tuple(path for paths in _texts(shape, SG + "follows") for path in paths.split()),
@@ -96,10 +103,10 @@ def all_advice() -> list[Advice]:
 
 
 @cache
-def _validator() -> Validator:
+def validator_of(file: str) -> Validator:
     from stepgraph.validation.pyshacl_validator import Validator
 
-    return Validator(_turtle())
+    return Validator(_turtle(file))
 
 
 def advise(graph: LevelGraph, engine: Engine, wanted: Wanted) -> Iterator[tuple[Advice, Screening]]:
@@ -148,14 +155,18 @@ def _selected(
     targets = screened(targets, advice.screens, paths)
     if not targets:
         return
-    store = _excerpt(advice, graph, targets, paths)
-    messages: dict[str, list[str]] = {}
-    for row in cast("QuerySolutions", store.query(advice.select)):
-        message = _VARIABLE.sub(lambda match: getattr(row[match[1]], "value", "?"), advice.message)  # noqa: B023
-        messages.setdefault(row["this"].value, []).append(message)
+    messages = messages_by_focus(advice, _excerpt(advice, graph, targets, paths))
     for instance in targets if messages else ():
         if told := messages.get(graph.document.iri_of(instance)):
             yield instance, CandidateViolation(min(told))
+
+
+def messages_by_focus(shape: Advice, store: Store) -> dict[str, set[str]]:
+    messages: dict[str, set[str]] = {}
+    for row in cast("QuerySolutions", store.query(shape.select)):
+        message = _VARIABLE.sub(lambda match: getattr(row[match[1]], "value", "?"), shape.message)  # noqa: B023
+        messages.setdefault(row["this"].value, set()).add(message)
+    return messages
 
 
 def _excerpt(advice: Advice, graph: LevelGraph, targets: list[Instance], paths: Paths) -> Store:
@@ -178,7 +189,7 @@ def _confirm(advice: Advice, screening: Screening, graph: LevelGraph, engine: En
     is_narrow = (advice.cycle_to or advice.screens) and not is_whole
     store = _excerpt(advice, graph, found_first if is_narrow else _extents(graph, advice.targets), paths)
     iris = {graph.document.iri_of(instance): instance for instance, _ in asked if instance}
-    found = _validator().offenders(advice.iri, store, None if is_whole else list(iris))
+    found = validator_of(_FILE).offenders(advice.iri, store, None if is_whole else list(iris))
     settle(screening, asked, {(instance, "warning") for iri, instance in iris.items() if iri in found})
     missed: list[Focus] = [(graph.instances[iri], "warning") for iri in sorted(found.difference(iris))]
     if missed:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from stepgraph.documents import Document
+from stepgraph.documents.binding import FilePopulation
 from stepgraph.express.instances import Instance
 from stepgraph.schemas.schema_names import SchemaName
 from stepgraph.validation.report import NotChecked
@@ -18,7 +19,7 @@ def has_wrong_length(instance: Instance) -> bool:
 def unfit_for_bundled_arm(document: Document) -> NotChecked | None:
     """Why nothing is checked, if so. ARMs differ, and findings made with the wrong one are not faults of the file."""
     model, population = document.model, document.arm if document.mim is None else None
-    if not (model.bundled and population and document.exchange is not None and document.header):
+    if not (model.bundled and isinstance(population, FilePopulation) and document.header):
         return None
     if any(SchemaName.read(name).name in population.schema.modules for name in document.header.schemas):
         return None

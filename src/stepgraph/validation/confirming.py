@@ -110,8 +110,10 @@ class Confirmation:
 
     def _run_on_all(self, shapes: LoadedShapes, screening: Screening, store: Store, nodes: dict[str, Instance]) -> None:
         found: set[Focus] = set()
+        outside = set(map(self._graph.document.iri_of, self._graph.outside))
         for shape in shapes.of(screening):
-            found.update((nodes.get(iri), shape.severity) for iri in shapes.validator.offenders(shape.iri, store, None))
+            offenders = shapes.validator.offenders(shape.iri, store, None) - outside
+            found.update((nodes.get(iri), shape.severity) for iri in offenders)
         found = {focus for focus in found if focus[0] not in screening.excused}
         asked: list[Focus] = [*screening.candidates, *_undecided(screening)]
         missed = sorted(found.difference(asked), key=lambda focus: focus[0].key if focus[0] else "")

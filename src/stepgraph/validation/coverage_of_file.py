@@ -22,7 +22,7 @@ def why_partial(
 ) -> str:
     """Empty if every record was checked against every rule of the file's own protocol."""
     reasons = [] if document.model.own_protocol else [_about_schema(document)]
-    if not (checked_records or reasons):
+    if not (checked_records or reasons or document.is_reference_data):
         reasons.append("No record was checked.")
     if unchecked_records and not reasons:
         reasons.append(f"The schema does not cover {counted(unchecked_records, 'record')}, in whole or in part.")
@@ -46,8 +46,8 @@ def joined_reasons(reasons: Iterable[str]) -> dict[str, int]:
 
 def _about_schema(document: Document) -> str:
     model = document.model
-    if document.exchange is None and document.mim is None:
-        return "The graph holds only ARM data. For a full check, give the STEP file that it was made from."
+    if document.why_never_full:
+        return document.why_never_full
     if model.bundled:
         rules, again = "The bundled rules are only some of those of the file's protocol.", "check again"
     elif model.vocabulary.schema.entities:

@@ -28,6 +28,7 @@ class FindingMaker:
         document, instance, screening = self._document, fault.instance, fault.screening
         file, line = document.place(instance) if instance else (document.name, None)
         identity = screening.rule, fault.level, fault.severity, instance, fault.candidate.message
+        sheet = document.sheet_of(instance) if instance else ""
         finding = Finding(
             file=file,
             line=line,
@@ -37,7 +38,7 @@ class FindingMaker:
             kind=screening.kind,
             rule=screening.rule,
             severity=fault.severity,
-            message=fault.candidate.message,
+            message=f"In the sheet '{sheet}': {fault.candidate.message}" if sheet else fault.candidate.message,
             entity=repr(instance.type) if instance else None,
             express=self._text_of(screening.source),
             shape=fault.shape,
@@ -51,18 +52,18 @@ class FindingMaker:
         is_of_step_mim = fault.level == "mim" and document.model.arm is not None and not fault.is_of_user_shape
         return explained(finding, has_remark=bool(self._schema.note(finding.rule).text)) if is_of_step_mim else finding
 
-    def of_syntax(self, diagnostic: Diagnostic, severity: Severity) -> Finding:
+    def of_text(self, diagnostic: Diagnostic, rule: str, severity: Severity) -> Finding:
         level = self._document.model.vocabulary.level
         return Finding(
             file=self._document.name,
             line=diagnostic.line,
             focus=self._document.iri,
             level=level,
-            kind="syntax",
-            rule=SYNTAX_RULE,
+            kind="syntax" if rule == SYNTAX_RULE else "structure",
+            rule=rule,
             severity=severity,
             message=diagnostic.message,
-            fingerprint=self._fingerprints.of(SYNTAX_RULE, level, severity, None, diagnostic.message),
+            fingerprint=self._fingerprints.of(rule, level, severity, None, diagnostic.message),
             _input_iri=self._document.iri,
         )
 

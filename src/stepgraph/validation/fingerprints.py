@@ -80,7 +80,7 @@ class FirstFingerprints(Fingerprints):
     def __init__(self, document: Document) -> None:
         vocabulary = document.model.vocabulary
         super().__init__(vocabulary.schema)
-        self._exchange = document.exchange
+        self._keywords = document.keywords
         bundled = bundled_with((), vocabulary.level, document.options).schema.entities
         self._added = bundled.keys() - _first_entities(vocabulary.level)
         self._layouts: dict[tuple[str, ...], tuple[str, Sequence[Attribute]]] = {}
@@ -89,10 +89,7 @@ class FirstFingerprints(Fingerprints):
         type_ = instance.type
         if not self._schema.has(type_) or self._added.isdisjoint(type_.names):
             return super()._layout(instance)
-        if self._exchange is not None and instance.number is not None:
-            keywords = self._exchange.keywords(instance.number)
-        else:
-            keywords = (*(e.name for e in (type_.entities if len(type_.leaves) > 1 else type_.leaves)), *type_.unknown)
+        keywords = self._keywords(instance)
         if keywords not in self._layouts:
             names = [self._schema.short_names.get(keyword, keyword) for keyword in keywords]
             known = self._schema.instance_type(*(name for name in names if name not in self._added))

@@ -7,8 +7,9 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from stepgraph.base.reaching import closure
 from stepgraph.documents import Document
-from stepgraph.express.instances import Instance, Population
+from stepgraph.express.instances import Instance, Population, instances_in
 from stepgraph.express.schema import InstanceType
 from stepgraph.rdf.encoder import CHUNK_LINES, Encoder, layout_of
 from stepgraph.rdf.vocabulary import Vocabulary
@@ -39,8 +40,17 @@ class LevelGraph:
 
     @cached_property
     def converted(self) -> Store:
-        """The graph that `convert` writes for this level."""
-        return to_store(self.document.triples(self.vocabulary.level))
+        """The graph that `convert` writes for this level, with the nodes of other inputs that it refers to."""
+        store = to_store(self.document.triples(self.vocabulary.level))
+        return to_store(self._triples(self.outside), store) if self.outside else store
+
+    @cached_property
+    def outside(self) -> dict[Instance, None]:
+        """The instances of other inputs that its rules can read."""
+        if not (self.document.refers_to_others and self.vocabulary.level == "arm"):
+            return {}
+        reached = closure(self.population, lambda user: instances_in(tuple(user.values)))
+        return dict.fromkeys(reached.difference(self.population))
 
     def types_read_by(self, queries: Iterable[str]) -> list[InstanceType]:
         """The types of which the queries name a class or a property; all of them if a query leaves those open."""

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from stepgraph.base.errors import Diagnostic, InputError, LimitError
@@ -12,12 +13,14 @@ from stepgraph.documents import Document
 from stepgraph.documents.binding import FilePopulation
 from stepgraph.express.instances import Population
 from stepgraph.rdf.namespaces import SH
+from stepgraph.rdf.nodes import MissingNode
 from stepgraph.rdf.shacl.shape import Severity, shape_iri
 from stepgraph.rdf.vocabulary import Level
 from stepgraph.validation.advice import advise, all_advice
 from stepgraph.validation.bundled_arm_fit import unfit_for_bundled_arm
 from stepgraph.validation.closed_shells import SHELL_RULES
 from stepgraph.validation.coverage_of_file import why_partial
+from stepgraph.validation.fact_shapes import fact_shapes, may_apply, screen_facts
 from stepgraph.validation.finding_maker import FindingMaker
 from stepgraph.validation.graphs import LevelGraph
 from stepgraph.validation.levels import check_level
@@ -26,6 +29,7 @@ from stepgraph.validation.repeats import Fault, repeated_rules
 from stepgraph.validation.report import (
     ENTITY_RULE,
     REFERENCE_RULE,
+    STATEMENT_RULE,
     SYNTAX_RULE,
     CheckedFile,
     Finding,
@@ -37,6 +41,7 @@ from stepgraph.validation.report import (
 from stepgraph.validation.rule_selection import Selection, rule_names
 from stepgraph.validation.screening import Engine, Focus, Screening
 from stepgraph.validation.shacl_results import ShaclResult, shacl_results
+from stepgraph.validation.surroundings import Surroundings
 from stepgraph.validation.unread_values import OUTSIDE
 from stepgraph.validation.user_faults import user_faults
 
@@ -52,18 +57,9 @@ class CheckSettings:
     """Whether each finding gets the component, path and value that a SHACL report states."""
 
 
-def syntax_warnings(document: Document) -> list[Diagnostic]:
-    """The document's warnings about its text, as opposed to those about its schema or its mapping."""
-    if document.exchange is not None:
-        told = {warning.message for warning in document.exchange.diagnostics}
-        return [warning for warning in document.warnings if warning.message in told]
-    about_schema = {warning.message for warning in document.model.warnings}
-    return [warning for warning in document.warnings if warning.message not in about_schema]
-
-
 def warnings_in_report(document: Document) -> set[Diagnostic]:
     """Those of the document's warnings that a check reports as findings, and that need not be shown twice."""
-    return {*syntax_warnings(document), *document.unreadable_warnings}
+    return {*document.syntax_warnings(), *document.unreadable_warnings, *document.faults}
 
 
 def _terms_of(result: ShaclResult) -> ResultTerms:
@@ -73,8 +69,16 @@ def _terms_of(result: ShaclResult) -> ResultTerms:
 
 
 class FileCheck:
-    def __init__(self, document: Document, settings: CheckSettings, user_shapes: UserShapes | None) -> None:
+    def __init__(
+        self,
+        document: Document,
+        settings: CheckSettings,
+        user_shapes: UserShapes | None,
+        surroundings: Surroundings | None = None,
+    ) -> None:
+        """Without `surroundings`, the document is a dataset by itself."""
         self._document = document
+        self._given_surroundings = surroundings
         self._settings = settings
         self._selection = settings.selection
         self._user_shapes = user_shapes
@@ -85,10 +89,11 @@ class FileCheck:
         self._applied: set[str] = set()
         self._left_out: dict[tuple[Level, str], str] = {}
         self._user_shapes_had_targets = False
+        self._told: set[Diagnostic] = set()
 
     def run(self) -> Report:
         document, findings = self._document, self._findings
-        unparsed = document.exchange.check_syntax() if document.exchange is not None else []
+        unparsed = document.syntax_faults()
         if limit := next((error for error in unparsed if isinstance(error, LimitError)), None):
             raise limit
         try:
@@ -100,7 +105,8 @@ class FileCheck:
             self._applied.clear()
             self._not_checked = [NotChecked(document.name, 1, "a record that the rules need cannot be read", True)]
         findings += self._syntax([Diagnostic(e.cause, e.file, e.line) for e in unparsed], "violation")
-        findings += self._syntax(syntax_warnings(document), "warning")
+        findings += self._syntax(document.syntax_warnings(), "warning")
+        findings += self._unusable_statements()
         return Report(
             findings=sorted(
                 findings, key=lambda f: (f.file, f.line or 0, f.level != "mim", f.focus, f.rule, f.message)
@@ -112,14 +118,14 @@ class FileCheck:
 
     def rule_names(self) -> list[str]:
         vocabularies = filter(None, (self._document.model.vocabulary, self._document.arm_vocabulary))
-        names = [SYNTAX_RULE, REFERENCE_RULE, ENTITY_RULE, *SHELL_RULES, *rule_names(v.schema for v in vocabularies)]
-        return names + [advice.rule for advice in all_advice()] + self._user_rules
+        names = [SYNTAX_RULE, REFERENCE_RULE, ENTITY_RULE, STATEMENT_RULE, *SHELL_RULES]
+        return [*names, *rule_names(v.schema for v in vocabularies), *self._rules_of_no_schema]
 
     def _check_rules(self) -> int:
         """Returns how many instances were checked."""
         unfit = unfit_for_bundled_arm(self._document)
         faults = [] if unfit else [fault for graph in self._graphs for fault in self._faults(graph)]
-        faults += list(self._record_faults(faults))
+        faults = [*map(self._with_dead_links, faults), *self._record_faults(faults)]
         faults += self._user_faults(self._user_shapes) if self._user_shapes and not unfit else ()
         self._findings += map(self._maker.of_fault, faults, repeated_rules(faults))
         if unfit:
@@ -127,8 +133,9 @@ class FileCheck:
             return 0
         instances = self._count_instances()
         self._not_checked += self._left_out_of_graph()
-        if not ((instances or self._user_shapes_had_targets) and self._applied):
-            unknown = "the schema knows none of its records" if self._record_count else "it has no records"
+        serves_others = self._document.is_reference_data and self._given_surroundings is not None
+        if not (((instances or self._user_shapes_had_targets) and self._applied) or serves_others):
+            unknown = "the schema knows none of its records" if self._document.record_count() else "it has no records"
             why = "no rule was chosen that applies to it" if instances else unknown
             self._not_checked.append(NotChecked(self._document.name, 1, f"nothing was checked: {why}", True))
         return instances
@@ -142,11 +149,13 @@ class FileCheck:
         """The population of the level that the file is written at."""
         return self._graphs[0].population if self._graphs else None
 
+    @cached_property
+    def _surroundings(self) -> Surroundings:
+        return self._given_surroundings or Surroundings.alone(self._document, self._settings.engine)
+
     @property
-    def _record_count(self) -> int:
-        if self._document.exchange is not None:
-            return len(self._document.exchange)
-        return sum(self._records.counts().values() if self._records else ()) + self._document.passed_over().total()
+    def _rules_of_no_schema(self) -> list[str]:
+        return [shape.rule for shape in (*all_advice(), *fact_shapes())] + self._user_rules
 
     @property
     def _user_rules(self) -> list[str]:
@@ -184,10 +193,10 @@ class FileCheck:
             yield NotChecked("ARM instances", count, why, undecided=True)
 
     def _checked_file(self, instances: int) -> CheckedFile:
-        document, records = self._document, self._record_count
+        document, records = self._document, self._document.record_count()
         counts = self._records.counts() if instances and self._records else {}
         wholly_checked = sum(count for type_, count in counts.items() if not type_.unknown)
-        not_of_schema = {*self._user_rules, *(advice.rule for advice in all_advice())}
+        not_of_schema = set(self._rules_of_no_schema)
         is_complete = not any(entry.undecided for entry in self._not_checked)
         why = why_partial(
             document,
@@ -208,7 +217,10 @@ class FileCheck:
         for screening in check_level(graph, engine, wanted):
             results = self._shacl_results(graph, screening)
             yield from self._of_screening(vocabulary.level, screening, shape_iri(vocabulary, screening.rule), results)
-        for advice, screening in advise(graph, engine, wanted) if vocabulary.level == "arm" else ():
+        if vocabulary.level != "arm":
+            return
+        on_facts = self._surroundings.fact_results if may_apply(self._document) else ()
+        for advice, screening in chain(advise(graph, engine, wanted), screen_facts(graph, on_facts, wanted)):
             results = {focus: [self._query_result(focus)] for focus in screening.candidates}
             yield from self._of_screening(vocabulary.level, screening, advice.iri, results)
 
@@ -237,10 +249,28 @@ class FileCheck:
 
     def _user_faults(self, shapes: UserShapes) -> Iterator[Fault]:
         wanted = {rule for rule in shapes.rules if self._wanted(self._level, rule)}
-        results, self._user_shapes_had_targets, gaps = shapes.run(self._document) if wanted else ([], False, [])
+        if not wanted:
+            return iter(())
+        document, surroundings = self._document, self._surroundings
+        results, self._user_shapes_had_targets, gaps = shapes.run(document, surroundings.seen_with(document))
         self._not_checked += gaps
-        return user_faults(self._document, [r for r in results if not self._selection.why_not(r.rule)])
+        own = (result for result in results if result.focus is None or surroundings.is_for(document, result.focus))
+        return user_faults(document, [result for result in own if not self._selection.why_not(result.rule)])
+
+    def _with_dead_links(self, fault: Fault) -> Fault:
+        """An attribute's finding says why its link reaches nothing, and the link is then not reported again."""
+        missing = (value.iri for value in fault.candidate.faulty_values if isinstance(value, MissingNode))
+        if not (dead := list(filter(None, map(self._document.dead_links.get, missing)))):
+            return fault
+        self._told.update(dead)
+        message = " ".join([fault.candidate.message, *(f"{d.message[0].upper()}{d.message[1:]}." for d in dead)])
+        return replace(fault, candidate=replace(fault.candidate, message=message))
+
+    def _unusable_statements(self) -> list[Finding]:
+        untold = [fault for fault in self._document.faults if fault not in self._told]
+        is_reported = untold and self._is_reported(STATEMENT_RULE)
+        return [self._maker.of_text(fault, STATEMENT_RULE, "violation") for fault in untold] if is_reported else []
 
     def _syntax(self, diagnostics: list[Diagnostic], severity: Severity) -> list[Finding]:
         is_reported = diagnostics and self._is_reported(SYNTAX_RULE)
-        return [self._maker.of_syntax(diagnostic, severity) for diagnostic in diagnostics] if is_reported else []
+        return [self._maker.of_text(each, SYNTAX_RULE, severity) for each in diagnostics] if is_reported else []

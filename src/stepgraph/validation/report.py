@@ -20,6 +20,7 @@ ResultTerms: TypeAlias = Sequence[Sequence[str]]
 SYNTAX_RULE = "file.SYNTAX"
 REFERENCE_RULE = "file.REFERENCE"
 ENTITY_RULE = "file.ENTITY"
+STATEMENT_RULE = "file.STATEMENT"
 
 _RESULT_FIELDS = ("file", "line", "instance", "focus", "level", "kind", "rule", "severity", "message")
 _OPTIONAL_RESULT_FIELDS = ("repeats", "part", "common_cause")

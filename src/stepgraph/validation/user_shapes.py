@@ -6,9 +6,10 @@ import logging
 import re
 import textwrap
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -167,8 +168,8 @@ class UserShapes:
         )
         return f"{owner}.{_local_name(path)}" if isinstance(path, URIRef) else owner
 
-    def run(self, document: Document) -> tuple[list[UserResult], bool, list[NotChecked]]:
-        """The results, whether any shape had a node to check, and what pySHACL passed over."""
+    def run(self, document: Document, beside: Iterable[str]) -> tuple[list[UserResult], bool, list[NotChecked]]:
+        """The results, whether any shape had a node to check, and what pySHACL passed over. `beside` is N-Triples."""
         import pyshacl
         from pyshacl.errors import ShapeRecursionWarning
         from rdflib import SH, Graph
@@ -179,7 +180,7 @@ class UserShapes:
         from stepgraph.validation.user_shape_gaps import passed_over
 
         level: Any = "both" if len(document.levels()) > 1 else document.model.vocabulary.level
-        data = lossless_graph(document.triples(level))
+        data = lossless_graph(chain(document.triples(level), beside))
         try:
             with warnings.catch_warnings(record=True, action="always") as raised, _pyshacl_log_off():
                 shapes = with_simple_inverses(self._graph)

@@ -12,7 +12,7 @@ from urllib.parse import quote
 
 from stepgraph.base.version import __version__
 from stepgraph.base.wording import counted
-from stepgraph.validation.report import ENTITY_RULE, REFERENCE_RULE, SYNTAX_RULE, Finding, Report
+from stepgraph.validation.report import ENTITY_RULE, REFERENCE_RULE, STATEMENT_RULE, SYNTAX_RULE, Finding, Report
 from stepgraph.validation.reports import summary
 from stepgraph.validation.reports.grouping import Group, groups
 from stepgraph.validation.reports.summary import Strictness
@@ -27,6 +27,7 @@ _LEVELS = {"violation": "error", "warning": "warning"}
 _OF_THE_FILE = {
     SYNTAX_RULE: "The text of the file must follow ISO 10303-21.",
     REFERENCE_RULE: "Every record that is referred to must be in the file.",
+    STATEMENT_RULE: "Every row and link must be usable, and name only what some input holds.",
     ENTITY_RULE: "Every record must be of an entity that the file's schema has.",
 }
 

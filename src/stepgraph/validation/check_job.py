@@ -1,0 +1,104 @@
+"""The check of one input with its settings and a user's shapes, in a form that a worker can be sent."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any, get_args
+
+from stepgraph import documents
+from stepgraph.base.errors import Diagnostic, InputError
+from stepgraph.base.options import Options, PathLike, several
+from stepgraph.documents import Document, Source, batch
+from stepgraph.validation.one_file import CheckSettings, FileCheck, warnings_in_report
+from stepgraph.validation.report import Report, from_data, to_data
+from stepgraph.validation.rule_selection import Selection
+from stepgraph.validation.screening import Engine
+from stepgraph.validation.surroundings import Surroundings
+
+if TYPE_CHECKING:
+    from stepgraph.validation.user_shapes import ShapesFile, UserShapes
+
+
+@dataclass(frozen=True, slots=True)
+class Checked:
+    report: Report
+    unmatched: dict[str, str | None]
+
+
+@dataclass(frozen=True, slots=True)
+class CheckJob:
+    """All that a worker needs besides the file."""
+
+    settings: CheckSettings
+    shapes: tuple[ShapesFile, ...]
+    surroundings: Surroundings | None = None
+
+    def __call__(self, source: Source, options: Options) -> Checked:
+        warnings: list[Diagnostic] = []
+        try:
+            document = documents.read_alone(source, replace(options, on_warning=warnings.append))
+            checked = self.on(document)
+            in_report = warnings_in_report(document)
+            warnings = [warning for warning in warnings if warning not in in_report]
+        finally:
+            for warning in warnings:
+                options.on_warning(warning)
+        return checked
+
+    def on(self, document: Document) -> Checked:
+        one = FileCheck(document, self.settings, _user_shapes(self.shapes) if self.shapes else None, self.surroundings)
+        selection = self.settings.selection
+        return Checked(one.run(), selection.unmatched(one.rule_names()) if selection.select or selection.ignore else {})
+
+    def journal(self, directory: PathLike) -> batch.Journal:
+        shapes = [hashlib.sha256(file.triples.encode()).hexdigest() for file in self.shapes]
+        engine, selection = self.settings.engine, self.settings.selection
+        settings = [
+            "check",
+            engine,
+            list(selection.select),
+            list(selection.ignore),
+            shapes,
+            self.settings.shacl_results,
+            hashlib.sha256(repr(self.surroundings).encode()).hexdigest(),
+        ]
+
+        def encode(checked: Checked) -> Any:
+            return [to_data(checked.report), checked.unmatched]
+
+        return batch.Journal(directory, settings, encode, lambda data: Checked(from_data(data[0]), data[1]))
+
+
+@lru_cache(maxsize=1)
+def _user_shapes(files: tuple[ShapesFile, ...]) -> UserShapes:
+    from stepgraph.validation.user_shapes import UserShapes
+
+    return UserShapes(files)
+
+
+def _patterns(given: str | Iterable[str]) -> tuple[str, ...]:
+    return (given,) if isinstance(given, str) else tuple(given)
+
+
+def check_job(
+    engine: Engine,
+    shapes: PathLike | Iterable[PathLike],
+    select: str | Iterable[str],
+    ignore: str | Iterable[str],
+    options: Options,
+    *,
+    shacl_results: bool = True,
+) -> CheckJob:
+    """Without `shacl_results` many findings take less time, but a Turtle report lacks their paths and values."""
+    if engine not in get_args(Engine):
+        raise InputError(f"'{engine}' is not an engine; use auto or pyshacl")
+    files: tuple[ShapesFile, ...] = ()
+    if paths := several(shapes):
+        from stepgraph.validation.user_shapes import read_shapes
+
+        files = tuple(read_shapes(path, options) for path in paths)
+        _user_shapes(files)
+    return CheckJob(CheckSettings(Selection(_patterns(select), _patterns(ignore)), engine, shacl_results), files)
