@@ -39,11 +39,6 @@ def base_of(options: Options) -> str:
     return base if base[-1] in "/#:" else base + "/"
 
 
-def facts_graph(base: str) -> str:
-    """The name of the graph that holds the facts of a dataset as a whole."""
-    return base + "derived"
-
-
 class Document(ABC):
     model: Model
     header: Header | None = None

@@ -16,11 +16,12 @@ from stepgraph.base.errors import InputError
 from stepgraph.base.options import Input, Inputs, Options, without_callbacks
 from stepgraph.base.progress import task
 from stepgraph.documents import batch
-from stepgraph.documents.document import Document, base_of, facts_graph
+from stepgraph.documents.document import Document, base_of
 from stepgraph.documents.other_inputs import Describe, OtherInputs
 from stepgraph.documents.readers import read
 from stepgraph.documents.sources import Source, sources
 from stepgraph.rdf.arm_graph import ArmGraph
+from stepgraph.rdf.namespaces import facts_graph
 
 T = TypeVar("T")
 
@@ -45,10 +46,11 @@ class Linking:
         scheduler: str | None = None,
         task: str = "Reading",
         journal: batch.Journal | None = None,
+        reader: Callable[[Source, Options], Document] = read,
     ) -> Generator[batch.Outcome[T], None, None]:
         """As `batch.run`, for the inputs that stand alone. The caller gives each one's outline to `add`."""
         held: list[Document] | None = [] if min(jobs, len(inputs)) == 1 and not scheduler else None
-        alone = partial(_unless_it_refers, work, held)
+        alone = partial(_unless_it_refers, reader, work, held)
         outcomes = batch.run(alone, inputs, self._options, jobs=jobs, scheduler=scheduler, task=task, journal=journal)
         with closing(outcomes):
             for outcome in outcomes:
@@ -56,7 +58,7 @@ class Linking:
                     yield batch.Outcome(outcome.source, outcome.value, outcome.error)
                 else:
                     # A worker has passed its warnings on, but cannot pass on the document.
-                    self.wait(held.pop() if held else read(outcome.source, without_callbacks(self._options)))
+                    self.wait(held.pop() if held else reader(outcome.source, without_callbacks(self._options)))
 
     def wait(self, document: Document) -> None:
         document.options = replace(
@@ -95,9 +97,13 @@ class Linking:
 
 
 def _unless_it_refers(
-    work: Callable[[Document], T], held: list[Document] | None, source: Source, options: Options
+    reader: Callable[[Source, Options], Document],
+    work: Callable[[Document], T],
+    held: list[Document] | None,
+    source: Source,
+    options: Options,
 ) -> T | None:
-    document = read(source, options)
+    document = reader(source, options)
     if not document.refers_to_others:
         return work(document)
     if held is not None:

@@ -13,7 +13,7 @@ from stepgraph.base.errors import Diagnostic, InputError
 from stepgraph.base.options import Options
 from stepgraph.base.progress import task
 from stepgraph.base.text import decode_text
-from stepgraph.documents.document import Document, facts_graph
+from stepgraph.documents.document import Document
 from stepgraph.documents.external_references import link_sections_in
 from stepgraph.documents.file_node import FILE_CLASS, FILE_SCHEMA, SCHEMA_USED, header_of, plain_file_triples
 from stepgraph.documents.links import link_triples
@@ -25,7 +25,7 @@ from stepgraph.part21 import LinkSections
 from stepgraph.rdf import terms
 from stepgraph.rdf.completion import complete, state
 from stepgraph.rdf.decoder import Decoder
-from stepgraph.rdf.namespaces import ARM, DEFAULT_BASE, HOME, MIM, OWL, RDFS, SG
+from stepgraph.rdf.namespaces import ARM, DEFAULT_BASE, HOME, MIM, OWL, RDFS, SG, facts_graph
 from stepgraph.rdf.nodes import MissingNode, Nodes
 from stepgraph.rdf.rdf_reading import Subjects, format_of, parse_triples, tabulate, untabulate
 from stepgraph.rdf.vocabulary import Vocabulary

@@ -37,3 +37,8 @@ PREFIXES: Final = {
 def schema_namespace(name: str) -> str:
     """The namespace of a schema that is not STEP, such as IFC4."""
     return f"{HOME}schema/{name.lower()}#"
+
+
+def facts_graph(base: str) -> str:
+    """The name of the graph that holds the facts of a dataset as a whole."""
+    return base + "derived"

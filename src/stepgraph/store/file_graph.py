@@ -4,52 +4,62 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import lz4.frame
 
-from stepgraph import documents
-from stepgraph.base.options import Options
-from stepgraph.documents import Levels, Source
+from stepgraph import facts
+from stepgraph.documents import Document, Levels, Source
+from stepgraph.documents.linking import Linking
 from stepgraph.documents.unknown_note import warn_of_unknown_records
 from stepgraph.rdf import terms
 from stepgraph.rdf.namespaces import SG
-from stepgraph.store.stored_files import NOT_CHECKED, StoredFile, origin_triples
+from stepgraph.store.stored_files import NOT_CHECKED, REFERS_TO_OTHERS, StoredFile, mark, origin_triples
+
+if TYPE_CHECKING:
+    from stepgraph.validation.surroundings import Surroundings
 
 
 @dataclass(frozen=True, eq=False)
 class Chunk:
-    """Whole lines of N-Triples, compressed: a large file's MIM graph is gigabytes of text."""
+    """Whole lines of N-Triples. Those that wait for a store are compressed: a large MIM graph is gigabytes of text."""
 
-    packed: bytes
+    content: bytes | str
     size: int
 
     @classmethod
-    def of(cls, triples: str) -> Chunk:
-        data = triples.encode()
-        return cls(lz4.frame.compress(data), len(data))
+    def of(cls, triples: str, *, compressed: bool = True) -> Chunk:
+        data = triples.encode() if compressed else triples
+        return cls(lz4.frame.compress(data) if compressed else data, len(data))
 
     def unpacked(self) -> bytes:
-        data: bytes = lz4.frame.decompress(self.packed)
-        return data
+        return self.content.encode() if isinstance(self.content, str) else bytes(lz4.frame.decompress(self.content))
+
+    def text(self) -> str:
+        return self.content if isinstance(self.content, str) else self.unpacked().decode()
 
 
 OnChunk: TypeAlias = Callable[[str, Chunk], None]
 """Is given the graph's IRI and each chunk of its data as soon as that is made. The file may still fail afterwards."""
 
 
+@dataclass(frozen=True, slots=True)
+class Settings:
+    level: Levels = "arm"
+    check: bool = False
+    fingerprint: str = ""
+    """What a store tells by whether the file would give another graph. Empty for a dataset in memory."""
+
+
 @dataclass(frozen=True)
 class Converted:
     file: StoredFile
     packed: list[Chunk]
+    outline: str
     record_types: Mapping[frozenset[str], int] = field(default_factory=dict)
     """How many records have each set of entities, supertypes included."""
-
-    @property
-    def size(self) -> int:
-        return sum(chunk.size for chunk in self.packed)
 
     def chunks(self) -> Iterator[bytes]:
         return map(Chunk.unpacked, self.packed)
@@ -62,51 +72,64 @@ def path_of(source: Source) -> str:
     return os.fsencode(os.path.realpath(source.path)).decode(errors="backslashreplace")
 
 
-def convert(
-    source: Source, options: Options, *, level: Levels, check: bool, settings: str = "", on_chunk: OnChunk | None = None
+def graph_of(
+    document: Document, settings: Settings, *, on_chunk: OnChunk | None = None, surroundings: Surroundings | None = None
 ) -> Converted:
     """The graph lacks the path, which only the machine that listed the file can resolve."""
-    # Reading once makes the checksum that of the bytes converted, even if the file changes meanwhile.
-    document = documents.read(replace(source, data=source.read_bytes(options.limits)), options)
-    return graph_of(document, level=level, check=check, settings=settings, on_chunk=on_chunk)
+    packed, counts = [], []
 
-
-def graph_of(
-    document: documents.Document, *, level: Levels, check: bool, settings: str = "", on_chunk: OnChunk | None = None
-) -> Converted:
-    packed, count = [], 0
-    for triples in document.triples(level):
-        packed.append(Chunk.of(triples))
-        count += triples.count("\n")
+    def kept(triples: str) -> str:
+        packed.append(Chunk.of(triples, compressed=bool(settings.fingerprint)))
+        counts.append(triples.count("\n"))
         if on_chunk:
             on_chunk(document.iri, packed[-1])
-    file = StoredFile(document.iri, document.name, "", document.checksum, level, count, NOT_CHECKED, 0, 0, settings)
-    about = ""
-    if document.exchange is None:
-        about += f"<{file.graph}> {terms.TYPE} <{SG}File> .\n<{file.graph}> {terms.LABEL} {terms.string(file.name)} .\n"
+        return triples
+
+    outline = facts.outline(map(kept, document.triples(settings.level)))
+    file = StoredFile(
+        document.iri, document.name, "", document.checksum, settings.level, sum(counts), NOT_CHECKED, 0, 0,
+        settings.fingerprint,
+    )  # fmt: skip
+    about = document.description()
+    if document.refers_to_others and settings.fingerprint:
+        about += mark(file.graph, REFERS_TO_OTHERS)
     if note := warn_of_unknown_records(document):
         about += f"<{file.graph}> <{SG}unknownRecords> {terms.string(note)} .\n"
-    if check:
-        from stepgraph import validation
-
-        report = validation.check_document(document, options=document.options)
-        # A fault that two rules report counts once, as in the report's last line.
-        counts = Counter(finding.severity for finding in report.findings if not finding.repeats)
-        file = replace(
-            file,
-            verdict=report.verdict,
-            coverage=report.coverage,
-            violations=counts["violation"],
-            warnings=counts["warning"],
-        )
-        about += validation.report_triples(report, file.graph)
+    if settings.check:
+        file, findings = _checked(document, file, surroundings)
+        about += findings
     record_types: Counter[frozenset[str]] = Counter()
     for type_, records in document.mim.counts().items() if document.mim else ():
         record_types[type_.names.union(type_.unknown)] += records
-    return Converted(file, [*packed, Chunk.of(about)], record_types)
+    return Converted(file, [*packed, Chunk.of(about, compressed=False)], outline, record_types)
 
 
-def with_provenance(converted: Converted, source: Source) -> Converted:
+def _checked(document: Document, file: StoredFile, surroundings: Surroundings | None) -> tuple[StoredFile, str]:
+    from stepgraph import validation
+    from stepgraph.validation.surroundings import Surroundings
+
+    if surroundings is None and document.is_reference_data:
+        surroundings = Surroundings.alone(document, "auto")
+    report = validation.check_document(document, surroundings=surroundings)
+    # A fault that two rules report counts once, as in the report's last line.
+    counts = Counter(finding.severity for finding in report.findings if not finding.repeats)
+    checked = replace(
+        file, verdict=report.verdict, coverage=report.coverage, violations=counts["violation"], warnings=counts["warning"]
+    )
+    return checked, validation.report_triples(report, file.graph)
+
+
+def linked_graphs(linking: Linking, settings: Sequence[Settings]) -> tuple[list[Converted], list[str]]:
+    """The graphs of the files that were waiting for the others, each with its settings, and the dataset's facts."""
+    waiting, derived, surroundings = linking.link(), linking.facts(), None
+    if any(each.check for each in settings):
+        from stepgraph.validation.surroundings import Surroundings
+
+        surroundings = Surroundings.of(linking, derived, "auto")
+    return [graph_of(each, its, surroundings=surroundings) for each, its in zip(waiting, settings, strict=True)], derived
+
+
+def with_provenance(converted: Converted, path: str) -> Converted:
     """The provenance comes first, so that even part of an upload says which file it belongs to."""
-    file = replace(converted.file, path=path_of(source))
-    return replace(converted, file=file, packed=[Chunk.of(origin_triples(file)), *converted.packed])
+    file = replace(converted.file, path=path)
+    return replace(converted, file=file, packed=[Chunk.of(origin_triples(file), compressed=False), *converted.packed])

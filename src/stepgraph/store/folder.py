@@ -3,7 +3,8 @@
     stepgraph-store.json    the format, the base IRI and the number of the current snapshot
     snapshots/N/            an Oxigraph database that never changes, shared by readers
     work/                   the one writer's own copy, thrown away when it ends
-    index/                  a cache that makes the product structure quick to read
+    index/                  a cache that makes the product structure quick to read, and the facts quick to derive
+    copies/                 the files that refer to others, which are read again whenever a file comes or goes
     write.lock
 
 Nothing is visible until the JSON file, replaced in one step, names a finished snapshot. So a kill or a full disk
@@ -13,7 +14,9 @@ leaves the last one whole, and readers never meet a writer. Snapshots share thei
 from __future__ import annotations
 
 import json
+import os
 import shutil
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,7 +27,9 @@ import pyoxigraph
 from stepgraph.base.options import PathLike
 from stepgraph.base.text import atomic_write
 from stepgraph.rdf.sparql.datasets import LocalDataset
-from stepgraph.store import locks
+from stepgraph.rdf.sparql.query_guard import CheckedQuery
+from stepgraph.rdf.sparql.results import RawResult
+from stepgraph.store import checksums, locks
 from stepgraph.store.store_error import StoreError
 
 FORMAT = 1
@@ -44,6 +49,7 @@ class Folder:
         self.path = Path(path)
         self.work = self.path / "work"
         self.lock = self.path / "write.lock"
+        self.copies = self.path / "copies"
         self._snapshots = self.path / "snapshots"
 
     def snapshot(self, number: int) -> Path:
@@ -81,8 +87,16 @@ class Folder:
         self._snapshots.mkdir(exist_ok=True)
         store.flush()
         store.backup(self.snapshot(manifest.snapshot))
+        checksums.record(self.snapshot(manifest.snapshot), self.snapshot(manifest.snapshot - 1))
         (self.snapshot(manifest.snapshot) / _READERS).touch()
         self.write_manifest(manifest)
+
+    def verify(self, number: int, *, thorough: bool = False) -> None:
+        if name := checksums.first_damaged(self.snapshot(number), thorough=thorough):
+            raise self.damaged(f"{self.snapshot(number) / name} is not as it was written")
+
+    def damaged(self, cause: str) -> StoreError:
+        return StoreError(f"{self.path}: the store is damaged ({cause}); delete the folder and load the files again")
 
     def delete_old_snapshots(self) -> None:
         """Delete the snapshots that are neither current nor being read. Only the writer may."""
@@ -122,12 +136,24 @@ class Snapshot(LocalDataset):
         self.number = manifest.snapshot
         data = self._folder.snapshot(self.number)
         try:
-            super().__init__(
-                pyoxigraph.Store.read_only(str(data)) if self.number else pyoxigraph.Store(), manifest.base
-            )
-        except (OSError, RuntimeError) as error:
+            self._folder.verify(self.number)
+            store = pyoxigraph.Store.read_only(str(data)) if self.number else pyoxigraph.Store()
+        except (OSError, RuntimeError, StoreError) as error:
             self.close()
-            raise StoreError(f"{data}: the store's data cannot be read ({error})") from None
+            cause = f"{data}: the store's data cannot be read ({error})"
+            raise (error if isinstance(error, StoreError) else StoreError(cause)) from None
+        super().__init__(store, manifest.base)
+
+    def run(
+        self, query: CheckedQuery, *, default_graphs: Sequence[str] = (), named_graphs: Sequence[str] = ()
+    ) -> RawResult:
+        try:
+            return super().run(query, default_graphs=default_graphs, named_graphs=named_graphs)
+        except (OSError, RuntimeError, MemoryError) as error:
+            self._folder.verify(self.number, thorough=True)
+            if "corrupt" in str(error).lower():
+                raise self._folder.damaged(str(error)) from None
+            raise
 
     def is_stale(self) -> bool:
         return self._folder.manifest().snapshot != self.number
@@ -136,3 +162,26 @@ class Snapshot(LocalDataset):
         super().close()
         if self._held:
             self._held.close()
+
+
+def copy_snapshot(source: Path, target: Path) -> None:
+    shutil.copytree(source, target, copy_function=_link_or_copy)
+    target.chmod(0o755)
+
+
+def copy_folder(source: Path, target: Path, snapshot: int) -> None:
+    """A store of its own, as the source was at that snapshot."""
+    old, new = Folder(source), Folder(target)
+    copy_snapshot(old.snapshot(snapshot), new.snapshot(snapshot))
+    if old.copies.is_dir():
+        copy_snapshot(old.copies, new.copies)
+    new.write_manifest(Manifest(old.manifest().base, snapshot))
+
+
+def _link_or_copy(source: str, target: str) -> None:
+    """RocksDB never changes an .sst file, so a hard link will do for a copy."""
+    if source.endswith(".sst"):
+        with suppress(OSError):
+            os.link(source, target)
+            return
+    shutil.copyfile(source, target)

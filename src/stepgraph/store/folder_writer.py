@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
-import os
 import shutil
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from pathlib import Path
 
 import pyoxigraph
 
 from stepgraph.base.errors import InputError
 from stepgraph.base.options import Options, PathLike
 from stepgraph.base.progress import task
+from stepgraph.base.text import atomic_write
 from stepgraph.rdf.namespaces import DEFAULT_BASE
 from stepgraph.store import locks
 from stepgraph.store.bulk_writing import BulkWriter
 from stepgraph.store.file_graph import Chunk, Converted
-from stepgraph.store.folder import MANIFEST, Folder, Manifest, Snapshot
-from stepgraph.store.store_error import StoreError
+from stepgraph.store.folder import MANIFEST, Folder, Manifest, Snapshot, copy_snapshot
+from stepgraph.store.outlines import Outlines, triples_in
+from stepgraph.store.store_error import StoreBusyError, StoreError
 from stepgraph.store.stored_files import StoredFile, completion_triple, files_in
-from stepgraph.store.structure_index import remove_stale_indexes, write_index
+from stepgraph.store.structure_index import has_index, remove_stale_indexes, write_index
 
 _GROUP_BYTES = 64 << 20
 _GROUP_SECONDS = 2.0
@@ -36,17 +38,21 @@ class FolderWriter:
         folder.path.mkdir(parents=True, exist_ok=True)
         lock = locks.exclusive(folder.lock)
         if lock is None:
-            raise StoreError(f"{folder.path}: another load or removal is writing to this store; try again when it ends")
+            cause = "another load or removal is writing to this store; try again when it ends"
+            raise StoreBusyError(f"{folder.path}: {cause}")
         self._lock = lock
         self._work: pyoxigraph.Store | None = None
         self._bulk: BulkWriter | None = None
+        self.outlines = Outlines(folder.path / "index" / "outlines")
         self._added: list[Converted] = []
+        self._chunks: list[tuple[str, Chunk]] = []
         self._removed: list[str] = []
         self._added_bytes = 0
         self._due = time.monotonic() + _GROUP_SECONDS
         try:
             self._manifest = self._manifest_with_base(base)
             self._delete_leftovers()
+            folder.verify(self._manifest.snapshot, thorough=True)
         except BaseException:
             lock.close()
             raise
@@ -62,8 +68,11 @@ class FolderWriter:
             )
         return manifest
 
+    def dataset(self) -> Snapshot:
+        return Snapshot(self._folder.path)
+
     def files(self) -> list[StoredFile]:
-        with Snapshot(self._folder.path) as snapshot:
+        with self.dataset() as snapshot:
             return files_in(snapshot)
 
     def write_ahead(self, graph: str, chunk: Chunk) -> None:
@@ -72,24 +81,43 @@ class FolderWriter:
         with suppress(OSError, RuntimeError):
             self._bulk_writer().add(graph, chunk)
 
-    def put(self, converted: Converted, replacing: Sequence[str]) -> None:
+    def put(self, converted: Converted, replacing: Sequence[str], copy: bytes | None = None) -> None:
+        file = converted.file
+        if copy is not None:
+            self._folder.copies.mkdir(exist_ok=True)
+            with atomic_write(self._copy_path(file)) as stream:
+                stream.write(copy)
         self._removed += replacing
         self._added.append(converted)
-        self._added_bytes += converted.size
-        if self._added_bytes > _GROUP_BYTES or time.monotonic() > self._due:
-            self.commit()
+        self._chunks += [(file.graph, chunk) for chunk in (*converted.packed, Chunk.of(completion_triple(file)))]
+        self._added_bytes += sum(chunk.size for chunk in converted.packed)
+
+    def _copy_path(self, file: StoredFile) -> Path:
+        return self._folder.copies / f"{file.checksum[:32]}-{file.settings}"
+
+    def copy_of(self, file: StoredFile) -> bytes:
+        return self._copy_path(file).read_bytes()
+
+    def extend(self, graph: str, triples: Sequence[str]) -> None:
+        self._chunks += [(graph, Chunk.of(chunk)) for chunk in triples]
+
+    def replace(self, graph: str, triples: Sequence[str]) -> None:
+        self.remove([graph])
+        self.extend(graph, triples)
 
     def remove(self, graphs: Sequence[str]) -> None:
         self._removed += graphs
 
-    def commit(self) -> None:
-        added, removed = self._added, self._removed
-        self._added, self._removed, self._added_bytes = [], [], 0
-        if not added and not removed:
+    def commit(self, *, if_due: bool = False) -> None:
+        if if_due and self._added_bytes <= _GROUP_BYTES and time.monotonic() <= self._due:
+            return
+        added, chunks, removed = self._added, self._chunks, self._removed
+        self._added, self._chunks, self._removed, self._added_bytes = [], [], [], 0
+        if not chunks and not removed:
             return
         manifest = Manifest(self.base, self._manifest.snapshot + 1)
         try:
-            work = self._write(added, removed)
+            work = self._write(added, chunks, removed)
             started = time.monotonic()
             self._folder.publish(work, manifest)
         except (OSError, RuntimeError, InputError) as error:
@@ -105,8 +133,8 @@ class FolderWriter:
         # A snapshot takes longer as the store grows. Keep that a small share of the time.
         self._due = time.monotonic() + max(_GROUP_SECONDS, 10 * (time.monotonic() - started))
 
-    def _write(self, added: list[Converted], removed: list[str]) -> pyoxigraph.Store:
-        wanted = {chunk for converted in added for chunk in converted.packed}
+    def _write(self, added: list[Converted], chunks: list[tuple[str, Chunk]], removed: list[str]) -> pyoxigraph.Store:
+        wanted = {chunk for _, chunk in chunks}
         if self._bulk and not (
             wanted.issuperset(self._bulk.graphs) and set(self._bulk.graphs.values()).isdisjoint(removed)
         ):
@@ -116,12 +144,12 @@ class FolderWriter:
         for graph in removed:
             bulk.store.remove_graph(pyoxigraph.NamedNode(graph))
         with task(self._options, "Storing") as step:
-            for converted in added:
-                for chunk in (*converted.packed, Chunk.of(completion_triple(converted.file))):
-                    bulk.add(converted.file.graph, chunk)
+            for graph, chunk in chunks:
+                bulk.add(graph, chunk)
             bulk.flush()
             for converted in added:
                 write_index(self._folder.path, converted.file, converted.chunks())
+                self.outlines.keep(converted.file, converted.outline)
             bulk.wait(step)
         return bulk.store
 
@@ -137,9 +165,7 @@ class FolderWriter:
     def _copy_current(self) -> pyoxigraph.Store:
         shutil.rmtree(self._folder.work, ignore_errors=True)
         if self._manifest.snapshot:
-            shutil.copytree(
-                self._folder.snapshot(self._manifest.snapshot), self._folder.work, copy_function=_link_or_copy
-            )
+            copy_snapshot(self._folder.snapshot(self._manifest.snapshot), self._folder.work)
         return pyoxigraph.Store(self._folder.work)
 
     def _delete_leftovers(self) -> None:
@@ -154,14 +180,15 @@ class FolderWriter:
         with self._lock:
             self._drop_work()
             self._delete_leftovers()
-            with suppress(OSError, StoreError):
-                remove_stale_indexes(self._folder.path, self.files())
+            with suppress(OSError, StoreError), self.dataset() as snapshot:
+                self._tidy(snapshot)
 
-
-def _link_or_copy(source: str, target: str) -> None:
-    """RocksDB never changes an .sst file, so a hard link will do for a copy."""
-    if source.endswith(".sst"):
-        with suppress(OSError):
-            os.link(source, target)
-            return
-    shutil.copyfile(source, target)
+    def _tidy(self, snapshot: Snapshot) -> None:
+        """Delete what is kept for files that have gone, and write again the index of a file that has lost it."""
+        files = files_in(snapshot)
+        remove_stale_indexes(self._folder.path, files)
+        self.outlines.remove_stale(files)
+        for path in set(self._folder.copies.glob("*")) - set(map(self._copy_path, files)):
+            path.unlink()
+        for file in (file for file in files if not has_index(self._folder.path, file)):
+            write_index(self._folder.path, file, map(str.encode, triples_in(snapshot, file.graph)))

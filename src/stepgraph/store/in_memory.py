@@ -1,4 +1,4 @@
-"""Files as a dataset in memory, for one query or one run of the server."""
+"""Files as a dataset in memory, for one query or one site."""
 
 from __future__ import annotations
 
@@ -7,15 +7,15 @@ from functools import partial
 
 import pyoxigraph
 
-from stepgraph import documents, facts
+from stepgraph import documents
 from stepgraph.base.errors import BatchError, StepgraphError
 from stepgraph.base.options import Inputs, Options
 from stepgraph.base.progress import task
-from stepgraph.documents import Levels, batch
-from stepgraph.rdf.arm_graph import ArmGraph
+from stepgraph.documents import Levels, Source
+from stepgraph.documents.linking import Linking
 from stepgraph.rdf.sparql.datasets import LocalDataset
 from stepgraph.rdf.writing import to_store
-from stepgraph.store.file_graph import Converted, convert, graph_of, with_provenance
+from stepgraph.store.file_graph import Chunk, Converted, Settings, graph_of, linked_graphs, path_of, with_provenance
 
 
 def dataset_of(
@@ -31,16 +31,21 @@ def dataset_of(
 ) -> LocalDataset:
     """Without `provenance`, each graph is what `convert` writes. With `on_error`, a bad file is left out."""
     dataset = LocalDataset(pyoxigraph.Store(), documents.base_of(options))
-    sources = documents.sources(inputs, options)
-    errors, outlines = [], []
-    for outcome in batch.run(partial(convert, level=level, check=check), sources, options, jobs=jobs):
-        if outcome.error:
-            errors.append(outcome.error)
-            continue
-        converted = with_provenance(outcome.result(), outcome.source) if provenance else outcome.result()
-        outlines += [_add(converted, dataset, options), facts.path_triple(converted.file.graph, outcome.source.path)]
+    sources, settings, linking = documents.sources(inputs, options), Settings(level, check), Linking(options)
+
+    def add(converted: Converted, source: Source) -> None:
+        converted = with_provenance(converted, path_of(source)) if provenance else converted
+        _add(converted, dataset, options)
         if on_file:
             on_file(converted)
+
+    errors = []
+    for outcome in linking.run(partial(graph_of, settings=settings), sources, jobs=jobs):
+        if outcome.error:
+            errors.append(outcome.error)
+        else:
+            add(outcome.result(), outcome.source)
+            linking.add(outcome.result().outline, outcome.source)
     if errors and len(sources) == 1:
         raise errors[0]
     if errors and (on_error is None or len(errors) == len(sources)):
@@ -48,23 +53,27 @@ def dataset_of(
     if on_error:
         for error in errors:
             on_error(error)
-    return _with_facts(dataset, outlines)
-
-
-def dataset_of_documents(read: Iterable[documents.Document], options: Options) -> LocalDataset:
-    """The ARM graphs of files that the caller has already read."""
-    dataset = LocalDataset(pyoxigraph.Store(), documents.base_of(options))
-    graphs = (with_provenance(graph_of(document, level="arm", check=False), document.source) for document in read)
-    return _with_facts(dataset, [_add(converted, dataset, options) for converted in graphs])
-
-
-def _with_facts(dataset: LocalDataset, outlines: list[str]) -> LocalDataset:
-    to_store(facts.dataset_facts(ArmGraph.of_triples(outlines)), dataset.store, dataset.base + "dataset")
+    graphs, derived = linked_graphs(linking, [settings] * len(linking.waiting))
+    for graph, document in zip(graphs, linking.waiting, strict=True):
+        add(graph, document.source)
+    to_store(derived, dataset.store, linking.graph)
     return dataset
 
 
-def _add(converted: Converted, dataset: LocalDataset, options: Options) -> str:
-    """Gives its outline."""
+def dataset_of_documents(read: Iterable[documents.Document], options: Options) -> LocalDataset:
+    """The ARM graphs of files that the caller has already read and linked, and their facts."""
+    dataset, linking = LocalDataset(pyoxigraph.Store(), documents.base_of(options)), Linking(options)
+    for document in read:
+        converted = with_provenance(graph_of(document, Settings()), path_of(document.source))
+        _add(converted, dataset, options)
+        linking.add(converted.outline)
+    to_store(linking.facts(), dataset.store, linking.graph)
+    return dataset
+
+
+def _add(converted: Converted, dataset: LocalDataset, options: Options) -> None:
+    """Each chunk is let go as soon as it is stored."""
+    chunks = converted.packed
+    chunks.reverse()
     with task(options, "Storing"):
-        to_store(map(bytes.decode, converted.chunks()), dataset.store, converted.file.graph)
-        return facts.outline(map(bytes.decode, converted.chunks()))
+        to_store(map(Chunk.text, (chunks.pop() for _ in range(len(chunks)))), dataset.store, converted.file.graph)

@@ -12,12 +12,14 @@ from pathlib import Path
 
 from stepgraph import documents
 from stepgraph.base.errors import InputError, StepgraphError
-from stepgraph.base.options import Inputs, Options
-from stepgraph.documents import Levels, Source, batch
+from stepgraph.base.options import Inputs, Options, without_callbacks
+from stepgraph.documents import Document, Levels, Source, batch
+from stepgraph.documents.linking import Linking
 from stepgraph.documents.batch.result_settings import fingerprint
 from stepgraph.store.address import StoreLocation
-from stepgraph.store.file_graph import Chunk, Converted, convert, path_of, with_provenance
+from stepgraph.store.file_graph import Chunk, Converted, Settings, graph_of, path_of, with_provenance
 from stepgraph.store.opening import Writer, open_writer
+from stepgraph.store.relinking import Arrival, relink, upgrade
 from stepgraph.store.stored_files import StoredFile
 
 
@@ -46,7 +48,8 @@ def load(
 
     `store` is a folder, made if need be, or the URL of an outside store. A file is known by its path: it is skipped if
     unchanged and replaced whole if changed, so calling this again resumes an interrupted load. A file that cannot be
-    used is listed in `errors`, and the rest are loaded.
+    used is listed in `errors`, and the rest are loaded. The files of a store are one dataset, so links and derived
+    facts follow each file that comes or goes.
     """
     options = options or Options()
     if level not in ("arm", "mim", "both"):
@@ -54,6 +57,7 @@ def load(
     sources = documents.sources(inputs, options)
     base = documents.base_of(options) if options.base else None
     with closing(open_writer(store, base, create=True, options=options)) as writer:
+        upgrade(writer, options)
         loader = _Loader(writer, replace(options, base=writer.base), level, check)
         try:
             loader.load(sources, jobs, scheduler)
@@ -73,8 +77,8 @@ class _Loader:
         self.errors: list[StepgraphError] = []
         self._writer = writer
         self._options = options
-        self._settings = fingerprint(options, {"level": level, "check": check})
-        self._convert = partial(convert, level=level, check=check, settings=self._settings)
+        self._settings = Settings(level, check, fingerprint(options, {"level": level, "check": check}))
+        self._outlines: dict[str, str] = {}
         self._by_graph = {file.graph: file for file in writer.files()}
         self._by_path: dict[str, list[StoredFile]] = defaultdict(list)
         for file in self._by_graph.values():
@@ -89,8 +93,9 @@ class _Loader:
                 changed.append(source)
             self._options.on_progress("Comparing", done, len(sources))
         in_this_process = not scheduler and min(jobs, len(changed)) == 1
-        work = partial(self._convert, on_chunk=self._write_ahead if in_this_process else None)
-        outcomes = batch.run(work, changed, self._options, jobs=jobs, scheduler=scheduler, task="Loading")
+        work = partial(graph_of, settings=self._settings, on_chunk=self._write_ahead if in_this_process else None)
+        linking = Linking(self._options)
+        outcomes = linking.run(work, changed, jobs=jobs, scheduler=scheduler, task="Loading", reader=_read_once)
         with closing(outcomes):
             for outcome in outcomes:
                 if not outcome.error:
@@ -98,7 +103,24 @@ class _Loader:
                 if outcome.error:
                     self.errors.append(outcome.error)
                 else:
-                    self._put(with_provenance(outcome.result(), outcome.source))
+                    self._put(with_provenance(outcome.result(), path_of(outcome.source)))
+                # The last file goes into one snapshot with the dataset's facts.
+                if outcome.source is not changed[-1]:
+                    self._writer.commit(if_due=True)
+        self._link(linking.waiting)
+
+    def _link(self, waiting: list[Document]) -> None:
+        arrivals, superseded = [], []
+        for document in waiting:
+            source = self._free_source(document.source, document.iri)
+            document = document if source is None else _read_once(source, without_callbacks(self._options))
+            arrivals.append(Arrival(document, self._settings, path_of(document.source)))
+            superseded.append(self._supersede(document.iri, arrivals[-1].path))
+        # The same graph is replaced in one step, by `relink`.
+        self._writer.remove(sorted({old for olds in superseded for old in olds} - {a.document.iri for a in arrivals}))
+        stored = relink(self._writer, list(self._by_graph.values()), self._options, arrivals, self._outlines)
+        for converted, olds in zip(stored, superseded, strict=True):
+            (self.replaced if olds else self.added).append(converted.file)
 
     def _write_ahead(self, graph: str, chunk: Chunk) -> None:
         if graph not in self._by_graph:
@@ -109,7 +131,7 @@ class _Loader:
 
     def _unchanged(self, source: Source) -> StoredFile | None:
         earlier = self._earlier(path_of(source))
-        if len(earlier) != 1 or earlier[0].settings != self._settings:
+        if len(earlier) != 1 or earlier[0].settings != self._settings.fingerprint:
             return None
         try:
             return earlier[0] if earlier[0].checksum == source.checksum(self._options.limits) else None
@@ -122,24 +144,38 @@ class _Loader:
         holder = self._by_graph.get(graph)
         return holder is None or holder.path in ("", path) or not Path(holder.path).exists()
 
-    def _in_a_free_graph(self, outcome: batch.Outcome[Converted]) -> batch.Outcome[Converted]:
-        """Converts it again under another IRI if an identical file of that name was loaded from another folder."""
-        source, graph = outcome.source, outcome.result().file.graph
+    def _free_source(self, source: Source, graph: str) -> Source | None:
+        """The source under another IRI, if an identical file of that name was loaded from another folder."""
         path = path_of(source)
         if self._is_free(graph, path):
-            return outcome
+            return None
         first = graph.removesuffix(f"-{source.copy}") if source.copy > 1 else graph
-        copy = next(n for n in count(1) if self._is_free(f"{first}-{n}" if n > 1 else first, path))
-        without_warnings = replace(self._options, on_warning=lambda _: None, on_progress=Options().on_progress)
-        [again] = batch.run(self._convert, [replace(source, copy=copy)], without_warnings)
+        return replace(source, copy=next(n for n in count(1) if self._is_free(f"{first}-{n}" if n > 1 else first, path)))
+
+    def _in_a_free_graph(self, outcome: batch.Outcome[Converted]) -> batch.Outcome[Converted]:
+        source = self._free_source(outcome.source, outcome.result().file.graph)
+        if source is None:
+            return outcome
+        linking = Linking(without_callbacks(self._options))
+        [again] = linking.run(partial(graph_of, settings=self._settings), [source], reader=_read_once)
         return again
+
+    def _supersede(self, graph: str, path: str) -> list[str]:
+        """The graphs whose place a file takes."""
+        superseded = {old.graph for old in self._earlier(path) if self._by_graph.get(old.graph) is old}
+        superseded |= {graph} & self._by_graph.keys()
+        for old in superseded:
+            del self._by_graph[old]
+        return sorted(superseded)
 
     def _put(self, converted: Converted) -> None:
         file = converted.file
-        superseded = {old.graph for old in self._earlier(file.path) if self._by_graph.get(old.graph) is old}
-        superseded |= {file.graph} & self._by_graph.keys()
-        self._writer.put(converted, sorted(superseded))
-        for graph in superseded:
-            del self._by_graph[graph]
-        self._by_graph[file.graph] = file
+        superseded = self._supersede(file.graph, file.path)
+        self._writer.put(converted, superseded)
+        self._by_graph[file.graph], self._outlines[file.graph] = file, converted.outline
         (self.replaced if superseded else self.added).append(file)
+
+
+def _read_once(source: Source, options: Options) -> Document:
+    """Its checksum is then that of the bytes converted, even if the file changes meanwhile."""
+    return documents.read(replace(source, data=source.read_bytes(options.limits)), options)

@@ -7,29 +7,34 @@ from collections.abc import Iterable
 from contextlib import closing
 from pathlib import Path, PurePath
 
-from stepgraph.base.options import PathLike, several
+from stepgraph.base.options import Options, PathLike, several
 from stepgraph.store.address import StoreLocation
-from stepgraph.store.opening import open_dataset, open_writer
+from stepgraph.store.opening import open_as_it_is, open_writer
 from stepgraph.store.store_error import StoreError
 from stepgraph.store.stored_files import StoredFile, files_in
 
 
 def stored_files(store: StoreLocation) -> list[StoredFile]:
     """The files in a store, in order of path."""
-    with open_dataset(store) as dataset:
+    with open_as_it_is(store) as dataset:
         return files_in(dataset)
 
 
-def unload(files: PathLike | Iterable[PathLike], store: StoreLocation) -> list[StoredFile]:
+def unload(files: PathLike | Iterable[PathLike], store: StoreLocation, *, options: Options | None = None) -> list[StoredFile]:
     """Remove files from a store, and return them. If one is not found, none is removed.
 
     Each is given by its path, by a folder that holds it, by its name if only one file has that, or by its graph.
     """
-    wanted = several(files)
-    with closing(open_writer(store)) as writer:
+    from stepgraph.store.relinking import relink, upgrade
+
+    wanted, options = several(files), options or Options()
+    with closing(open_writer(store, options=options)) as writer:
         present = writer.files()
         removed = list(dict.fromkeys(file for name in wanted for file in _matching(os.fspath(name), present)))
+        gone = set(removed)
+        upgrade(writer, options)
         writer.remove([file.graph for file in removed])
+        relink(writer, [file for file in present if file not in gone], options)
         writer.commit()
     return removed
 

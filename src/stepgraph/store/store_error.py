@@ -5,3 +5,7 @@ from stepgraph.base.errors import StepgraphError
 
 class StoreError(StepgraphError):
     """A store that cannot be opened, read or written."""
+
+
+class StoreBusyError(StoreError):
+    """Another process is writing to the store."""

@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
+import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 
+from stepgraph.base.version import __version__
 from stepgraph.rdf import terms
-from stepgraph.rdf.namespaces import SG
+from stepgraph.rdf.namespaces import SG, facts_graph
 from stepgraph.rdf.sparql.datasets import Dataset
 from stepgraph.rdf.sparql.results import text_of
 
 NOT_CHECKED = "not checked"
+HAS_FACTS = SG + "hasFacts"
+REFERS_TO_OTHERS = SG + "refersToOthers"
+_STAMP = SG + "derivedFrom"
 _LISTING = """
 SELECT ?graph ?file ?name ?path ?checksum ?level ?triples ?verdict ?violations ?warnings ?settings ?coverage
 WHERE {
@@ -67,7 +73,36 @@ def origin_triples(file: StoredFile) -> str:
 
 def completion_triple(file: StoredFile) -> str:
     """Written last, so that a graph without it is known to be unfinished."""
-    return _statements(file.graph, {"settings": file.settings})
+    return mark(file.graph, HAS_FACTS) + _statements(file.graph, {"settings": file.settings})
+
+
+def mark(graph: str, property_: str) -> str:
+    return f"<{graph}> <{property_}> {terms.TRUE} .\n"
+
+
+def graphs_marked(dataset: Dataset, property_: str) -> set[str]:
+    rows = dataset.select(f"SELECT ?graph ?file {{ GRAPH ?graph {{ ?file <{property_}> ?mark }} }}").rows
+    return {text_of(graph) for graph, file in rows if graph == file}
+
+
+def facts_stamp(base: str, files: Iterable[StoredFile]) -> str:
+    """The last triple of the dataset's own graph. It says which files, and which release, its facts follow from."""
+    described = sorted(f"{file.graph} {file.checksum} {file.settings} {__version__}" for file in files)
+    return _stamp(base, hashlib.sha256(repr(described).encode()).hexdigest()[:32]) if described else ""
+
+
+def stored_stamp(dataset: Dataset) -> str:
+    graph = facts_graph(dataset.base)
+    rows = dataset.select(f"SELECT ?stamp {{ GRAPH <{graph}> {{ <{graph}> <{_STAMP}> ?stamp }} }}").rows
+    return "".join(_stamp(dataset.base, text_of(stamp)) for (stamp,) in rows)
+
+
+def _stamp(base: str, digest: str) -> str:
+    return f"<{facts_graph(base)}> <{_STAMP}> {terms.string(digest)} .\n"
+
+
+def has_current_facts(dataset: Dataset) -> bool:
+    return stored_stamp(dataset) == facts_stamp(dataset.base, files_in(dataset))
 
 
 def files_in(dataset: Dataset) -> list[StoredFile]:

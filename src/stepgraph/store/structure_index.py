@@ -69,6 +69,14 @@ def write_index(store: Path, file: StoredFile, chunks: Iterable[bytes]) -> None:
     path.write_bytes(zlib.compress(content.encode(), 1))
 
 
+def has_index(store: Path, file: StoredFile) -> bool:
+    try:
+        zlib.decompress(_path(store, file).read_bytes())
+    except (OSError, zlib.error):
+        return False
+    return True
+
+
 def remove_stale_indexes(store: Path, files: Iterable[StoredFile]) -> None:
     for path in set(store.glob("index/*")) - {_path(store, file) for file in files}:
         with suppress(OSError):

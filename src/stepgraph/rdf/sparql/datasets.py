@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from types import TracebackType
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import pyoxigraph
 
 from stepgraph.rdf.namespaces import PREFIXES
 from stepgraph.rdf.sparql.query_guard import CheckedQuery, QueryError, check_query
-from stepgraph.rdf.sparql.results import RawResult, collect
+from stepgraph.rdf.sparql.results import RawResult, Row, collect
 
 
 class Dataset(ABC):
@@ -28,6 +28,10 @@ class Dataset(ABC):
 
     def select(self, text: str) -> RawResult:
         return self.run(check_query(text))
+
+    def each_row(self, query: CheckedQuery) -> Iterator[Row]:
+        """For an answer that may be too large to hold."""
+        return iter(self.run(query).rows)
 
     @abstractmethod
     def close(self) -> None: ...
@@ -64,6 +68,9 @@ class LocalDataset(Dataset):
         result = collect(self.start(query, default_graphs=default_graphs, named_graphs=named_graphs))
         result.base = self.base
         return result
+
+    def each_row(self, query: CheckedQuery) -> Iterator[Row]:
+        return map(tuple, cast("pyoxigraph.QuerySolutions", self.start(query)))
 
     def close(self) -> None:
         self.store = pyoxigraph.Store()
