@@ -1,4 +1,4 @@
-"""Part 21 to RDF: as a file in any syntax, or as an rdflib graph."""
+"""Any inputs to RDF: as a file in any syntax, or as an rdflib graph."""
 
 from __future__ import annotations
 
@@ -12,9 +12,9 @@ from stepgraph import documents, facts
 from stepgraph.base.errors import BatchError, StepgraphError
 from stepgraph.base.options import Inputs, Options, PathLike
 from stepgraph.documents import Levels, Source, batch
+from stepgraph.documents.linking import Linking
 from stepgraph.documents.unknown_note import warn_of_unknown_records
 from stepgraph.rdf import writing
-from stepgraph.rdf.arm_graph import ArmGraph
 from stepgraph.rdf.writing import Format
 
 if TYPE_CHECKING:
@@ -44,31 +44,26 @@ def convert(
     format = format or writing.default_format(output)
     sources = documents.sources(inputs, options, exclude=path)
     streamed = jobs == 1 and scheduler is None and resume is None
-    outcomes = batch.run(
+    errors: list[StepgraphError] = []
+    linking = Linking(options)
+    outcomes = linking.run(
         partial(_streamed_triples, level=level, own_options=options) if streamed else partial(_triples, level=level),
         sources,
-        options,
         jobs=jobs,
         scheduler=scheduler,
         task="Converting",
         journal=batch.Journal(resume, ["convert", level]) if resume else None,
     )
-    errors: list[StepgraphError] = []
 
     def chunks() -> Iterator[tuple[str, str]]:
-        outlines = []
         for outcome in outcomes:
             if outcome.error:
                 errors.append(outcome.error)
             else:
-                graph, triples = outcome.result()
-                outliner = facts.Outliner()
-                yield from ((graph, outliner.passing(chunk)) for chunk in triples)
-                outlines += [outliner.outline(), facts.path_triple(graph, outcome.source.path)]
+                yield from _outlined(*outcome.result(), outcome.source, linking)
         if len(errors) == len(sources):
             raise errors[0] if len(errors) == 1 else BatchError(errors, len(sources))
-        name = documents.base_of(options) + "dataset"
-        yield from ((name, chunk) for chunk in facts.dataset_facts(ArmGraph.of_triples(outlines)))
+        yield from _linked(linking, level)
 
     writing.save(output, chunks(), format)
     if errors:
@@ -77,17 +72,28 @@ def convert(
 
 def to_graph(inputs: Inputs, *, level: Levels = "arm", options: Options | None = None) -> rdflib.Graph:
     """The inputs as one `rdflib.Graph`, with the `arm:`, `mim:` and `sg:` prefixes bound."""
-    found = documents.read_all(inputs, options or Options())
+    options = options or Options()
+    linking = Linking(options)
 
-    def chunks() -> Iterator[str]:
-        outlines = []
-        for document in found:
-            outliner = facts.Outliner()
-            yield from map(outliner.passing, _graph_of(document, level))
-            outlines += [outliner.outline(), facts.path_triple(document.iri, document.source.path)]
-        yield from facts.dataset_facts(ArmGraph.of_triples(outlines))
+    def chunks() -> Iterator[tuple[str, str]]:
+        work = partial(_streamed_triples, level=level, own_options=options)
+        for outcome in linking.run(work, documents.sources(inputs, options)):
+            yield from _outlined(*outcome.result(), outcome.source, linking)
+        yield from _linked(linking, level)
 
-    return writing.to_rdflib(chunks())
+    return writing.to_rdflib(chunk for _, chunk in chunks())
+
+
+def _outlined(graph: str, triples: Iterable[str], source: Source, linking: Linking) -> Iterator[tuple[str, str]]:
+    outliner = facts.Outliner()
+    yield from ((graph, outliner.passing(chunk)) for chunk in triples)
+    linking.add(graph, outliner.outline(), source)
+
+
+def _linked(linking: Linking, level: Levels) -> Iterator[tuple[str, str]]:
+    for document in linking.link():
+        yield from ((document.iri, chunk) for chunk in _graph_of(document, level))
+    yield from ((linking.graph, chunk) for chunk in linking.facts())
 
 
 def _graph_of(document: documents.Document, level: Levels) -> Iterator[str]:
@@ -96,17 +102,16 @@ def _graph_of(document: documents.Document, level: Levels) -> Iterator[str]:
     return triples
 
 
-def _named_graph(document: documents.Document, level: Levels) -> tuple[str, Iterator[str]]:
-    # Mapping comes first, since the IRI waits for the digest that a second core is computing meanwhile.
-    triples = _graph_of(document, level)
+def _triples(document: documents.Document, *, level: Levels) -> tuple[str, Iterable[str]]:
+    triples = list(_graph_of(document, level))
     return document.iri, triples
 
 
-def _triples(source: Source, options: Options, *, level: Levels) -> tuple[str, Iterable[str]]:
-    graph, triples = _named_graph(documents.read(source, options), level)
-    return graph, list(triples)
-
-
-def _streamed_triples(source: Source, _: Options, *, level: Levels, own_options: Options) -> tuple[str, Iterable[str]]:
+def _streamed_triples(
+    document: documents.Document, *, level: Levels, own_options: Options
+) -> tuple[str, Iterable[str]]:
     """Records are read while they are written, when the batch no longer listens for this file's warnings."""
-    return _named_graph(documents.read(source, own_options), level)
+    # Mapping comes first, since the IRI waits for the digest that a second core is computing meanwhile.
+    triples = _graph_of(document, level)
+    document.options = own_options
+    return document.iri, triples

@@ -66,14 +66,13 @@ class Linking:
         )
         self.waiting.append(document)
 
-    def add(self, outline: str, source: Source | None = None) -> None:
-        self.outlines.append(outline)
-        if source:
-            self._sources.append((source, outline))
+    def add(self, graph: str, outline: str, source: Source) -> None:
+        self.outlines += [outline, facts.path_triple(graph, source.path)]
+        self._sources.append((source, outline))
 
     def link(self) -> list[Document]:
         """Call it once, when all outlines are there. It gives the inputs that were waiting, now whole."""
-        kinds = sorted(dict.fromkeys(map(type, self.waiting)), key=lambda kind: kind.is_readable_unlinked)
+        kinds = sorted({type(document): None for document in self.waiting}, key=lambda kind: kind.is_readable_unlinked)
         outlines = {each: each.outline() if each.is_readable_unlinked else "" for each in self.waiting}
         for kind in kinds:
             own = [document for document in self.waiting if type(document) is kind]
@@ -81,7 +80,8 @@ class Linking:
                 others = OtherInputs([*self.outlines, *outlines.values()], self._describe, self._options.limits)
                 kind.link_together(own, others)
                 outlines |= {document: document.outline() for document in own}
-        self.outlines += outlines.values()
+        for document, outline in outlines.items():
+            self.add(document.iri, outline, document.source)
         return self.waiting
 
     def facts(self) -> list[str]:
@@ -118,7 +118,7 @@ def linked(documents: Iterable[Document], options: Options) -> Linking:
         if document.refers_to_others:
             linking.waiting.append(document)
         else:
-            linking.add(document.outline(), document.source)
+            linking.add(document.iri, document.outline(), document.source)
     linking.link()
     return linking
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Self, cast
 
-from stepgraph import schemas
+from stepgraph import facts, schemas
 from stepgraph.base.errors import Diagnostic, InputError
 from stepgraph.base.options import Options
 from stepgraph.base.progress import task
@@ -34,6 +34,7 @@ from stepgraph.rdf.writing import Format
 _OTHER_SCHEMAS = f"<{HOME}schema/"
 _SCHEMA_TERMS = (f"<{ARM}", f"<{MIM}", _OTHER_SCHEMAS)
 _OF_CLASS_LIBRARIES = (f"<{OWL}Class>", f"<{RDFS}Class>", f"<{RDFS}subClassOf>", "/skos/core#")
+_ONLY_ARM = "The graph holds only ARM data. For a full check, give the STEP file that it was made from."
 _PIECE = 1 << 16
 
 
@@ -72,13 +73,25 @@ class RdfDocument(Document):
         self.is_step_data = bool(step_files) and not self.refers_to_others
         self.is_reference_data = self.refers_to_others or any(term in triples for term in _OF_CLASS_LIBRARIES)
         self._stated = triples if self.refers_to_others else ""
-        if self.mim is None:
-            self.why_never_full = (
-                "The graph holds only ARM data. For a full check, give the STEP file that it was made from."
-            )
+        self.why_never_full = _ONLY_ARM if self.mim is None else ""
 
     def _tabulated(self, triples: str) -> Subjects:
-        return self._name_blank_instances(tabulate(triples, Nodes(self.iri, "arm").blank + "rdf"))
+        subjects = self._name_blank_instances(tabulate(triples, Nodes(self.iri, "arm").blank + "rdf"))
+        self._drop_derived_facts(subjects)
+        return subjects
+
+    def _drop_derived_facts(self, subjects: Subjects) -> None:
+        """They are derived afresh, since the graph may have been edited, or be given with other inputs now."""
+        dropped: Counter[str] = Counter()
+        for subject, description in list(subjects.items()):
+            for property_ in facts.DERIVED_PROPERTIES.intersection(description):
+                dropped[property_] += len(description.pop(property_))
+            if not description:
+                del subjects[subject]
+        if not any(FILE_CLASS in description.get(terms.TYPE, ()) for description in subjects.values()):
+            for property_, count in sorted(dropped.items()):
+                name = property_[1:-1].replace(SG, "sg:")
+                self.warn(Diagnostic(f"{name} is derived, so it is not read ({count} in all); state it in arm: terms"))
 
     def _decode_levels(self, outside: Mapping[str, Instance]) -> None:
         is_mim = self.model.vocabulary.level == "mim"

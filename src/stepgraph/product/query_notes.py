@@ -13,8 +13,9 @@ from stepgraph.base.options import Options
 from stepgraph.base.wording import counted
 from stepgraph.product.named import PreparedQuery
 from stepgraph.rdf.namespaces import PREFIXES
-from stepgraph.rdf.sparql.datasets import Dataset
+from stepgraph.rdf.sparql.datasets import Dataset, LocalDataset
 from stepgraph.rdf.sparql.results import text_of
+from stepgraph.store.stored_files import has_current_facts
 
 _VOCABULARIES = ("arm", "mim", "sg")
 _ENGINEERING_QUERIES = (
@@ -75,6 +76,8 @@ def gaps_in_store(prepared: PreparedQuery, dataset: Dataset) -> Iterator[Diagnos
         'ASK { ?file sg:loadedLevel "arm" }'
     ):
         yield Diagnostic("the query has mim: terms, and some files were loaded without --level both")
+    if isinstance(dataset, LocalDataset) and not has_current_facts(dataset):
+        yield Diagnostic("a load is under way, so links and derived facts may not yet follow its files")
     unknown = dataset.select("SELECT ?name ?note { ?file sg:unknownRecords ?note ; sg:loadedAs ?name } ORDER BY ?name")
     for name, note in unknown.rows[:_MOST_FILES_NAMED]:
         yield Diagnostic(text_of(note), text_of(name))

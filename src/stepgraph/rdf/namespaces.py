@@ -41,4 +41,4 @@ def schema_namespace(name: str) -> str:
 
 def facts_graph(base: str) -> str:
     """The name of the graph that holds the facts of a dataset as a whole."""
-    return base + "derived"
+    return base + "dataset"

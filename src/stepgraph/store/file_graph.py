@@ -6,6 +6,7 @@ import os
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 import lz4.frame
@@ -72,6 +73,10 @@ def path_of(source: Source) -> str:
     return os.fsencode(os.path.realpath(source.path)).decode(errors="backslashreplace")
 
 
+def source_of(file: StoredFile) -> Source:
+    return Source(file.name, Path(file.path) if file.path else None)
+
+
 def graph_of(
     document: Document, settings: Settings, *, on_chunk: OnChunk | None = None, surroundings: Surroundings | None = None
 ) -> Converted:
@@ -114,7 +119,11 @@ def _checked(document: Document, file: StoredFile, surroundings: Surroundings | 
     # A fault that two rules report counts once, as in the report's last line.
     counts = Counter(finding.severity for finding in report.findings if not finding.repeats)
     checked = replace(
-        file, verdict=report.verdict, coverage=report.coverage, violations=counts["violation"], warnings=counts["warning"]
+        file,
+        verdict=report.verdict,
+        coverage=report.coverage,
+        violations=counts["violation"],
+        warnings=counts["warning"],
     )
     return checked, validation.report_triples(report, file.graph)
 
@@ -126,7 +135,9 @@ def linked_graphs(linking: Linking, settings: Sequence[Settings]) -> tuple[list[
         from stepgraph.validation.surroundings import Surroundings
 
         surroundings = Surroundings.of(linking, derived, "auto")
-    return [graph_of(each, its, surroundings=surroundings) for each, its in zip(waiting, settings, strict=True)], derived
+    return [
+        graph_of(each, its, surroundings=surroundings) for each, its in zip(waiting, settings, strict=True)
+    ], derived
 
 
 def with_provenance(converted: Converted, path: str) -> Converted:

@@ -45,7 +45,7 @@ def dataset_of(
             errors.append(outcome.error)
         else:
             add(outcome.result(), outcome.source)
-            linking.add(outcome.result().outline, outcome.source)
+            linking.add(outcome.result().file.graph, outcome.result().outline, outcome.source)
     if errors and len(sources) == 1:
         raise errors[0]
     if errors and (on_error is None or len(errors) == len(sources)):
@@ -66,7 +66,7 @@ def dataset_of_documents(read: Iterable[documents.Document], options: Options) -
     for document in read:
         converted = with_provenance(graph_of(document, Settings()), path_of(document.source))
         _add(converted, dataset, options)
-        linking.add(converted.outline)
+        linking.add(document.iri, converted.outline, document.source)
     to_store(linking.facts(), dataset.store, linking.graph)
     return dataset
 

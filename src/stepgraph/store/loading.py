@@ -14,8 +14,8 @@ from stepgraph import documents
 from stepgraph.base.errors import InputError, StepgraphError
 from stepgraph.base.options import Inputs, Options, without_callbacks
 from stepgraph.documents import Document, Levels, Source, batch
-from stepgraph.documents.linking import Linking
 from stepgraph.documents.batch.result_settings import fingerprint
+from stepgraph.documents.linking import Linking
 from stepgraph.store.address import StoreLocation
 from stepgraph.store.file_graph import Chunk, Converted, Settings, graph_of, path_of, with_provenance
 from stepgraph.store.opening import Writer, open_writer
@@ -150,7 +150,9 @@ class _Loader:
         if self._is_free(graph, path):
             return None
         first = graph.removesuffix(f"-{source.copy}") if source.copy > 1 else graph
-        return replace(source, copy=next(n for n in count(1) if self._is_free(f"{first}-{n}" if n > 1 else first, path)))
+        return replace(
+            source, copy=next(n for n in count(1) if self._is_free(f"{first}-{n}" if n > 1 else first, path))
+        )
 
     def _in_a_free_graph(self, outcome: batch.Outcome[Converted]) -> batch.Outcome[Converted]:
         source = self._free_source(outcome.source, outcome.result().file.graph)

@@ -20,7 +20,9 @@ def stored_files(store: StoreLocation) -> list[StoredFile]:
         return files_in(dataset)
 
 
-def unload(files: PathLike | Iterable[PathLike], store: StoreLocation, *, options: Options | None = None) -> list[StoredFile]:
+def unload(
+    files: PathLike | Iterable[PathLike], store: StoreLocation, *, options: Options | None = None
+) -> list[StoredFile]:
     """Remove files from a store, and return them. If one is not found, none is removed.
 
     Each is given by its path, by a folder that holds it, by its name if only one file has that, or by its graph.

@@ -18,6 +18,7 @@ from stepgraph.rdf.sparql.datasets import Dataset, LocalDataset
 from stepgraph.rdf.sparql.query_guard import CheckedQuery
 from stepgraph.rdf.sparql.results import RawResult
 from stepgraph.rdf.writing import to_store
+from stepgraph.store.file_graph import source_of
 from stepgraph.store.folder import Snapshot, copy_folder
 from stepgraph.store.folder_writer import FolderWriter
 from stepgraph.store.outlines import triples_in
@@ -89,7 +90,7 @@ class OutdatedOutsideStore(Dataset):
             to_store(triples_in(self._remote, file.graph, with_records=True), copy.store, file.graph)
             if file.graph not in current:
                 to_store(lacking_facts(copy, file.graph), copy.store, file.graph)
-            linking.add(facts.outline(triples_in(copy, file.graph)))
+            linking.add(file.graph, facts.outline(triples_in(copy, file.graph)), source_of(file))
         to_store(linking.facts(), copy.store, linking.graph)
         return copy
 

@@ -19,12 +19,12 @@ from stepgraph import documents, facts
 from stepgraph.base.errors import Diagnostic, InputError, StepgraphError
 from stepgraph.base.options import Options, without_callbacks
 from stepgraph.base.progress import task
-from stepgraph.documents import Document, Levels, Source
+from stepgraph.documents import Document, Levels
 from stepgraph.documents.linking import Linking
 from stepgraph.rdf.arm_graph import ArmGraph
 from stepgraph.rdf.sparql.datasets import Dataset
 from stepgraph.rdf.sparql.query_guard import check_query
-from stepgraph.store.file_graph import Converted, Settings, linked_graphs, with_provenance
+from stepgraph.store.file_graph import Converted, Settings, linked_graphs, source_of, with_provenance
 from stepgraph.store.opening import Writer
 from stepgraph.store.stored_files import (
     HAS_FACTS,
@@ -82,7 +82,7 @@ def relink(
         again = [arrival for file in files if file.graph in referring for arrival in _read_again(file, writer, options)]
         relinked = {arrival.document.iri for arrival in again}
         for file in (file for file in files if file.graph not in relinked):
-            linking.add(outlines.get(file.graph) or writer.outlines.of(file, dataset))
+            linking.add(file.graph, outlines.get(file.graph) or writer.outlines.of(file, dataset), source_of(file))
     for arrival in (*arrivals, *again):
         linking.wait(arrival.document)
     graphs, derived = linked_graphs(linking, [arrival.settings for arrival in (*arrivals, *again)])
@@ -107,7 +107,7 @@ def _read_again(file: StoredFile, writer: Writer, options: Options) -> Iterator[
     try:
         header, _, data = (writer.copy_of(file) or b"").partition(b"\n")
         copy = _COPY.search(file.graph)
-        source = Source(file.name, data=data, copy=int(copy[1]) if copy else 1)
+        source = replace(source_of(file), data=data, copy=int(copy[1]) if copy else 1)
         if source.checksum(options.limits) != file.checksum:
             raise InputError("the store's copy of it is lost or damaged")
         document = documents.read(source, replace(without_callbacks(options), base=writer.base, **json.loads(header)))

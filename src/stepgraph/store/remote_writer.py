@@ -11,11 +11,11 @@ from stepgraph.base.options import Options
 from stepgraph.rdf.namespaces import SG
 from stepgraph.rdf.sparql.results import text_of
 from stepgraph.schemas.folders import cache_folder
-from stepgraph.store.outlines import Outlines
 from stepgraph.store.address import RemoteStore
 from stepgraph.store.client import Body
 from stepgraph.store.endpoints import with_query
 from stepgraph.store.file_graph import Chunk, Converted
+from stepgraph.store.outlines import Outlines
 from stepgraph.store.remote import RemoteDataset
 from stepgraph.store.store_error import StoreError
 from stepgraph.store.stored_files import StoredFile, completion_triple, files_in
@@ -32,7 +32,9 @@ class RemoteWriter:
         self._client = self._dataset.client
         self.base = self._dataset.base
         # An outside store has no place for a cache.
-        self.outlines = Outlines(cache_folder(options) / "outlines" / hashlib.sha256(store.url.encode()).hexdigest()[:16])
+        self.outlines = Outlines(
+            cache_folder(options) / "outlines" / hashlib.sha256(store.url.encode()).hexdigest()[:16]
+        )
         self._graphs_url = self._dataset.graph_store_url()
         # A server may hang up on a large upload that lacks credentials, so its challenge is fetched beforehand.
         url = self._url(self.base + "file/")

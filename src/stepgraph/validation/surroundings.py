@@ -43,7 +43,7 @@ class Surroundings:
     @classmethod
     def alone(cls, document: Document, engine: Engine) -> Surroundings:
         linking = Linking(document.options)
-        linking.add(document.outline())
+        linking.add(document.iri, document.outline(), document.source)
         return cls.of(linking, linking.facts(), engine)
 
     def seen_with(self, document: Document) -> list[str]:

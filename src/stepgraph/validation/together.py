@@ -58,7 +58,7 @@ def _surroundings(
     statements = []
     for outcome in linking.run(look, found, jobs=jobs, scheduler=scheduler):
         if outcome.value:
-            linking.add(outcome.value.outline, outcome.source)
+            linking.add(outcome.value.statements.file, outcome.value.outline, outcome.source)
             statements.append(outcome.value.statements)
     for document in linking.link():
         in_memory[document.source] = document

@@ -16,7 +16,7 @@ import uvicorn
 from starlette.applications import Starlette
 
 from stepgraph.base.errors import InputError
-from stepgraph.base.options import Inputs, Options, several
+from stepgraph.base.options import Inputs, Options, each_input
 from stepgraph.documents import Levels
 from stepgraph.store.address import StoreLocation
 from stepgraph.web.server.application import assemble, origins, worker_count, worker_settings
@@ -52,7 +52,7 @@ def serve(
     Port 0 takes any free port. `on_ready` is called with the URL once requests are being answered.
     """
     options = options or Options()
-    files = list(several(inputs))
+    files = list(each_input(inputs))
     if not files and store is None:
         raise InputError("give the files to serve, or --store")
     public, allowed, size = public_url(options), origins(cors), worker_count(workers)
