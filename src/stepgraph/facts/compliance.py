@@ -136,11 +136,16 @@ class Compliance:
         configured = set(self._graph.column("configured_element").values())
 
         def is_conditioned(usage: Usage) -> bool:
-            nodes = (usage.iri, *usage.through, *self._structure.occurrences_of.get(usage.iri, ()))
+            part, occurrences = usage.component, self._structure.occurrences_of.get(usage.iri, ())
+            nodes = (usage.iri, *usage.through, *occurrences, part.view, part.version_iri, part.product)
             has_mass = not self._graph.is_a(usage.component.product, "Information_product")
             return has_mass and not configured.isdisjoint(nodes)
 
         holders = [usage.assembly for usage in (self._structure.usages if configured else ()) if is_conditioned(usage)]
+        for path in self._graph.nodes("Component_upper_level_identification") if configured else ():
+            top = self._structure.part(self._graph.one(path, "relating_view"))
+            if top and not configured.isdisjoint((path, *self._structure.occurrences_of.get(path, ()))):
+                holders.append(top)
         return closure(holders, lambda part: [edge.node for edge in part.used_in])
 
     def judge(self, assignment: Assignment, totals: Totals | None = None) -> Verdict:

@@ -59,6 +59,8 @@ class MassRollUp:
         self._with_material = set(materials.parts())
         self._information = set(shapes.graph.nodes("Information_product"))
         self.by_part: dict[Part, MassProperties] = {}
+        self.shares: dict[Usage | Part, Measures] = {}
+        """What each usage adds to its assembly, and what an assembly's own solids do. Software adds nothing."""
         for part in shapes.structure.bottom_up():
             self.by_part[part] = self._properties(part)
 
@@ -80,6 +82,12 @@ class MassRollUp:
         components = {usage: self._component(usage) for usage in usages}
         summed = _summed([*own_pieces, *components.values()])
         volume = summed.volume if whole.volume is None else whole.volume
+        self.shares.update(components.items())
+        own = None
+        if usages and own_pieces:
+            pieces = _summed(own_pieces)
+            own = self._of_material(part, pieces.volume, solids, body_count)
+            self.shares[part] = Measures(pieces.volume, pieces.area, pieces.centroid, own.kilograms)
         if whole.mass is not None:
             mass = self._stated_mass(whole, stated)
             # The file's mass is that of the material which a sheet has overruled.
@@ -87,8 +95,7 @@ class MassRollUp:
                 anew = self._of_material(part, volume, solids, body_count)
                 mass = mass if anew.kilograms is None else anew
         elif usages:
-            own = self._of_material(part, _summed(own_pieces).volume, solids, body_count)
-            mass = self._of_components(components, own if own_pieces else None)
+            mass = self._of_components(components, own)
         elif volume is None and (part.missing or is_unusable):
             mass = _Mass(None, f"{part.missing} is missing" if part.missing else "its volume is stated in a wrong unit")
         elif volume is None and solids:

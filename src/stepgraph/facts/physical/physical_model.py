@@ -11,6 +11,7 @@ from stepgraph.facts.physical.part_bodies import Bodies, Body, Colouring
 from stepgraph.facts.physical.part_materials import Material, Materials
 from stepgraph.facts.physical.positions import Placement, Positions
 from stepgraph.facts.physical.shape_models import ShapeModels
+from stepgraph.facts.physical.stated_measures import Measures
 from stepgraph.facts.physical.stated_values import StatedValues
 from stepgraph.facts.physical.transforms import Transform
 from stepgraph.facts.structure import Part, Structure, Usage
@@ -58,6 +59,10 @@ class Physical:
         if self.is_outdated(part):
             return MassProperties(None, None, None, None, "no mass: stepgraph 0.1 converted the file without it")
         return self._masses.by_part.get(part) or MassProperties(None, None, None, None, "no mass: the part is unknown")
+
+    def share(self, of: Usage | Part) -> Measures | None:
+        """What a usage, or an assembly's own solids, add to the assembly; `None` if that is nothing."""
+        return self._masses.shares.get(of)
 
     @cached_property
     def _masses(self) -> MassRollUp:
