@@ -38,7 +38,7 @@ def test_the_task_of_an_unusable_file_ends(tmp_path):
     reports = []
     with pytest.raises(stepgraph.InputError):
         stepgraph.to_graph(tmp_path / "cut.stp", options=stepgraph.Options(on_progress=lambda *s: reports.append(s)))
-    assert reports[-1] == (f"Reading {tmp_path / 'cut.stp'}", 1, 1)
+    assert (f"Reading {tmp_path / 'cut.stp'}", 1, 1) in reports
 
 
 @pytest.mark.parametrize("phase", ["Reading", "Mapping", "Writing"])

@@ -13,19 +13,27 @@ from pyoxigraph import parse
 
 import stepgraph
 from stepgraph.base import bundled
+from stepgraph.facts import DERIVED_PROPERTIES
+from stepgraph.rdf.namespaces import SG
+from stepgraph.store import relinking
+from stepgraph.store.folder import Snapshot
 from tests.support import step_text
 from tests.web.server.running import serving
 
 ARCHIVES = sorted(Path(__file__).parent.glob("*.tar.xz"))
 GRAPHS = [f"{name}.{level}.ttl" for name in ("pump", "bracket") for level in ("arm", "mim", "both")]
-EVERY_TRIPLE = "SELECT (COUNT(*) AS ?n) { ?s ?p ?o }"
 
 
 @pytest.fixture(scope="module", params=ARCHIVES, ids=lambda archive: archive.name.removesuffix(".tar.xz"))
-def released(request, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("released")
-    with tarfile.open(request.param) as archive:
-        archive.extractall(folder, filter="data")
+def archive(request):
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def released(archive, tmp_path_factory):
+    folder = tmp_path_factory.mktemp(archive.name.removesuffix(".tar.xz") + "-")
+    with tarfile.open(archive) as packed:
+        packed.extractall(folder, filter="data")
     return folder
 
 
@@ -33,31 +41,71 @@ def rows(text):
     return list(csv.DictReader(io.StringIO(text)))
 
 
-def test_a_store_is_whole(released):
-    verdicts = {Path(file.name).name: file.verdict for file in stepgraph.stored_files(released / "store")}
+def is_first_release(released):
+    return released.name.startswith("0.1.")
+
+
+def quads(store):
+    with Snapshot(store) as snapshot:
+        return set(snapshot.store)
+
+
+def test_a_store_is_whole_and_only_gains_derived_facts(archive, tmp_path):
+    with tarfile.open(archive) as packed:
+        packed.extractall(tmp_path, filter="data")
+    verdicts = {Path(file.name).name: file.verdict for file in stepgraph.stored_files(tmp_path / "store")}
     assert verdicts.pop("pump-faulty.stp") == "violations"
-    assert verdicts == dict.fromkeys(["bracket.stp", "pump.stp", "requirements-arm.stp"], "conforms")
-    now = stepgraph.query(sparql=EVERY_TRIPLE, store=released / "store").render("csv")
-    assert rows(now) == rows((released / "triples.csv").read_text())
+    assert verdicts == {path.name: "conforms" for path in tmp_path.glob("inputs/*") if "faulty" not in path.name}
+    before = quads(tmp_path / "store")
+    assert [{"n": str(len(before))}] == rows((tmp_path / "triples.csv").read_text())
+    assert stepgraph.query(named="bom", store=tmp_path / "store")
+    after = quads(tmp_path / "store")
+    assert after > before
+    assert {str(quad.predicate) for quad in after - before} <= {
+        *DERIVED_PROPERTIES,
+        f"<{SG}hasFacts>",
+        f"<{SG}derivedFrom>",
+    }
+
+
+def test_an_upgrade_that_fails_leaves_the_store_as_it_was(archive, tmp_path, monkeypatch):
+    with tarfile.open(archive) as packed:
+        packed.extractall(tmp_path, filter="data")
+    before, derived, derive = quads(tmp_path / "store"), [], relinking.lacking_facts
+
+    def failing(dataset, graph):
+        if derived:
+            raise KeyboardInterrupt
+        derived.append(graph)
+        return derive(dataset, graph)
+
+    monkeypatch.setattr(relinking, "lacking_facts", failing)
+    with pytest.raises(KeyboardInterrupt):
+        stepgraph.load(tmp_path / "inputs", tmp_path / "store")
+    assert quads(tmp_path / "store") == before
+
+
+def assert_same_rows(result, released, name, only_file=""):
+    text = (released / f"answers/{name}.csv").read_text(encoding="utf-8")
+    columns = text.splitlines()[0].split(",")
+    assert list(result.columns[: len(columns)]) == columns, name
+    expected = [row for row in rows(text) if row.get("file", "").endswith(only_file)]
+    assert [{column: row[column] for column in columns} for row in rows(result.render("csv"))] == expected, name
 
 
 def test_its_named_queries_give_the_same_rows_with_the_same_columns_first(released):
     answers = sorted(released.glob("answers/*.csv"))
-    assert len(answers) == 12
+    assert len(answers) == (12 if is_first_release(released) else 20)
     for answer in answers:
-        text = answer.read_text(encoding="utf-8")
-        columns = text.splitlines()[0].split(",")
-        result = stepgraph.query(named=answer.stem, store=released / "store")
-        assert list(result.columns[: len(columns)]) == columns, answer.stem
-        assert [{name: row[name] for name in columns} for row in rows(result.render("csv"))] == rows(text), answer.stem
+        assert_same_rows(stepgraph.query(named=answer.stem, store=released / "store"), released, answer.stem)
 
 
 @pytest.mark.parametrize("name", ["tolerances", "placements", "bodies", "mass-properties"])
-def test_a_newer_query_says_that_older_data_cannot_answer_it(released, name):
+def test_a_query_says_so_if_older_data_cannot_answer_it(released, name):
     for place in ({"store": released / "store"}, {"inputs": released / "bracket.arm.ttl"}):
         warnings = []
         stepgraph.query(named=name, options=stepgraph.Options(on_warning=warnings.append), **place)
-        assert any("stepgraph 0.1" in warning.message for warning in warnings)
+        assert any("stepgraph 0.1" in warning.message for warning in warnings) is is_first_release(released)
 
 
 def test_its_pages_answer(released):
@@ -78,7 +126,7 @@ def test_it_takes_more_files_and_gives_them_up(released, tmp_path):
         step_text("#1=APPLICATION_CONTEXT('');#2=PRODUCT_CONTEXT('',#1,'');#3=PRODUCT('N','',$,(#2));")
     )
     assert len(stepgraph.load(tmp_path / "new.stp", store).added) == 1
-    assert len(stepgraph.stored_files(store)) == 5
+    assert len(stepgraph.stored_files(store)) == len(list(released.glob("inputs/*"))) + 1
     stepgraph.unload("new.stp", store)
     assert stepgraph.query(named="bom", store=store).render("csv") == before
     assert len(stepgraph.load(released / "inputs/bracket.stp", store).replaced) == 1

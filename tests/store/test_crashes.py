@@ -39,7 +39,8 @@ def editions(store):
     with Snapshot(store) as snapshot:
         sizes = Counter(quad.graph_name.value for quad in snapshot.store)
         tops = snapshot.select(TOPS)
-    provenance = 6
+    provenance = 7
+    sizes.pop("https://stepgraph.example/dataset", None)
     assert sizes == {file.graph: file.triples + provenance for file in files}
     assert len({file.path for file in files}) == len(files) == len(tops)
     return Counter(row["id"] for row in tops)

@@ -50,7 +50,10 @@ def test_unchanged_is_skipped_and_changed_replaced_whole(tmp_path, store):
     assert tally(tmp_path / "in", store) == (0, 1, 1, 0)
     assert ids(store) == ["A", "B", "NEW"]
     with Snapshot(store) as snapshot:
-        assert {graph.value for graph in snapshot.store.named_graphs()} == {file.graph for file in stored_files(store)}
+        assert {graph.value for graph in snapshot.store.named_graphs()} == {
+            "https://stepgraph.example/dataset",
+            *(file.graph for file in stored_files(store)),
+        }
     assert [path.name for path in (store / "snapshots").iterdir()] == ["2"]
 
 
@@ -171,7 +174,7 @@ def test_format_1_stays_readable_and_writable(tmp_path, store):
     assert (kept.path, kept.checksum, kept.level, kept.settings) == ("/vault/a.stp", "00", "arm", "ff")
     assert (kept.triples, kept.verdict, kept.violations, kept.warnings) == (7, "violations", 2, 1)
     manifest = json.loads((store / "stepgraph-store.json").read_text())
-    assert manifest == {"format": 1, "base": "https://example.com/", "snapshot": 5}
+    assert manifest == {"format": 1, "base": "https://example.com/", "snapshot": 6}
 
 
 def test_a_reader_keeps_its_snapshot_while_another_process_loads(tmp_path, store):

@@ -2,18 +2,26 @@
 
 import shutil
 import sysconfig
-from contextlib import contextmanager
+import tarfile
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from urllib.parse import urlsplit
 
 import pytest
 
 from stepgraph import Options, RemoteStore, StoreError, load, named_queries, query, stored_files, unload
+from stepgraph.store.folder import Snapshot
+from stepgraph.store.opening import open_writer
+from stepgraph.store.outlines import triples_in
 from stepgraph.store.remote_writer import RemoteWriter
+from stepgraph.store.stored_files import files_in
 from tests.documents.batch.waiting import free_port, started, wait_for_port, wait_until
+from tests.documents.test_linking import classifying, listening
 from tests.product.assemblies import write_assembly
 from tests.rdf.sparql.mock_server import forward, mock_server
-from tests.support import EXAMPLES, slow
+from tests.released.test_stored_data import assert_same_rows
+from tests.store.test_relinking import links_follow_the_cad_file
+from tests.support import EXAMPLES, ROOT, slow
 
 MOST_ROWS = 2000
 VIRTUOSO_INI = """
@@ -91,6 +99,29 @@ def server(request):
 
 def ids(store):
     return [row["id"] for row in query(sparql="SELECT ?id { ?p a arm:Part ; arm:id ?id } ORDER BY ?id", store=store)]
+
+
+def test_links_follow_the_cad_file(server, tmp_path):
+    links_follow_the_cad_file(server, tmp_path)
+
+
+@slow
+def test_what_release_0_2_wrote_answers_before_and_after_a_load(server, tmp_path):
+    with tarfile.open(ROOT / "tests/released/0.2.0.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    with Snapshot(tmp_path / "store") as old, closing(open_writer(server)) as writer:
+        (flange,) = (file for file in files_in(old) if "flange" in file.name)
+        writer.extend(flange.graph, list(triples_in(old, flange.graph, with_records=True)))
+
+    def answers_as_released():
+        warnings, options = listening()
+        for name in ("tolerances", "mass-properties"):
+            assert_same_rows(query(store=server, named=name, options=options), tmp_path, name, only_file="flange.stp")
+        return not any("lacks derived facts" in warning for warning in warnings)
+
+    assert not answers_as_released()
+    load(classifying(tmp_path / "links.ttl", "product:FL-100"), server, check=False)
+    assert answers_as_released()
 
 
 def test_load_skip_replace_and_remove(server, tmp_path):

@@ -17,7 +17,7 @@ def stored(tmp_path):
 def test_the_index_answers_in_place_of_the_database(stored, monkeypatch):
     folder, store = stored
     expected, asked, run = list(query(folder, named="bom")), [], LocalDataset.run
-    monkeypatch.setattr(LocalDataset, "run", lambda self, query: asked.append(query.text) or run(self, query))
+    monkeypatch.setattr(LocalDataset, "run", lambda self, query, **graphs: asked.append(query.text) or run(self, query))
     assert list(query(store=store, named="bom")) == expected
     assert expected[1]["name"] == 'Wheel "16" ü \\ .'
     assert asked

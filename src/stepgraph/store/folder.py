@@ -3,7 +3,8 @@
     stepgraph-store.json    the format, the base IRI and the number of the current snapshot
     snapshots/N/            an Oxigraph database that never changes, shared by readers
     work/                   the one writer's own copy, thrown away when it ends
-    index/                  a cache that makes the product structure quick to read, and the facts quick to derive
+    index/                  a cache that makes the product structure quick to read
+    outlines/               a cache of what the dataset's facts are derived from
     copies/                 the files that refer to others, which are read again whenever a file comes or goes
     write.lock
 

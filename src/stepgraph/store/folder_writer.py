@@ -43,7 +43,7 @@ class FolderWriter:
         self._lock = lock
         self._work: pyoxigraph.Store | None = None
         self._bulk: BulkWriter | None = None
-        self.outlines = Outlines(folder.path / "index" / "outlines")
+        self.outlines = Outlines(folder.path / "outlines")
         self._added: list[Converted] = []
         self._chunks: list[tuple[str, Chunk]] = []
         self._removed: list[str] = []
