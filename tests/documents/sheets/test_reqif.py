@@ -86,7 +86,7 @@ def test_objects_with_their_hierarchy_relations_and_attributes(desk):
     assert desk.warnings[1].endswith("named in its relations, so those entries are left out: _elsewhere")
     assert desk.rows("requirement-links", "from to type") == [("_4", "R-1", "refines")]
     assert desk.rows("part-properties", "item value", part="R-1") == [("Customer key", "K-1"), ("Risk", "High")]
-    assert desk.findings() == []
+    assert [severity for severity, *_ in desk.findings()] == ["warning", "warning"]
 
 
 def test_a_sheet_assigns_them_and_gives_them_limits(desk):

@@ -109,7 +109,8 @@ def unit_of(text: str) -> TypedUnit:
         return unit
     symbol = next((symbol for symbol, _ in _terms(text) if not _factor(symbol) and symbol not in _SCALES), text)
     known = [*_FACTORS, *sorted(_SCALES)]
-    nearest = [name for name in known if name.lower() == symbol.lower()] or difflib.get_close_matches(symbol, known, 1)
+    nearest = [name for name in known if name.lower() == symbol.lower()]
+    nearest = nearest or difflib.get_close_matches(symbol, known, 1, 0.75)
     raise InputError(f"the unit '{text}' is not known" + (f"; did you mean {' or '.join(nearest)}?" if nearest else ""))
 
 
