@@ -6,7 +6,14 @@ This file imports little, so that a command without geometry does not pay for Nu
 from functools import cache
 from importlib.util import find_spec
 
+from stepgraph.base.errors import MissingExtraError
+
 
 @cache
 def is_installed() -> bool:
     return find_spec("OCP") is not None
+
+
+def require_installed() -> None:
+    if not is_installed():
+        raise MissingExtraError("measuring shapes", "3d")

@@ -155,6 +155,11 @@ class ExchangeFile:
             return references_in(self._parsed_at(row).parts)
 
     @property
+    def data(self) -> bytes:
+        """The file's text, in an encoding that keeps ASCII as it is."""
+        return self._source.data
+
+    @property
     def is_large(self) -> bool:
         """Whether work on all of its records is quicker with `value_table`."""
         return len(self) >= LARGE or (len(self) > 0 and len(self._source.data) >= LARGE * _USUAL_RECORD_LENGTH)
