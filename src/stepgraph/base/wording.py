@@ -23,6 +23,15 @@ def number_text(number: float) -> str:
     return f"{digits}e{int(exponent)}" if exponent else digits
 
 
+def figure(value: float) -> str:
+    """A measure for a reader: four digits, or all of those before the point."""
+    return f"{value:,.0f}" if 1e4 <= abs(value) < 1e15 else number_text(float(f"{value:.4g}"))
+
+
+def size_text(size_mm: Sequence[float]) -> str:
+    return " × ".join(map(figure, size_mm)) + " mm"
+
+
 def visible(text: str) -> str:
     """A file's text must not steer a terminal, nor break an XML parser, so such characters are shown as escapes."""
     return _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)

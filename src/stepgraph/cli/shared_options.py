@@ -87,6 +87,14 @@ def _shared(
     reqif_text: Annotated[
         str | None, typer.Option(metavar="NAME", help="The ReqIF attribute that is the text.", rich_help_panel=_PANEL)
     ] = None,
+    measure: Annotated[
+        bool,
+        typer.Option(
+            "--measure",
+            help="Measure each body's volume, area, centroid and size with Open CASCADE. It needs the 3d extra.",
+            rich_help_panel=_PANEL,
+        ),
+    ] = False,
     limit: Annotated[
         list[str] | None,
         typer.Option(
@@ -152,6 +160,7 @@ def with_options(command: Callable[..., None]) -> Callable[..., None]:
             base=given["base"],
             reqif_id=given["reqif_id"],
             reqif_text=given["reqif_text"],
+            measure=given["measure"],
             limits=_parse_limits(given["limit"] or []),
             on_warning=warn,
             on_progress=bar.update,

@@ -197,7 +197,7 @@ class Compliance:
             "mass": (found.mass_kg, 1.0),
             "volume": (found.volume_mm3, 1e-9),
             "area": (found.area_mm2, 1e-6),
-            "size": (None, 1e-3),
+            "size": (max(found.size_mm) if found.size_mm else None, 1e-3),
         }[property_]
         return None if value is None else value * factor
 
@@ -206,7 +206,7 @@ class Compliance:
         if property_ not in SUMMED:
             return f"the part has no numeric property '{property_}'"
         why = found.source.rpartition("no mass: ")[2] if property_ == "mass" else f"its {property_} is not stated"
-        needs_measuring = property_ != "mass" or found.volume_mm3 is None
+        needs_measuring = found.size_mm is None and (property_ != "mass" or found.volume_mm3 is None)
         return why + ("; --measure computes it from the solids" if needs_measuring else "")
 
 

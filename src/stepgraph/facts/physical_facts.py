@@ -109,11 +109,20 @@ def mass_properties(model: ProductModel) -> Iterator[str]:
                     volume=_in_metres(found.volume_mm3, 3),
                     area=_in_metres(found.area_mm2, 2),
                     **_coordinates("centroid", found.centroid),
+                    **_coordinates("size", found.size_mm),
+                    size=_in_metres(round(max(found.size_mm), 9)) if found.size_mm else None,
                     mass=found.mass_kg,
                     massSource=found.source,
                     ofPart=link(part.product),
                     partName="" if part.product else part.name,
                 )
+
+
+def deviations(model: ProductModel) -> Iterator[str]:
+    for part in model.structure.parts if model.graph.column("sg:measuredArea") else ():
+        for found in model.physical.mass(part).deviations:
+            text = f"{found.quantity} of {part.id or part.name} is stated as {found.stated}, and measured as {found.measured}"
+            yield about(found.item, deviation=found.share, deviationText=text, ofView=link(part.view))
 
 
 def _telling(physical: Physical, views: list[Part]) -> list[Part]:

@@ -17,6 +17,7 @@ _NAMES = """
     transform originX originY originZ scale isMirrored
     material density madeOf materialName materialDensity isStock
     volume area centroidX centroidY centroidZ mass massSource massView
+    size sizeX sizeY sizeZ deviation deviationText
     bodyKind layers isHidden colour colouring colourValue appliesTo transparency
     toleranceType toleranceMm frame datums modifiers compositeWith drawnUnit hasUnusableValue
     dimensionType nominal lowerDeviation upperDeviation lowerLimit upperLimit fit drawnText

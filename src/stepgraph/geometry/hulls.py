@@ -8,8 +8,8 @@ import numpy as np
 
 from stepgraph.geometry.meshes import Array
 
-_COUNT = 1000
-"""No direction is more than five degrees from one of these, so a ball's box comes out less than 0.4% too small."""
+_COUNT = 400
+"""No direction is more than eight degrees from one of these, so even a ball's box comes out within 1%."""
 _POINTS_AT_ONCE = 4096
 
 

@@ -98,7 +98,7 @@ def _measure(exchange: ExchangeFile, ranks: Mapping[int, int], limits: Limits) -
     for number, rank in ranks.items():
         try:
             if not is_open:
-                _worker.call(limits, _open, exchange.data, len(exchange))
+                _worker.call(limits, _open, exchange.bare_records(), len(exchange))
         except GeometryError as error:
             measures.failures.update((other, str(error)) for other in ranks if other not in measures.bodies)
             break
@@ -110,11 +110,11 @@ def _measure(exchange: ExchangeFile, ranks: Mapping[int, int], limits: Limits) -
     return measures
 
 
-def _open(data: bytes, record_count: int) -> None:
+def _open(records: bytes, record_count: int) -> None:
     from stepgraph.geometry.step_model import StepModel
 
     _open_models.clear()
-    _open_models.append(StepModel(data, record_count))
+    _open_models.append(StepModel(records, record_count))
 
 
 def _measure_body(rank: int) -> BodyMeasures:

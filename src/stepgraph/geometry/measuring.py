@@ -28,8 +28,6 @@ from stepgraph.geometry.step_model import StepModel, as_face, explore, triangles
 _DEFLECTION = 0.002
 _ANGLE = 0.8
 """Of the mesh that gives the hull. The first is a share of the body's size."""
-_WIDEST_GAP = 0.01
-"""Between a face and its edges, as a share of the body's size. Open CASCADE takes any gap for a tolerance."""
 _LEAK = 1e-3
 """The share of a mesh's area by which it may fail to close."""
 
@@ -81,7 +79,9 @@ def _face_count(shape: Any) -> int:
 
 
 def _fault(solid: Any, size: float) -> str:
-    if (gap := ShapeAnalysis_ShapeTolerance().Tolerance(solid, 1, TopAbs_EDGE)) > size * _WIDEST_GAP:
+    # Open CASCADE takes any gap for a tolerance. Exporters leave up to 0.1 mm, or a few per cent of a tiny part.
+    widest = min(max(0.25, size * 0.0005), size * 0.05)
+    if (gap := ShapeAnalysis_ShapeTolerance().Tolerance(solid, 1, TopAbs_EDGE)) > widest:
         return f"a face lies about {gap:.2g} mm from its edge"
     analyzer = BRepCheck_Analyzer(solid, True, True)
     if analyzer.IsValid():

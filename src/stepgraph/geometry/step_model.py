@@ -20,6 +20,10 @@ from OCP.TopoDS import TopoDS
 from stepgraph.base.errors import InputError
 from stepgraph.geometry.meshes import Array
 
+_START = b"""ISO-10303-21;HEADER;FILE_DESCRIPTION((''),'2;1');FILE_NAME('','',(''),(''),'','','');
+FILE_SCHEMA(('AUTOMOTIVE_DESIGN'));ENDSEC;DATA;
+"""
+_END = b"ENDSEC;END-ISO-10303-21;\n"
 # Later versions of the binding dropped the suffix of static methods on this class.
 as_face = getattr(TopoDS, "Face_s", None) or TopoDS.Face
 as_edge = getattr(TopoDS, "Edge_s", None) or TopoDS.Edge
@@ -28,12 +32,12 @@ as_edge = getattr(TopoDS, "Edge_s", None) or TopoDS.Edge
 class StepModel:
     """Open CASCADE knows a record by its rank, which is its place in the file, counted from 1."""
 
-    def __init__(self, data: bytes, record_count: int) -> None:
-        """Raises `InputError` if Open CASCADE cannot read the file."""
+    def __init__(self, records: bytes, record_count: int) -> None:
+        """`records` are as `ExchangeFile.bare_records` gives them. Raises `InputError` if they cannot be read."""
         Message.DefaultMessenger_s().ChangePrinters().Clear()
         # Unlike the reader that keeps colours, this one never opens the other files that a file names.
         self.reader = STEPControl_Reader()
-        if self.reader.ReadStream("model", io.BytesIO(data.removeprefix(codecs.BOM_UTF8))) != IFSelect_RetDone:
+        if self.reader.ReadStream("model", io.BytesIO(_START + records + _END)) != IFSelect_RetDone:
             raise InputError("Open CASCADE cannot read the file")
         self.entity = self.reader.StepModel().Value
         if self.reader.StepModel().NbEntities() != record_count:

@@ -52,7 +52,7 @@ class _Key:
 
 def tessellate(data: bytes, options: Options) -> FileMeshes:
     exchange = part21.parse(data, "file", encoding=options.encoding, limits=options.limits)
-    meshes = _Tessellation(StepModel(data, len(exchange)), exchange).meshes()
+    meshes = _Tessellation(StepModel(exchange.bare_records(), len(exchange)), exchange).meshes()
     meshes.is_y_up = bool(_Y_UP.search(f"{exchange.header.originating_system} {exchange.header.preprocessor_version}"))
     return meshes
 

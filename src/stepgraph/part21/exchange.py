@@ -20,7 +20,7 @@ from stepgraph.part21.index import Kind, Span
 from stepgraph.part21.parser import Parser
 from stepgraph.part21.patterns import COMMENT, STRING, compiled
 from stepgraph.part21.quick import QuickParser
-from stepgraph.part21.record_text import RecordText, record_texts
+from stepgraph.part21.record_text import RecordText, normal_form, record_texts
 from stepgraph.part21.records import LinkSections, Record, references_in, without_references
 from stepgraph.part21.sections import DataSection, Outline
 from stepgraph.part21.source import Source
@@ -213,6 +213,17 @@ class ExchangeFile:
                 )
             else:
                 yield from record_texts(self._source, span, numbers)
+
+    def bare_records(self) -> bytes:
+        """Every record in normal form with its strings empty, for a reader that is stricter than this one."""
+        texts = []
+        for span in self._sound_spans():
+            if span.first_row in self._faults:
+                texts.append(b"#%d=UNREADABLE();" % self._index.numbers[span.first_row])
+            else:
+                structure, _ = normal_form(self._source.data[span.start : span.end], self._source.encoding)
+                texts.append(re.sub(b"'+", b"''", structure))
+        return b"".join(texts).replace(b";", b";\n")
 
     def _sound_spans(self) -> Iterator[Span]:
         """The spans of the index, cut so that a record with a syntax fault has one to itself."""

@@ -22,6 +22,10 @@ _ENGINEERING_QUERIES = (
     "bodies", "colours", "datums", "dimensions", "mass-properties", "materials", "placements", "tolerances",
 )  # fmt: skip
 _MOST_FILES_NAMED = 3
+_UNMEASURED = """ASK {
+  ?body sg:bodyKind ?kind ; sg:ofView ?view
+  MINUS { ?view sg:volume ?volume } MINUS { ?body sg:measuredArea|sg:notMeasured ?tried }
+}"""
 
 
 @cache
@@ -89,6 +93,11 @@ def files_without_engineering_data(dataset: Dataset) -> int:
     """How many of the graphs were made by stepgraph 0.1, which mapped no tolerance, placement, material or colour."""
     unmarked = "?file sg:schemaUsed ?schema OPTIONAL { ?file sg:convertedBy ?version } FILTER(!BOUND(?version))"
     return len(dataset.select(f"SELECT DISTINCT ?file {{ {unmarked} }}"))
+
+
+def unmeasured_bodies(prepared: PreparedQuery, dataset: Dataset) -> Iterator[Diagnostic]:
+    if prepared.named.name == "mass-properties" and dataset.select(_UNMEASURED):
+        yield Diagnostic("some parts have a shape but state no volume; --measure finds it, and their size")
 
 
 def outdated_graphs(prepared: PreparedQuery, dataset: Dataset) -> Iterator[Diagnostic]:

@@ -13,7 +13,7 @@ from stepgraph.base.options import Inputs, Options, PathLike
 from stepgraph.base.progress import task
 from stepgraph.part21.overwriting import write_output
 from stepgraph.product.named import NamedQuery, PreparedQuery, find, named_queries, prepare, read_header
-from stepgraph.product.query_notes import gaps_in_store, outdated_graphs, undefined_terms
+from stepgraph.product.query_notes import gaps_in_store, outdated_graphs, undefined_terms, unmeasured_bodies
 from stepgraph.rdf.namespaces import MIM, SG
 from stepgraph.rdf.sparql.datasets import Dataset
 from stepgraph.rdf.sparql.parameters import Parameter
@@ -171,7 +171,7 @@ def _answer(
     result = prepared.run(dataset)
     is_bundled = named_queries().get(prepared.named.name) is prepared.named
     notes = outdated_graphs(prepared, dataset) if is_bundled else undefined_terms(prepared, dataset, options)
-    for warning in [*notes, *result.warnings]:
+    for warning in [*notes, *unmeasured_bodies(prepared, dataset), *result.warnings]:
         options.on_warning(warning)
     if prepared.named.title and parameters and result.kind == "select" and not result:
         given = " and ".join(f"{name}={value}" for name, value in parameters.items())

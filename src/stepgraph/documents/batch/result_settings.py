@@ -46,5 +46,5 @@ def fingerprint(options: Options, settings: object) -> str:
     """Changes whenever the same file could give another result. `settings` is the job's own, as JSON data."""
     schemas = SchemaFiles.read(options).digest()
     described = [__version__, options.base, options.encoding, options.limits.rule_steps, schemas, settings]
-    described += [options.reqif_id, options.reqif_text]
+    described += [options.reqif_id, options.reqif_text, options.measure]
     return hashlib.sha256(json.dumps(described, sort_keys=True).encode()).hexdigest()[:32]

@@ -1,16 +1,18 @@
-"""Volume, area, centroid and mass of parts, rolled up through assemblies. Nothing is computed from geometry."""
+"""Volume, area, centroid, size and mass, rolled up through assemblies. What is stated counts unless measured wrong."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from typing import NamedTuple
 
 from stepgraph.base.wording import number_text
+from stepgraph.facts.physical.deviations import Deviation, deviations
+from stepgraph.facts.physical.measured_shapes import Measured, MeasuredShapes
 from stepgraph.facts.physical.part_bodies import Bodies
-from stepgraph.facts.physical.part_materials import Materials
+from stepgraph.facts.physical.part_materials import Material, Materials
 from stepgraph.facts.physical.positions import Positions
 from stepgraph.facts.physical.shape_models import ShapeModels, number
 from stepgraph.facts.physical.stated_measures import Measures, stated_measures
@@ -31,10 +33,14 @@ class MassProperties:
     mass_kg: float | None
     source: str
     """How the volume and the mass were found, or why there is no mass."""
+    size_mm: Vector | None = None
+    """Of the smallest box along the part's own axes. Only measuring gives it."""
+    deviations: tuple[Deviation, ...] = ()
+    """Of each stated value that was also measured."""
 
     @property
     def has_figures(self) -> bool:
-        return (self.volume_mm3, self.area_mm2, self.centroid, self.mass_kg) != (None,) * 4
+        return (self.volume_mm3, self.area_mm2, self.centroid, self.mass_kg, self.size_mm) != (None,) * 5
 
 
 NOTHING_STATED = MassProperties(None, None, None, None, "no mass: no volume or density is stated")
@@ -56,6 +62,7 @@ class MassRollUp:
         self._materials = materials
         self._bodies = bodies
         self._positions = positions
+        self._measured = MeasuredShapes(shapes, bodies, positions)
         self._with_material = set(materials.parts())
         self._information = set(shapes.graph.nodes("Information_product"))
         self.by_part: dict[Part, MassProperties] = {}
@@ -69,18 +76,29 @@ class MassRollUp:
             return _SOFTWARE
         stated, materials = self._stated.of(part), self._materials.of(part) if part in self._with_material else []
         usages = [usage for usage in part.usages if not self._is_information(usage.component)]
-        if not (stated or materials or usages or part.missing):
+        measured, own_measured = self._measured.whole.get(part), self._measured.own.get(part)
+        if not (stated or materials or usages or part.missing or measured):
             return NOTHING_STATED
         solids = stated_measures(stated, self._shapes)
         whole = solids.pop("", Measures())
+        of_whole = list(deviations(whole, measured)) if measured else []
+        of_solids = [found for portion, solid in solids.items() for found in self._deviations_of(portion, solid)]
+        refuted = {found.quantity: found for found in of_whole if found.is_too_large}
+        whole = replace(whole, **dict.fromkeys(refuted))
         is_unusable = any(measures.has_unusable_volume for measures in (whole, *solids.values()))
         solids = {portion: solid for portion, solid in solids.items() if solid.volume is not None}
         body_count = sum(body.kind == "solid" for body in self._bodies.of(part))
         own_pieces = list(solids.values())
         if self._count_bodies(solids) < body_count:
             own_pieces.append(Measures())
+        if own_measured and own_measured.volume is not None:
+            own_pieces = [Measures(own_measured.volume, own_measured.area, own_measured.centroid)]
+            solids, body_count = self._portions(own_measured, materials), len(own_measured.by_body)
         components = {usage: self._component(usage) for usage in usages}
         summed = _summed([*own_pieces, *components.values()])
+        is_measured = measured is not None and measured.volume is not None and (summed.volume is None or not usages)
+        if measured:
+            summed = _completed(summed, measured)
         volume = summed.volume if whole.volume is None else whole.volume
         self.shares.update(components.items())
         own = None
@@ -98,15 +116,51 @@ class MassRollUp:
             mass = self._of_components(components, own)
         elif volume is None and (part.missing or is_unusable):
             mass = _Mass(None, f"{part.missing} is missing" if part.missing else "its volume is stated in a wrong unit")
+        elif volume is None and (cause := self._why_not_measured(part)):
+            mass = _Mass(None, cause)
         elif volume is None and solids:
             mass = _Mass(None, "only some of its solids have a stated volume")
         else:
             mass = self._of_material(part, volume, solids, body_count)
-        origin = "stated" if whole.volume is not None else f"summed from its {'components' if usages else 'solids'}"
+        if whole.volume is not None:
+            origin = "stated, and measured alike" if measured and measured.volume else "stated"
+        else:
+            origin = "measured" if is_measured else f"summed from its {'components' if usages else 'solids'}"
+            if usages and is_measured:
+                origin += f" without {_names(u for u, found in components.items() if found.volume is None)}"
+            if "volume" in refuted:
+                origin += f", since the stated {refuted['volume'].stated} is wrong"
         accounts = [] if volume is None else [f"volume {origin}"]
         accounts.append(mass.account if mass.kilograms is not None else f"no mass: {mass.account}")
-        area = summed.area if whole.area is None else whole.area
-        return MassProperties(volume, area, whole.centroid or summed.centroid, mass.kilograms, "; ".join(accounts))
+        return MassProperties(
+            volume,
+            summed.area if whole.area is None else whole.area,
+            whole.centroid or summed.centroid,
+            mass.kilograms,
+            "; ".join(accounts),
+            measured.extent.size if measured and measured.extent else None,
+            (*of_whole, *of_solids),
+        )
+
+    def _deviations_of(self, portion: str, stated: Measures) -> Iterable[Deviation]:
+        return deviations(stated, self._measured.of_bodies(self._bodies_in(portion))) if self._measured.whole else ()
+
+    def _portions(self, own: Measured, materials: list[Material]) -> dict[str, Measures]:
+        """The measured volume of each portion that has a material, and of each body that is in none."""
+        volumes, found = dict(own.by_body), {}
+        for portion in dict.fromkeys(material.portion for material in materials):
+            if bodies := [body for body in self._bodies_in(portion) if body in volumes]:
+                found[portion] = Measures(sum(map(volumes.pop, bodies)))
+        return found | {body: Measures(volume) for body, volume in volumes.items()}
+
+    def _why_not_measured(self, part: Part) -> str:
+        """Empty if nobody has tried."""
+        graph = self._shapes.graph
+        for body in self._bodies.of(part) if part in self._measured.own else ():
+            if cause := graph.one(body.iri, "sg:notMeasured") or graph.one(body.iri, "sg:measuredFault"):
+                return f"its volume could not be measured, as {cause}"
+        own = self._measured.own.get(part)
+        return "its surfaces enclose no volume" if own and own.is_surface else ""
 
     def _is_information(self, part: Part) -> bool:
         return part.product in self._information
@@ -120,11 +174,13 @@ class MassRollUp:
             account += f", which overrules {number_text(own.mass or 0)} kg"
         return _Mass(whole.mass, account)
 
+    def _bodies_in(self, portion: str) -> list[str]:
+        graph = self._shapes.graph
+        return [item for item in graph.all(portion, "identified_item") if graph.is_a(item, "Body")]
+
     def _count_bodies(self, portions: Iterable[str]) -> int:
         """One portion may stand for several solids."""
-        graph = self._shapes.graph
-        items = (graph.all(portion, "identified_item") for portion in portions)
-        return sum(max(1, sum(graph.is_a(item, "Body") for item in identified)) for identified in items)
+        return sum(max(1, len(self._bodies_in(portion))) for portion in portions)
 
     def _component(self, usage: Usage) -> Measures:
         """What one usage adds to its assembly. A component that closes a cycle adds nothing known."""
@@ -196,6 +252,15 @@ def _summed(pieces: Sequence[Measures]) -> Measures:
     moments = [scaled(p.centroid, p.volume / volume) for p in pieces if volume and p.centroid and p.volume is not None]
     centroid = reduce(added, moments) if moments and len(moments) == len(pieces) else None
     return Measures(volume, _total([piece.area for piece in pieces]), centroid)
+
+
+def _completed(summed: Measures, measured: Measured) -> Measures:
+    """Components without a shape leave a sum unknown, though the shapes that there are can be measured."""
+    return Measures(
+        measured.volume if summed.volume is None else summed.volume,
+        measured.area if summed.area is None else summed.area,
+        summed.centroid or measured.centroid,
+    )
 
 
 def _names(usages: Iterable[Usage]) -> str:

@@ -46,18 +46,27 @@ class Positions:
     def transform(self, usage: Usage) -> Transform | None:
         if usage not in self._transforms:
             inner = self._derived(usage.iri) or self._innermost(usage)
-            for outer in map(self._by_mapped_item, reversed(usage.within)):
+            for outer in map(self.of_mapped_item, reversed(usage.within)):
                 inner = outer @ inner if outer and inner else None
             self._transforms[usage] = inner
         return self._transforms[usage]
 
     def by_node(self) -> dict[str, Transform]:
-        """That of each usage and each mapped item. The transforms of all usages follow from these."""
-        found = {item: self._by_mapped_item(item) for item in self._graph.nodes(_MAPPED_ITEM)}
+        """That of each usage, mapped item and relationship within a part's shape. All others follow from these."""
+        found = {item: self.of_mapped_item(item) for item in self._graph.nodes(_MAPPED_ITEM)}
+        for link in self._graph.nodes("Geometric_model_relationship_with_transformation"):
+            if not self._graph.users(link, "shape_representing_relationship"):
+                found[link] = self.of_joined(link, self._graph.one(link, "rep_1"))
         for usage in self._shapes.structure.usages:
             if usage.iri not in found:
                 found[usage.iri] = self._innermost(usage)
         return {node: transform for node, transform in found.items() if transform}
+
+    def of_joined(self, link: str, model: str) -> Transform | None:
+        """Where a relationship within one part's shape puts `model`, which is one of its ends, in the other."""
+        first, second = self._graph.one(link, "rep_1"), self._graph.one(link, "rep_2")
+        forwards = self._derived(link) or self._first_in_second(link, first, second)
+        return forwards.inverse() if forwards and model == second else forwards
 
     def _derived(self, node: str) -> Transform | None:
         """An outline has only this, and not the axes that it was derived from."""
@@ -67,7 +76,7 @@ class Positions:
     def _innermost(self, usage: Usage) -> Transform | None:
         if link := self._relationship(usage):
             return self._by_relationship(link, usage)
-        return self._by_mapped_item(self._own_mapped_item(usage) or self._matched_items.get(usage, ""))
+        return self.of_mapped_item(self._own_mapped_item(usage) or self._matched_items.get(usage, ""))
 
     def why_unplaced(self, usage: Usage) -> str:
         component, assembly = (part.id or part.name for part in (usage.component, usage.assembly))
@@ -147,7 +156,7 @@ class Positions:
                 matched.update(zip(unplaced, free, strict=True))
         return matched
 
-    def _by_mapped_item(self, item: str) -> Transform | None:
+    def of_mapped_item(self, item: str) -> Transform | None:
         if not item:
             return None
         if derived := self._derived(item):

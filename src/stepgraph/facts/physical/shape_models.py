@@ -42,15 +42,21 @@ class ShapeModels:
         return {model for models in self._own_models.values() for model in models}
 
     @cached_property
-    def _joined(self) -> dict[str, list[str]]:
-        """The models that are linked to each one by a relationship that places no component."""
-        found: dict[str, list[str]] = defaultdict(list)
+    def _joined(self) -> dict[str, list[tuple[str, str]]]:
+        found: dict[str, list[tuple[str, str]]] = defaultdict(list)
         for link in self.graph.nodes("Geometric_model_relationship"):
             if not self.graph.users(link, "shape_representing_relationship"):
                 first, second = self.graph.one(link, "rep_1"), self.graph.one(link, "rep_2")
-                found[first].append(second)
-                found[second].append(first)
+                found[first].append((second, link))
+                found[second].append((first, link))
         return found
+
+    def own_models(self, part: Part) -> list[str]:
+        return self._own_models.get(part, [])
+
+    def joined_to(self, model: str) -> list[tuple[str, str]]:
+        """The models that a relationship links to it without placing a component, each with that relationship."""
+        return self._joined.get(model, [])
 
     def of_part(self, part: Part) -> dict[str, None]:
         """Its own models, and those that are joined to them or copied into them and are no other part's."""
@@ -59,7 +65,7 @@ class ShapeModels:
             pending = list(models)
             for model in pending:
                 copied = [self.graph.one(item, "template_definition") for item in self.graph.all(model, "items")]
-                for other in (*self._joined.get(model, ()), *copied):
+                for other in (*(joined for joined, _ in self.joined_to(model)), *copied):
                     if other and other not in models and other not in self._owned:
                         models[other] = None
                         pending.append(other)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from stepgraph.facts.physical.shape_models import ShapeModels, number
 from stepgraph.facts.physical.stated_values import StatedValue
@@ -28,6 +28,8 @@ class Measures:
     """The stated volume's unit is not a unit of volume."""
     mass_file: str = ""
     """The IRI of the input that states the mass, if it is not the part's own."""
+    items: dict[str, str] = field(default_factory=dict)
+    """The nodes that state the volume, the area and the centroid."""
 
 
 def stated_measures(values: list[StatedValue], shapes: ShapeModels) -> dict[str, Measures]:
@@ -47,14 +49,15 @@ def _take(value: StatedValue, measures: Measures, shapes: ShapeModels) -> None:
         is_centroid = value.item_name in _CENTROID_NAMES or (not value.item_name and value.names & _CENTROID_NAMES)
         if is_centroid and measures.centroid is None:
             measures.centroid = shapes.point(value.item, value.representation)
+            measures.items["centroid"] = value.item
         return
     amount, unit = number(graph.one(value.item, "sg:siValue")), graph.one(value.item, "sg:siUnit").removeprefix(UNIT)
     if amount is not None and unit == "M3":
         if measures.volume is None and (value.is_validation or value.names & _VOLUME_NAMES):
-            measures.volume = amount * 1e9
+            measures.volume, measures.items["volume"] = amount * 1e9, value.item
     elif amount is not None and unit == "M2":
         if measures.area is None and value.names & _AREA_NAMES:
-            measures.area = amount * 1e6
+            measures.area, measures.items["area"] = amount * 1e6, value.item
     elif amount is not None and unit == "KiloGM":
         if measures.mass is None and value.names & _MASS_NAMES:
             measures.mass, measures.mass_file = amount, value.file if value.is_outside else ""

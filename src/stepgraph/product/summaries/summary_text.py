@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from stepgraph.base.wording import counted, number_text, visible
+from stepgraph.base.wording import counted, figure, visible
 from stepgraph.product.summaries.file_summary import FileSummary, TopProduct
 
 _MOST_SHOWN = 12
@@ -45,8 +45,8 @@ def _contents(summary: FileSummary) -> Iterator[tuple[str, str]]:
     tops = summary.top_products
     yield "Top products" if len(tops) > 1 else "Top product", _some([_product(top) for top in tops]) or "none"
     if len(tops) == 1:
-        yield "Volume", "" if tops[0].volume_mm3 is None else f"{_figure(tops[0].volume_mm3)} mm³"
-        yield "Mass", "" if tops[0].mass_kg is None else f"{_figure(tops[0].mass_kg)} kg"
+        yield "Volume", "" if tops[0].volume_mm3 is None else f"{figure(tops[0].volume_mm3)} mm³"
+        yield "Mass", "" if tops[0].mass_kg is None else f"{figure(tops[0].mass_kg)} kg"
     yield "Parts", _structure(summary)
     yield "Bodies", _bodies(summary)
     yield "Geometry", "; ".join(filter(None, map(", ".join, (summary.geometry, summary.surfaces)))) or "none"
@@ -55,10 +55,6 @@ def _contents(summary: FileSummary) -> Iterator[tuple[str, str]]:
     yield "Colours", _some(summary.colours)
     yield "Layers", _some(summary.layers)
     yield "Missing files", _some(summary.missing_files) or "none"
-
-
-def _figure(value: float) -> str:
-    return f"{value:,.0f}" if 1e4 <= abs(value) < 1e15 else number_text(float(f"{value:.4g}"))
 
 
 def _some(texts: Sequence[str]) -> str:

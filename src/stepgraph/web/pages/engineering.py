@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from stepgraph.base.wording import counted, first_few, natural_order
+from stepgraph.base.wording import counted, size_text, first_few, natural_order
 from stepgraph.facts.pmi import Annotation, Tolerance
 from stepgraph.facts.property_values import unit_text
 from stepgraph.facts.structure import Part
@@ -68,6 +68,7 @@ def _physical_facts(view: View, part: Part) -> Iterator[tuple[str, object]]:
     elif bodies or materials or mass.volume_mm3:
         yield "Mass", Html(f"<small>{escaped(mass.source)}</small>")
     yield "Volume", mass.volume_mm3 and f"{_rounded(mass.volume_mm3)} mm³"
+    yield "Size", mass.size_mm and size_text(mass.size_mm)
     yield "Area", mass.area_mm2 and f"{_rounded(mass.area_mm2)} mm²"
     yield "Centroid", mass.centroid and f"({', '.join(f'{round(x, 3) + 0.0:.10g}' for x in mass.centroid)}) mm"
     kinds = [body.kind for body in bodies]
