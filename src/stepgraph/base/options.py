@@ -62,6 +62,8 @@ class Options:
     """The attribute of a ReqIF object that is its id. By default ReqIF.ForeignID."""
     reqif_text: str | None = None
     """The attribute of a ReqIF object that is its text. By default ReqIF.Text."""
+    measure: bool = False
+    """Whether Open CASCADE measures each body's volume, area, centroid and size. It needs the `3d` extra."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "schemas", several(self.schemas))

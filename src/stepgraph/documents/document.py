@@ -129,6 +129,11 @@ class Document(ABC):
         """The worksheet whose row `place` gives, if the file has several."""
         return ""
 
+    @property
+    def is_measured(self) -> bool:
+        """Whether its triples have the measures of its bodies."""
+        return False
+
     def link_sections(self) -> LinkSections:
         return LinkSections({}, {})
 

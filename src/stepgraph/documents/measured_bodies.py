@@ -1,9 +1,10 @@
-"""The measures of a file's bodies as triples. Unlike other facts they cannot be derived again, so a graph keeps them."""
+"""The measures of a file's bodies as triples. They cannot be derived again, so a graph keeps them."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING
 
 from stepgraph.base.errors import Diagnostic
 from stepgraph.base.options import Options
@@ -11,13 +12,15 @@ from stepgraph.base.wording import first_few
 from stepgraph.documents.binding import FilePopulation
 from stepgraph.express.instances import Instance, Population, instances_in
 from stepgraph.facts.statements import about
-from stepgraph.geometry.measures import BodyMeasures, begin_measuring
 
-_BODIES = frozenset(
-    "solid_model boolean_result block right_angular_wedge right_circular_cone right_circular_cylinder sphere torus "
-    "shell_based_surface_model face_based_surface_model tessellated_solid tessellated_shell "
-    "tessellated_surface_set".split()
-)
+if TYPE_CHECKING:
+    from stepgraph.geometry.measures import BodyMeasures
+
+_BODIES = frozenset([
+    "solid_model", "boolean_result", "block", "right_angular_wedge", "right_circular_cone", "right_circular_cylinder",
+    "sphere", "torus", "shell_based_surface_model", "face_based_surface_model", "tessellated_solid",
+    "tessellated_shell", "tessellated_surface_set",
+])  # fmt: skip
 """What the ARM maps to `Body`. They are found in the records, so that measuring need not wait for the mapping."""
 _MOST_NAMED = 10
 
@@ -26,6 +29,8 @@ class MeasuredBodies:
     """Measuring begins at once, in the worker."""
 
     def __init__(self, records: FilePopulation, options: Options) -> None:
+        from stepgraph.geometry.measures import begin_measuring
+
         self._exchange = records.exchange
         items = (item for shape in records.extent("shape_representation") for item in instances_in(shape["items"]))
         bodies = {item.number for item in items if item.number and not _BODIES.isdisjoint(item.type.names)}

@@ -210,6 +210,10 @@ class RdfDocument(Document):
     def description(self) -> str:
         return plain_file_triples(self.iri, self.name)
 
+    @property
+    def is_measured(self) -> bool:
+        return any(f"<{SG}measuredArea>" in description for description in self._subjects.values())
+
     def link_sections(self) -> LinkSections:
         return link_sections_in(self._subjects)
 

@@ -15,7 +15,7 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING
 
-from stepgraph import part21
+from stepgraph import geometry, part21
 from stepgraph.base import text
 from stepgraph.base.errors import Diagnostic, InputError, StepgraphError
 from stepgraph.base.limits import Limits
@@ -70,6 +70,8 @@ def sources(inputs: Inputs, options: Options, *, exclude: Path | None = None) ->
     names = [os.fspath(name) if isinstance(name, str | os.PathLike) else name for name in given]
     if not names:
         raise InputError("no input was given")
+    if options.measure:
+        geometry.require_installed()
     if any(isinstance(name, str) and not name for name in names):
         # As a path it would mean the current folder, but it comes from a shell variable that is not set.
         raise InputError("the name of an input is empty")

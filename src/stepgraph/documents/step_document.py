@@ -17,6 +17,7 @@ from stepgraph.documents.data_sections import schemas_in_use, set_other_schemas_
 from stepgraph.documents.document import Document
 from stepgraph.documents.external_references import anchor_triples, external_reference_triples
 from stepgraph.documents.file_node import file_triples
+from stepgraph.documents.measured_bodies import MeasuredBodies
 from stepgraph.documents.sources import Source
 from stepgraph.documents.unknown_records import unknown_triples
 from stepgraph.express.instances import Instance, Population
@@ -47,6 +48,7 @@ class StepDocument(Document):
         self._population = bind(self.exchange, self.model.vocabulary.schema)
         for warning in self._population.dialect.warnings(self._population.types.values()):
             self.warn(warning)
+        self._measured = MeasuredBodies(self._population, options) if options.measure and self.mim else None
 
     def _warn_of_unreadable_records(self) -> None:
         faults = self.exchange.check_syntax()
@@ -61,6 +63,10 @@ class StepDocument(Document):
             self.unreadable_warnings.append(Diagnostic(message, self.name, rest[0].line))
         for warning in self.unreadable_warnings:
             self.warn(warning)
+
+    @property
+    def is_measured(self) -> bool:
+        return self._measured is not None
 
     def link_sections(self) -> part21.LinkSections:
         return self.exchange.link_sections()
@@ -118,6 +124,12 @@ class StepDocument(Document):
             )
         if with_arm:
             yield self._links()
+        if with_arm and self.arm and self._measured:
+            with task(self.options, f"Measuring {self.name}"):
+                measures = self._measured.triples(self.arm, self.iri_of)
+            for warning in self._measured.warnings():
+                self.warn(warning)
+            yield measures
         self._pass_on_warnings()
 
     def _own_triples(self, encoder: Encoder, unknown_records: bool) -> Iterator[str]:

@@ -17,7 +17,14 @@ from stepgraph.rdf.arm_graph import ArmGraph
 Derivation: TypeAlias = Callable[[ProductModel], Iterable[str]]
 
 OF_A_FILE: tuple[tuple[Derivation, tuple[str, ...]], ...] = (
-    (physical_facts.transforms, ("Contextual_shape_representation", "Geometric_placement_operation")),
+    (
+        physical_facts.transforms,
+        (
+            "Geometric_model_relationship_with_transformation",
+            "Contextual_shape_representation",
+            "Geometric_placement_operation",
+        ),
+    ),
     (physical_facts.bodies, ("Body",)),
     (physical_facts.colours, ("Styled_element", "Body")),
     (pmi_facts.tolerances, ("Geometric_tolerance",)),
@@ -33,6 +40,7 @@ OF_A_DATASET: tuple[Derivation, ...] = (
     property_facts.owners,
     physical_facts.materials,
     physical_facts.mass_properties,
+    physical_facts.deviations,
     requirement_facts.requirements,
 )
 """What another file can change or complete. These read only what an outline has."""

@@ -121,7 +121,9 @@ def mass_properties(model: ProductModel) -> Iterator[str]:
 def deviations(model: ProductModel) -> Iterator[str]:
     for part in model.structure.parts if model.graph.column("sg:measuredArea") else ():
         for found in model.physical.mass(part).deviations:
-            text = f"{found.quantity} of {part.id or part.name} is stated as {found.stated}, and measured as {found.measured}"
+            text = (
+                f"{found.quantity} of {part.id or part.name} is stated as {found.stated}, but measures {found.measured}"
+            )
             yield about(found.item, deviation=found.share, deviationText=text, ofView=link(part.view))
 
 

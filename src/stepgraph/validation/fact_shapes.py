@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from stepgraph.documents import Document
 from stepgraph.express.instances import Population
+from stepgraph.rdf.namespaces import SG
 from stepgraph.rdf.writing import to_store
 from stepgraph.validation.advice import Advice, messages_by_focus, shapes_in, validator_of
 from stepgraph.validation.confirming import settle
@@ -28,10 +29,12 @@ def fact_shapes() -> list[Advice]:
 
 
 def may_apply(document: Document) -> bool:
-    return any(document.arm and _has_targets(shape, document.arm) for shape in fact_shapes())
+    return any(document.arm and _applies(shape, document, document.arm) for shape in fact_shapes())
 
 
-def _has_targets(shape: Advice, population: Population) -> bool:
+def _applies(shape: Advice, document: Document, population: Population) -> bool:
+    if shape.rule.startswith("measured.") and not document.is_measured:
+        return False
     return any(map(population.count, shape.targets))
 
 
@@ -48,6 +51,8 @@ def fact_results(triples: Sequence[str], engine: Engine) -> list[FactResult]:
 
 def _is_targeted(shape: Advice, triples: Sequence[str]) -> bool:
     classes = [f"#{target.capitalize()}> .\n" for target in shape.targets]
+    if shape.rule.startswith("measured.") and not any(f"{SG}measuredArea>" in chunk for chunk in triples):
+        return False
     return any(class_ in chunk for chunk in triples for class_ in classes)
 
 
@@ -56,7 +61,7 @@ def screen_facts(
 ) -> Iterator[tuple[Advice, Screening]]:
     """Those of the results that are about this document's instances."""
     for shape in fact_shapes():
-        if _has_targets(shape, graph.population) and wanted(shape.rule):
+        if _applies(shape, graph.document, graph.population) and wanted(shape.rule):
             screening, confirmed = Screening(shape.rule, shape.kind, None), set()
             for result in results:
                 if result.rule == shape.rule and (instance := graph.instances.get(result.focus)):

@@ -12,7 +12,7 @@ from stepgraph.facts.physical.stated_measures import Measures
 from stepgraph.facts.physical.transforms import Vector
 
 ALLOWED = 0.01
-"""As in the shape `validation_property.differs`."""
+"""As in the shape `measured.differs`."""
 
 
 class Deviation(NamedTuple):

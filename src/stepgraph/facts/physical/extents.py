@@ -49,7 +49,8 @@ class Extent:
 
         if self._pieces:
             return outermost(np.concatenate([piece._placed_points(at) for piece, at in self._pieces]))
-        return np.array(self._hull or list(product(*zip(self.low, self.high, strict=True))))
+        corners = list(product(*zip(self.low, self.high, strict=True)))
+        return np.array(self._hull or corners)
 
     def _placed_points(self, at: Transform) -> Array:
         points: Array = self.points @ at[:3] + at.origin

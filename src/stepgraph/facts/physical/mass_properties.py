@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import reduce
 from typing import NamedTuple
 
@@ -84,7 +84,8 @@ class MassRollUp:
         of_whole = list(deviations(whole, measured)) if measured else []
         of_solids = [found for portion, solid in solids.items() for found in self._deviations_of(portion, solid)]
         refuted = {found.quantity: found for found in of_whole if found.is_too_large}
-        whole = replace(whole, **dict.fromkeys(refuted))
+        for quantity in refuted:
+            setattr(whole, quantity, None)
         is_unusable = any(measures.has_unusable_volume for measures in (whole, *solids.values()))
         solids = {portion: solid for portion, solid in solids.items() if solid.volume is not None}
         body_count = sum(body.kind == "solid" for body in self._bodies.of(part))

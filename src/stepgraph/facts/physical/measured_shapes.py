@@ -60,7 +60,9 @@ class MeasuredShapes:
                 pieces.append((own, Transform(), 1))
             for usage in part.usages:
                 count = float(usage.quantity)
-                if usage.component not in done or (usage.component in self.whole and (usage.unit or not math.isfinite(count))):
+                if usage.component not in done or (
+                    usage.component in self.whole and (usage.unit or not math.isfinite(count))
+                ):
                     pieces.append((Measured(), None, 1))
                 elif usage.component in self.whole and count:
                     pieces.append((self.whole[usage.component], self._positions.transform(usage), count))

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from stepgraph.base.wording import counted, size_text, first_few, natural_order
+from stepgraph.base.wording import counted, first_few, natural_order, size_text
 from stepgraph.facts.pmi import Annotation, Tolerance
 from stepgraph.facts.property_values import unit_text
 from stepgraph.facts.structure import Part
