@@ -17,6 +17,7 @@ from stepgraph.documents.other_inputs import OtherInputs
 from stepgraph.documents.sources import Source
 from stepgraph.express.instances import Instance, Population
 from stepgraph.express.schema import InstanceType
+from stepgraph.express.tree import AggregateType
 from stepgraph.rdf import terms
 from stepgraph.rdf.namespaces import SG
 from stepgraph.rdf.nodes import GraphInstance
@@ -48,18 +49,21 @@ class BuiltDocument(Document):
         self.model = replace(schemas.select([], options, level="arm"), own_protocol=True)
         self.population = Population(self.model.vocabulary.schema)
         self._types: dict[str, InstanceType] = {}
+        self._defaults: dict[str, list[tuple[()] | None]] = {}
         self._iris: set[str] = set()
         self._statements: list[str] = []
 
     def add(self, entity: str, key: str, place: Place = Place(), /, **values: Any) -> Instance:  # noqa: B008
         """A new instance of an entity, or of several joined by `+`. `key` is any text, best made of ids.
 
-        An aggregate is a tuple. A name that is no attribute of the entity is taken as an extra.
+        An aggregate is a tuple, and by default empty unless it is optional. A name that is no attribute of the entity
+        is taken as an extra.
         """
         type_ = self._type(entity)
         instance = BuiltInstance(self._free_iri(entity, key), None, type_, self.iri, place.line)
         instance.sheet = place.sheet
         slots = instance.values
+        slots[:] = self._defaults[entity]
         for name, value in values.items():
             if attribute := type_.by_name.get(name):
                 slots[type_.positions[attribute]] = value
@@ -81,6 +85,10 @@ class BuiltDocument(Document):
         if entity not in self._types:
             self._types[entity] = self.population.schema.instance_type(*entity.lower().split("+"))
             assert not self._types[entity].unknown, entity
+            self._defaults[entity] = [
+                () if isinstance(slot.type, AggregateType) and not slot.optional else None
+                for slot in self._types[entity].slots
+            ]
         return self._types[entity]
 
     def _free_iri(self, entity: str, key: str) -> str:

@@ -61,7 +61,6 @@ class ReqifDocument(BuiltDocument):
             id=each.identifier,
             additional_characterization=reading.mark or None,
             initial_context=self._view_context,
-            additional_contexts=(),
             defined_version=version,
         )
         if items := tuple(self._item(name, value, place) for name, value in reading.attributes.items()):

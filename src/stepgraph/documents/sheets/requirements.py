@@ -172,7 +172,6 @@ class _RequirementReader:
             row.place,
             name=name if name and name != requirement.product["name"] else None,
             initial_context=self._sheets.context(row, "requirements"),
-            additional_contexts=(),
             defined_version=version.instance,
         )
 

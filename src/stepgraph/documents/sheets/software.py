@@ -56,8 +56,8 @@ def _write_software(
     for number, rows in versions.items():
         add, place, key = rows[0].table.document.add, rows[0].place, f"{id_}-{number}"
         version = add("Software_version", key, place, id=number, of_product=product)
-        contexts = {"initial_context": sheets.context(rows[0], "software"), "additional_contexts": ()}
-        view = add("Software_definition", key, place, id=key, defined_version=version, **contexts)
+        context = sheets.context(rows[0], "software")
+        view = add("Software_definition", key, place, id=key, initial_context=context, defined_version=version)
         written.append((version, rows[0], key))
         for row in rows:
             views[row] = view
