@@ -154,8 +154,12 @@ def test_a_tolerance_that_moves_to_another_face_is_changed(tmp_path, beside):
 
 def test_a_colour_that_moves_to_another_face_is_not_hidden_by_another_change(tmp_path):
     old, new = (with_records(FLANGE, f"#9000=STYLED_ITEM('',(#446),#{face});") for face in (17, 50))
-    kinds, [omission] = omissions(tmp_path, new.replace("'Steel C45'", "'Bronze'"), old)
-    assert (kinds, "(1 styled_item)" in omission) == (["material"], True)
+    material, *faces = changes(tmp_path, new.replace("'Steel C45'", "'Bronze'"), old)
+    assert material[1] == "material"
+    assert [(subject, was["colour"], now["colour"]) for _, _, subject, was, now in faces] == [
+        ("FL-100 / 1 face", "#6699cc", "none of its own"),
+        ("FL-100 / 1 face", "none of its own", "#6699cc"),
+    ]
 
 
 def test_a_changed_graphic_annotation_is_called_so(tmp_path):

@@ -24,6 +24,10 @@ class Change:
     """The same fields afterwards."""
 
 
+def subject_of(*names: str) -> str:
+    return " / ".join(filter(None, names))
+
+
 def change_between(kind: str, subject: str, old: Fields | None, new: Fields | None) -> Change | None:
     """None stands for a side that lacks the thing, and is returned if nothing differs."""
     if old is None or new is None:

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from stepgraph.base.errors import Diagnostic, InputError
 from stepgraph.base.options import Inputs, Options
 from stepgraph.base.progress import task
 from stepgraph.product.changes.change import Change, change_between
+from stepgraph.product.changes.colour_changes import colour_changes
 from stepgraph.product.changes.descriptions import owners_of_several
 from stepgraph.product.changes.engineering_changes import ENGINEERING_KINDS, engineering_changes
+from stepgraph.product.changes.placement_changes import paired_uses, placement_changes
 from stepgraph.product.changes.record_changes import Records, shape_changes
 from stepgraph.product.changes.sides import Side
 from stepgraph.product.changes.snapshot import ENTITY_FIELD, gather
@@ -20,8 +22,9 @@ from stepgraph.product.query_notes import files_without_engineering_data
 
 _KINDS = list(dict.fromkeys(subject.kind for subject in SUBJECTS.values()))
 _KINDS[_KINDS.index("property") : _KINDS.index("property")] = ["shape", *ENGINEERING_KINDS]
-_APPLIED_TO_GEOMETRY = ("shape", "body", "colour", "datum", "dimension", "tolerance")
+_APPLIED_TO_GEOMETRY = ("shape", "body", "colour", "datum", "datum target", "dimension", "tolerance")
 _MOST_ENTITIES_NAMED = 8
+_MOST_UNCHANGED_SHOWN = 3
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ def compare(old: Inputs, new: Inputs, options: Options) -> Comparison:
     if old == new == "-":
         raise InputError("standard input can be only one of the two sides")
     sides = Side(old, options), Side(new, options)
-    ambiguous = owners_of_several(sides[0].populations) | owners_of_several(sides[1].populations)
+    ambiguous = owners_of_several(sides[0].values) | owners_of_several(sides[1].values)
     for side in sides:
         side.name_things(ambiguous)
     changes, omissions = list(_product_changes(*sides)), []
@@ -59,7 +62,12 @@ def compare(old: Inputs, new: Inputs, options: Options) -> Comparison:
                 "tolerances, dimensions, placements, materials and colours, which a graph of stepgraph 0.1 lacks"
             )
         else:
-            changes = _without_repeats([*changes, *engineering_changes(*sides, records)])
+            uses = paired_uses(*sides)
+            changes = _without_repeats([*changes, *engineering_changes(*sides, records), *placement_changes(uses)])
+            if renamed := sum(was.designator != now.designator and not now.reference for was, now in uses):
+                omissions.append(f"the names that the exporter gave to the uses of parts, of which {renamed:,} changed")
+            if records:
+                changes += list(colour_changes(*records, uses, changes))
         if records:
             changes += shape_changes(*records)
             omissions += _other_differences(*records, {change.kind for change in changes})
@@ -71,15 +79,24 @@ def compare(old: Inputs, new: Inputs, options: Options) -> Comparison:
 def _product_changes(old: Side, new: Side) -> Iterator[Change]:
     before, after = gather(old), gather(new)
     for key in before.keys() | after.keys():
-        hidden = () if key in before and key in after else (ENTITY_FIELD,)
         was, now = (
-            {name: "; ".join(sorted(texts)) for name, texts in facts[key].items() if name not in hidden}
-            if key in facts
-            else None
-            for facts in (before, after)
+            _as_fields(facts[key], other.get(key)) if key in facts else None
+            for facts, other in ((before, after), (after, before))
         )
         if change := change_between(*key, was, now):
             yield change
+
+
+def _as_fields(values: Mapping[str, set[str]], other: Mapping[str, set[str]] | None) -> dict[str, str]:
+    """Where many things share a subject, the values that the other side has too are only counted."""
+    fields = {}
+    for name, texts in values.items():
+        shared = texts.intersection(other.get(name, ())) if other else set()
+        if len(shared) > _MOST_UNCHANGED_SHOWN:
+            fields[name] = "; ".join([*sorted(texts - shared), f"{len(shared):,} values that stay"])
+        elif other is not None or name != ENTITY_FIELD:
+            fields[name] = "; ".join(sorted(texts))
+    return fields
 
 
 def _without_repeats(changes: list[Change]) -> list[Change]:

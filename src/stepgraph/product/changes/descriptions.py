@@ -1,132 +1,156 @@
-"""Describes instances and values in words, without instance numbers."""
+"""Describes the nodes of an ARM graph and their values in words, without instance numbers."""
 
 from __future__ import annotations
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
-from stepgraph.base.values import Binary, Enumeration, Ref, Typed
-from stepgraph.express import tree
-from stepgraph.express.instances import Instance, Population, instances_in
+from pyoxigraph import Literal
+
+from stepgraph.product.changes.attribute_values import AttributeValues, Value, nodes_in
 from stepgraph.product.changes.subjects import REFERENCE_WORDINGS, SUBJECTS, WORDINGS, most_specific
+from stepgraph.rdf.arm_graph import LABEL
+from stepgraph.rdf.namespaces import ARM, XSD
 
 _LONGEST = 400
+_REALS = (XSD + "double", XSD + "decimal")
 
 
-def follow(value: Any, path: str) -> Any:
-    for name in path.split("."):
-        value = value[name] if isinstance(value, Instance) else None
-    return value
+def _identifier(values: AttributeValues, node: Value) -> str:
+    return values.text(node, "id") or values.text(node, "name")
 
 
-def _identifier(instance: Any) -> str:
-    return str(follow(instance, "id") or follow(instance, "name") or "")
-
-
-def _owner(instance: Instance) -> tuple[str, ...] | None:
+def _owner(values: AttributeValues, node: str) -> tuple[str, ...] | None:
     """What a version or a view belongs to."""
-    if instance.is_a("product_version"):
-        return (_identifier(instance["of_product"]),)
-    if instance.is_a("product_view_definition") and not instance.is_a("product_occurrence"):
-        version = instance["defined_version"]
-        return _identifier(follow(version, "of_product")), str(follow(version, "id"))
+    if values.is_a(node, "product_version"):
+        return (_identifier(values, values.at(node, "of_product")),)
+    if values.is_a(node, "product_view_definition") and not values.is_a(node, "product_occurrence"):
+        version = values.at(node, "defined_version")
+        return _identifier(values, values.at(version, "of_product")), values.text(version, "id")
     return None
 
 
-def owners_of_several(populations: Iterable[Population]) -> set[tuple[str, ...]]:
+def owners_of_several(values: AttributeValues) -> set[tuple[str, ...]]:
     """The products with several versions and the versions with several views.
 
     An only version goes by its product's name, so that a new revision is one change rather than a new structure.
     """
     members = defaultdict(set)
-    for population in populations:
-        for instance in (*population.extent("product_version"), *population.extent("product_view_definition")):
-            if owner := _owner(instance):
-                members[owner].add(instance["id"])
+    for node in (*values.graph.nodes("Product_version"), *values.graph.nodes("Product_view_definition")):
+        if owner := _owner(values, node):
+            members[owner].add(values.text(node, "id"))
     return {owner for owner, ids in members.items() if len(ids) > 1}
 
 
+def plain_words(name: str) -> str:
+    return name.replace("_", " ").lower()
+
+
 class Wording:
-    def __init__(self, population: Population, ambiguous: set[tuple[str, ...]]) -> None:
-        self._schema = population.schema
+    def __init__(self, values: AttributeValues, ambiguous: set[tuple[str, ...]], steady: Callable[[str], str]) -> None:
+        """`steady` takes out of a text what an exporter changes each time."""
+        self.values = values
         self._ambiguous = ambiguous
-        self._words: dict[Instance, str] = {}
+        self._steady = steady
+        self._words: dict[str, str] = {}
 
-    def fields(self, instance: Instance) -> Iterator[tuple[str, str]]:
+    def fields(self, node: str) -> Iterator[tuple[str, str]]:
         """Each attribute that has a value, in words."""
-        for slot, value in zip(instance.type.slots, instance.values, strict=True):
-            base = self._schema.base_type(slot.type)
-            ordered = isinstance(base, tree.AggregateType) and base.kind in ("list", "array")
-            if text := self.value(value, ordered=ordered):
-                yield slot.name, text
-        yield from ((name, text) for name, value in (instance.extras or {}).items() if (text := self.value(value)))
+        for name, value in self.values.of(node).items():
+            if text := self.value(value):
+                yield name, text
 
-    def key(self, instance: Instance, values: Iterable[Any]) -> str:
-        text = " / ".join(filter(None, map(self.value, values))) or _identifier(instance)
-        if _owner(instance) in self._ambiguous:
-            text += f" {'version' if instance.is_a('product_version') else 'view'} {instance['id']}"
+    def kind(self, node: str) -> str:
+        return plain_words(repr(self.values.type_of(node))).replace("+", ", ")
+
+    def key(self, node: str, values: Iterable[Value]) -> str:
+        text = " / ".join(filter(None, map(self.value, values))) or self._steady(_identifier(self.values, node))
+        if _owner(self.values, node) in self._ambiguous:
+            noun = "version" if self.values.is_a(node, "product_version") else "view"
+            text += f" {noun} {self.values.text(node, 'id')}"
         return text
 
-    def value(self, value: Any, *, ordered: bool = False) -> str:
-        if isinstance(value, Instance):
-            return self._words[value] if value in self._words else self._instance(value)
+    def value(self, value: Value) -> str:
+        if isinstance(value, str):
+            return self._words[value] if value in self._words else self._node(value)
+        if isinstance(value, frozenset):
+            return ", ".join(sorted(map(self.value, value)))
         if isinstance(value, tuple):
-            members = [self.value(member, ordered=True) for member in value]
-            return ", ".join(members if ordered else sorted(members))
-        if isinstance(value, Typed):
-            return self.value(value.value)
-        if isinstance(value, Enumeration):
-            return value.item.removesuffix("_operator")
-        if isinstance(value, Binary):
-            return value.bits
-        if isinstance(value, Ref):
-            return "(missing)"
-        if isinstance(value, float):
-            return repr(value).removesuffix(".0")
-        return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+            return ", ".join(map(self.value, value))
+        return "" if value is None else self._literal(value)
 
-    def _instance(self, root: Instance) -> str:
+    def _literal(self, literal: Literal) -> str:
+        try:
+            if literal.datatype.value in _REALS:
+                return repr(float(literal.value)).removesuffix(".0")
+        except ValueError:
+            pass  # A graph that was written by hand may give any text this type.
+        return self._steady(literal.value)
+
+    def _node(self, root: str) -> str:
         """Describes what `root` refers to first, without recursion: an expression may be thousands deep, or a cycle."""
         pending = [(root, False)]
         while pending:
-            instance, is_ready = pending.pop()
+            node, is_ready = pending.pop()
             if is_ready:
-                self._words[instance] = _shortened(self._compose(instance))
-            elif instance not in self._words:
-                self._words[instance] = "(itself)"
-                pending.append((instance, True))
-                pending += [(needed, False) for needed in instances_in(self._values_described(instance))]
+                self._words[node] = _shortened(self._compose(node))
+            elif node not in self._words:
+                self._words[node] = "(itself)"
+                pending.append((node, True))
+                pending += [(needed, False) for needed in nodes_in(self._values_described(node))]
         return self._words[root]
 
-    def _key_values(self, instance: Instance) -> tuple[Any, ...] | None:
-        subject = most_specific(SUBJECTS, instance)
-        if subject is None or most_specific(REFERENCE_WORDINGS, instance) is not None:
+    def _key_values(self, node: str) -> tuple[Value, ...] | None:
+        type_ = self.values.type_of(node)
+        subject = most_specific(SUBJECTS, type_)
+        if subject is None or most_specific(REFERENCE_WORDINGS, type_) is not None:
             return None
-        return tuple(follow(instance, path) for path in subject.key)
+        return tuple(self.values.at(node, path) for path in subject.key)
 
-    def _values_described(self, instance: Instance) -> tuple[Any, ...]:
-        if not self._schema.has(instance.type):
-            return ()
-        return self._key_values(instance) or (*instance.values, *(instance.extras or {}).values())
+    def _template(self, node: str) -> str | None:
+        type_ = self.values.type_of(node)
+        return most_specific(REFERENCE_WORDINGS, type_) or most_specific(WORDINGS, type_)
 
-    def _compose(self, instance: Instance) -> str:
-        if not self._schema.has(instance.type):
-            return f"({instance.type!r})"
-        if key := self._key_values(instance):
-            return self.key(instance, key)
-        fields: Mapping[str, str] = defaultdict(str, self.fields(instance))
-        if template := most_specific(REFERENCE_WORDINGS, instance) or most_specific(WORDINGS, instance):
-            return template.format_map(fields).strip(": ,") + self._global_units(instance)
-        return f"{instance.type!r}({', '.join(f'{name}={text}' for name, text in fields.items())})"
+    def _values_described(self, node: str) -> tuple[Value, ...]:
+        return self._key_values(node) or tuple(self._attributes_described(node).values())
 
-    def _global_units(self, instance: Instance) -> str:
+    def _attributes_described(self, node: str) -> Mapping[str, Value]:
+        template, attributes = self._template(node), self.values.of(node)
+        return {name: value for name, value in attributes.items() if not template or f"{{{name}" in template}
+
+    def _compose(self, node: str) -> str:
+        if not self.values.type_of(node).entities:
+            return self._without_attributes(node)
+        if key := self._key_values(node):
+            return self.key(node, key)
+        fields = {name: text for name, value in self._attributes_described(node).items() if (text := self.value(value))}
+        if template := self._template(node):
+            text = template.format_map(defaultdict(str, fields, kind=self.kind(node)))
+            return " ".join(text.replace("()", "").split(" ")).strip(" :,/") + self._global_units(node)
+        return ": ".join(filter(None, [self.kind(node), in_a_phrase(fields.items())]))
+
+    def _without_attributes(self, node: str) -> str:
+        """The item of an enumeration, or a record that has no ARM form."""
+        graph = self.values.graph
+        if node.startswith(ARM):
+            return node.rpartition(".")[2].removesuffix("_operator")
+        if graph.is_a(node, "sg:Missing"):
+            return "(missing)"
+        return f"({label.partition(' #')[0]})" if (label := graph.one(node, LABEL)) else node
+
+    def _global_units(self, node: str) -> str:
         """A representation's context matters only to the numbers that take their unit from it."""
-        units = follow(instance, "context_of_items.units")
-        if units and any(item.is_a("numerical_item_with_global_unit") for item in instances_in(instance["items"])):
+        values = self.values
+        units = values.at(node, "context_of_items.units")
+        if units and any(values.is_a(i, "numerical_item_with_global_unit") for i in nodes_in(values.at(node, "items"))):
             return f" (in {self.value(units)})"
         return ""
+
+
+def in_a_phrase(fields: Iterable[tuple[str, str]]) -> str:
+    """Such as `name Flow, unit litre`."""
+    return ", ".join(f"{plain_words(name)} {f'({text})' if ', ' in text else text}" for name, text in fields)
 
 
 def _shortened(text: str) -> str:

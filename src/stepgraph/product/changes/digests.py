@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from hashlib import blake2b
-from typing import Any
+from typing import Any, TypeAlias
 
 from stepgraph.base.reaching import finishing_order
-from stepgraph.base.values import Ref, Typed
+from stepgraph.base.values import Enumeration, Ref, Typed
 from stepgraph.base.wording import number_text
 from stepgraph.express import tree
 from stepgraph.express.instances import Instance, instances_in
-from stepgraph.express.schema import InstanceType, Schema
+from stepgraph.express.schema import Attribute, InstanceType, Schema
+
+Arrangement: TypeAlias = Callable[[list[str]], list[str]]
+"""Puts the members of an aggregate in an order that is the same for aggregates that mean the same."""
 
 _ZERO = 1e-12
 """Exporters write rounding errors such as 6.1E-17 where they mean zero."""
@@ -19,6 +22,28 @@ _ZERO = 1e-12
 
 def digest_of(text: str) -> str:
     return blake2b(text.encode(errors="surrogatepass"), digest_size=12).hexdigest()
+
+
+def follow(value: Any, path: str) -> Any:
+    for name in path.split("."):
+        value = value[name] if isinstance(value, Instance) else None
+    return value
+
+
+def _from_least(members: list[str]) -> list[str]:
+    """A loop is the same wherever it starts."""
+    least = min(members, default="")
+    return min((members[at:] + members[:at] for at, member in enumerate(members) if member == least), default=[])
+
+
+def _arrangement(schema: Schema, type_: InstanceType, slot: Attribute) -> Arrangement:
+    base = schema.base_type(slot.type)
+    if not isinstance(base, tree.AggregateType):
+        return list
+    if "loop" in type_.names:
+        return _from_least
+    # The standard lists the two pcurves of an edge, but Open CASCADE writes them in either order.
+    return sorted if base.kind in ("set", "bag") or slot.name == "associated_geometry" else list
 
 
 def _content(instance: Instance) -> tuple[Any, ...]:
@@ -35,10 +60,11 @@ def referred_to(instance: Instance) -> Iterator[Instance]:
 
 
 class Digests:
-    def __init__(self, schema: Schema) -> None:
+    def __init__(self, schema: Schema, steady: Callable[[str], str]) -> None:
+        self._steady = steady
         self._schema = schema
         self.of: dict[Instance, str] = {}
-        self._layouts: dict[InstanceType, tuple[str, list[bool]]] = {}
+        self._layouts: dict[InstanceType, tuple[str, list[Arrangement]]] = {}
 
     def add(self, starts: Iterable[Instance], *, with_text: bool) -> list[Instance]:
         """Digests all that can be reached and has no digest yet, and gives those records."""
@@ -48,20 +74,18 @@ class Digests:
             lambda instance: (other for other in referred_to(instance) if other not in known),
         )
         for instance in new:
-            name, unordered = self._layout(instance.type)
-            pairs = zip(_content(instance), unordered, strict=False)
-            known[instance] = digest_of(name + ";".join([self._text(v, with_text, is_set) for v, is_set in pairs]))
+            name, arrangements = self._layout(instance.type)
+            pairs = zip(_content(instance), arrangements, strict=False)
+            known[instance] = digest_of(name + ";".join([self._text(v, with_text, order) for v, order in pairs]))
         return new
 
-    def _layout(self, type_: InstanceType) -> tuple[str, list[bool]]:
-        """Its name, and whether each value is an aggregate without an order."""
+    def _layout(self, type_: InstanceType) -> tuple[str, list[Arrangement]]:
         if type_ not in self._layouts:
-            bases = (self._schema.base_type(slot.type) for slot in type_.slots)
-            unordered = [isinstance(base, tree.AggregateType) and base.kind in ("set", "bag") for base in bases]
-            self._layouts[type_] = f"{type_!r}:", [*unordered, False]
+            arrangements = [_arrangement(self._schema, type_, slot) for slot in type_.slots]
+            self._layouts[type_] = f"{type_!r}:", [*arrangements, list]
         return self._layouts[type_]
 
-    def _text(self, value: Any, with_text: bool, unordered: bool = False) -> str:
+    def _text(self, value: Any, with_text: bool, arranged: Arrangement = list) -> str:
         if isinstance(value, Instance):
             # Only a reference that closes a cycle has no digest yet.
             return self.of.get(value) or repr(value.type)
@@ -69,9 +93,13 @@ class Digests:
             return number_text(value) if abs(value) > _ZERO else "0"
         if isinstance(value, tuple):
             members = [self._text(member, with_text) for member in value]
-            return f"({','.join(sorted(members) if unordered else members)})"
+            return f"({','.join(arranged(members))})"
         if isinstance(value, Typed):
             return value.type + self._text((value.value,), with_text)
         if isinstance(value, Ref):
             return "missing"
-        return "" if not with_text and (value is None or isinstance(value, str)) else repr(value)
+        if isinstance(value, str):
+            return repr(self._steady(value)) if with_text else ""
+        if isinstance(value, Enumeration) and value.item in ("pcurve_s1", "pcurve_s2"):
+            return "pcurve"
+        return "" if value is None and not with_text else repr(value)

@@ -1,48 +1,98 @@
-"""Changed tolerances, dimensions, datums, materials, colours and bodies, and components that were moved or turned."""
+"""Changed tolerances, dimensions, datums, materials, bodies and the colours that a part has."""
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from functools import partial
-from typing import TypeAlias
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 
 from stepgraph.base.wording import counted, number_text
-from stepgraph.facts.physical import Transform
+from stepgraph.facts.physical import Body
 from stepgraph.facts.pmi import Feature, Pmi
-from stepgraph.product.changes.change import Change, Fields, change_between
+from stepgraph.facts.pmi.features import Annotation
+from stepgraph.product.changes.attribute_values import Value, nodes_in
+from stepgraph.product.changes.change import Change, Fields, change_between, subject_of
+from stepgraph.product.changes.descriptions import plain_words
+from stepgraph.product.changes.pairing import Pairing
 from stepgraph.product.changes.record_changes import Records
 from stepgraph.product.changes.sides import Side
 
-ENGINEERING_KINDS = ("body", "placement", "material", "colour", "datum", "dimension", "tolerance")
-_Row: TypeAlias = tuple[str, str, dict[str, str]]
-"""Kind, subject and fields. Many things may share a subject, as the unnamed tolerances of a part do."""
-_Placed: TypeAlias = tuple[str, Transform | None]
-"""A component's designator and its place."""
-_GEOMETRY = "geometry"
-"""A field that is never shown: the digests of the faces and edges that an annotation applies to."""
-_LEAST_MM = 1e-6
-_LEAST_DEGREES = 1e-4
-_MOST_CANDIDATES = 200
-"""How many unmatched things are looked through for the most alike, which keeps the time linear."""
+ENGINEERING_KINDS = ("body", "placement", "material", "colour", "datum", "datum target", "dimension", "tolerance")
+_NO_DETAILS = {
+    *("id", "name", "product_definitional", "identification", "target_id"),
+    *("tolerance_value", "dimension_value", "defined_by", "lower_range", "upper_range"),
+}
+"""Attributes that an exporter makes up, or that the subject or a field shows already."""
+_COMPARED_ON_THEIR_OWN = ("shape_element", "geometric_tolerance", "geometric_dimension", "product_view_definition")
+_WEIGHTS = {"": 100.0, "feature": 10.0, "name": 10.0}
+"""In pairing, what a thing applies to counts for more than its values. The empty name is that of its geometry."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Row:
+    """Many things may share a kind and a subject, as the unnamed tolerances of a part do."""
+
+    kind: str
+    subject: str
+    fields: Fields
+    details: Fields = field(default_factory=dict)
+    """Its other attributes, which are shown only where they change."""
+    geometry: str = ""
+    """The digests of the body, or of the faces and edges that an annotation applies to."""
+    iri: str = ""
+
+    @property
+    def content(self) -> dict[str, str]:
+        return {name: text for name, text in {**self.details, **self.fields, "": self.geometry}.items() if text}
 
 
 def engineering_changes(old: Side, new: Side, records: tuple[Records, Records] | None) -> Iterator[Change]:
     """Without `records`, the faces of an annotation are only counted."""
     old_records, new_records = records or (None, None)
-    before = _grouped(_rows(old, partial(_feature_fields, old_records, new_records)))
-    after = _grouped(_rows(new, partial(_feature_fields, new_records, old_records)))
-    for key in before.keys() | after.keys():
-        for was, now in _paired(before.get(key, []), after.get(key, [])):
-            if change := change_between(*key, *_shown(was, now)):
-                yield change
-    placed_before, placed_after = _placements(old), _placements(new)
-    for subject in placed_before.keys() & placed_after.keys():
-        yield from _moves(subject, placed_before[subject], placed_after[subject])
+    before, after = _Rows(old, old_records, new_records), _Rows(new, new_records, old_records)
+    pairs = list(_paired(before.of_parts(), after.of_parts()))
+    renamed = {was.iri: now.fields["name"] for was, now in pairs if was and now and was.kind == "body"}
+    pairs += _paired(before.of_colours(renamed), after.of_colours({}))
+    pairs += _paired(before.of_annotations(), after.of_annotations())
+    return filter(None, (_change(was, now) for was, now in pairs))
 
 
-def _subject(*names: str) -> str:
-    return " / ".join(filter(None, names))
+def _change(was: _Row | None, now: _Row | None) -> Change | None:
+    if not (was and now):
+        row = was or now
+        assert row
+        fields = {name: text for name, text in row.fields.items() if text}
+        return change_between(row.kind, row.subject, fields if was else None, fields if now else None)
+    old, new = (
+        {name: text for name, text in {**row.fields, **row.content}.items() if name and text} for row in (was, now)
+    )
+    if "feature" in was.fields and was.geometry != now.geometry and old.get("feature") == new.get("feature"):
+        new["feature"] = f"{new.get('feature', '')} (elsewhere on the part)".lstrip()
+    return change_between(now.kind, now.subject, old, new)
+
+
+def _paired(before: Iterable[_Row], after: Iterable[_Row]) -> Iterator[tuple[_Row | None, _Row | None]]:
+    """Equal rows pair first. Each of the fewer that are left is taken to have become the one most like it."""
+    groups: dict[tuple[str, str], tuple[list[_Row], list[_Row]]] = defaultdict(lambda: ([], []))
+    for place, rows in enumerate((before, after)):
+        for row in sorted(rows, key=lambda row: sorted(row.content.items())):
+            groups[row.kind, row.subject][place].append(row)
+    for gone, come in groups.values():
+        pairing = Pairing(gone, come)
+        pairing.take(pairing.with_equal(lambda row: frozenset(row.content.items())))
+        pairing.take(_most_alike(pairing))
+        yield from (*pairing.pairs, *((row, None) for row in pairing.gone), *((None, row) for row in pairing.come))
+
+
+def _most_alike(pairing: Pairing[_Row]) -> list[tuple[_Row, _Row]]:
+    names = sorted({name for row in (*pairing.gone, *pairing.come) for name in row.content})
+    weights = [_WEIGHTS.get(name, 1.0) for name in names]
+    codes: dict[str | None, int] = {}
+
+    def coded(row: _Row) -> list[int]:
+        return [codes.setdefault(text, len(codes)) for text in map(row.content.get, names)]
+
+    return pairing.nearest(coded, lambda one, others: (others != one) @ weights)
 
 
 def _amount(number: float | None, unit: str) -> str:
@@ -55,123 +105,94 @@ def _feature(feature: Feature) -> str:
     return "the whole part" if feature.whole_part else ", ".join([*sorted(feature.names), *counts])
 
 
-def _feature_fields(records: Records | None, other: Records | None, feature: Feature) -> dict[str, str]:
-    """Geometry that the other side lacks is left out, since the changed shape reports it."""
-    fields = {"feature": _feature(feature)}
-    if records and other:
-        digests = (records.geometry_digest(item.iri) for item in feature.geometry)
-        fields[_GEOMETRY] = " ".join(sorted({digest for digest in digests if digest and digest in other.digest_counts}))
-    return fields
+class _Rows:
+    def __init__(self, side: Side, records: Records | None, other: Records | None) -> None:
+        self._side, self._graph = side, side.graph
+        self._records, self._other = records, other
 
+    def of_parts(self) -> Iterator[_Row]:
+        side = self._side
+        for part in side.structure.parts:
+            name = side.name_of(part)
+            for material in side.physical.materials(part):
+                yield _Row(
+                    "material", name, {"name": material.name, "density": _amount(material.density_kg_m3, "kg/m³")}
+                )
+            for body in side.physical.bodies(part):
+                geometry = self._geometry(self._graph.all(body.iri, "sg:mappedFrom"))
+                yield _Row("body", name, self._body_fields(body), geometry=geometry, iri=body.iri)
 
-def _shown(was: Fields | None, now: Fields | None) -> tuple[Fields | None, Fields | None]:
-    """The fields without the digests. Other faces are said in words where their names and number do not show it."""
-    old, new = (None if row is None else {k: text for k, text in row.items() if k != _GEOMETRY} for row in (was, now))
-    if was and now and new and was.get(_GEOMETRY) != now.get(_GEOMETRY) and was.get("feature") == now.get("feature"):
-        new["feature"] = f"{now.get('feature', '')} (elsewhere on the part)".lstrip()
-    return old, new
+    def _body_fields(self, body: Body) -> Fields:
+        faces = "" if body.faces is None else str(body.faces)
+        layers = ", ".join(sorted(body.layers))
+        return {"name": self._side.steady(body.name), "kind": body.kind, "faces": faces, "layers": layers}
 
+    def of_colours(self, renamed: dict[str, str]) -> Iterator[_Row]:
+        """`renamed` has the later name of each body."""
+        side = self._side
+        for part in side.structure.parts:
+            for colouring in side.physical.colours(part):
+                body = colouring.body
+                subject = subject_of(side.name_of(part), renamed.get(body.iri, side.steady(body.name)) if body else "")
+                yield _Row("colour", subject, {"colour": colouring.colour, "of": colouring.applies_to})
 
-def _rows(side: Side, feature_fields: Callable[[Feature], dict[str, str]]) -> Iterator[_Row]:
-    pmi = Pmi.read(side.graph)
-    for tolerance in pmi.tolerances:
-        fields = {"value": _amount(tolerance.value_mm, "mm"), "frame": tolerance.frame}
-        subject = _subject(side.name_of_view(tolerance.view), tolerance.name or tolerance.type)
-        yield "tolerance", subject, fields | feature_fields(tolerance.feature)
-    for dimension in pmi.dimensions:
-        numbers = ("nominal", "lower", "upper", "min", "max")
-        fields = {name: _amount(getattr(dimension, name), dimension.unit) for name in numbers}
-        subject = _subject(side.name_of_view(dimension.view), dimension.type)
-        yield "dimension", subject, fields | {"text": dimension.text} | feature_fields(dimension.feature)
-    for datum in pmi.datums:
-        fields = feature_fields(datum.feature) | {"targets": ", ".join(datum.targets)}
-        yield "datum", _subject(side.name_of_view(datum.view), datum.label), fields
-    for part in side.structure.parts:
-        name = side.name_of(part)
-        for material in side.physical.materials(part):
-            yield "material", name, {"name": material.name, "density": _amount(material.density_kg_m3, "kg/m³")}
-        for body in side.physical.bodies(part):
-            faces = "" if body.faces is None else str(body.faces)
-            layers = ", ".join(sorted(body.layers))
-            yield "body", name, {"name": body.name, "kind": body.kind, "faces": faces, "layers": layers}
-        for colouring in side.physical.colours(part):
-            subject = _subject(name, colouring.body.name if colouring.body else "")
-            yield "colour", subject, {"colour": colouring.colour, "of": colouring.applies_to}
+    def of_annotations(self) -> Iterator[_Row]:
+        graph, pmi = self._graph, Pmi.read(self._graph)
+        for tolerance in pmi.tolerances:
+            fields = {"value": _amount(tolerance.value_mm, "mm"), "frame": tolerance.frame}
+            yield self._annotation("tolerance", tolerance.name or tolerance.type, tolerance, fields)
+        for dimension in pmi.dimensions:
+            numbers = ("nominal", "lower", "upper", "min", "max")
+            fields = {name: _amount(getattr(dimension, name), dimension.unit) for name in numbers}
+            yield self._annotation("dimension", dimension.type, dimension, fields | {"text": dimension.text})
+        for datum in pmi.datums:
+            yield self._annotation("datum", datum.label, datum, {"targets": ", ".join(datum.targets)})
+        for target in graph.nodes("Datum_target"):
+            fields = {"form": self._side.wording.kind(target)} | self._details(target)
+            geometry = self._geometry(graph.all(target, "identified_item"))
+            yield _Row("datum target", self._side.wording.value(target), fields, geometry=geometry)
 
+    def _annotation(self, kind: str, name: str, annotation: Annotation, fields: dict[str, str]) -> _Row:
+        graph, node, wording = self._graph, annotation.iri, self._side.wording
+        details = self._details(node)
+        for zone in graph.users(node, "zone_for"):
+            for holder in (zone, *graph.users(zone, "zone")):
+                details |= {f"zone {name}": text for name, text in self._details(holder).items()}
+        if above := graph.users(node, "related") if kind == "tolerance" else ():
+            links = (
+                f"{graph.one(link, 'relation_type')} {wording.value(graph.one(link, 'relating'))}" for link in above
+            )
+            details["related to"] = ", ".join(sorted(links))
+        ends = (end for name in ("applied_to", "is_applied_to", "origin", "target") for end in graph.all(node, name))
+        details["kind of feature"] = ", ".join(sorted(map(wording.kind, ends)))
+        subject = subject_of(self._side.name_of_view(annotation.view), name)
+        geometry = self._geometry(item.iri for item in annotation.feature.geometry)
+        return _Row(kind, subject, fields | {"feature": _feature(annotation.feature)}, details, geometry)
 
-def _grouped(rows: Iterable[_Row]) -> dict[tuple[str, str], list[Fields]]:
-    groups: dict[tuple[str, str], list[Fields]] = defaultdict(list)
-    for kind, subject, fields in rows:
-        groups[kind, subject].append({name: text for name, text in fields.items() if text})
-    return groups
+    def _details(self, node: str) -> dict[str, str]:
+        values = self._side.values
 
+        def is_elsewhere(used: str) -> bool:
+            is_geometry = self._graph.is_a(used, "sg:Unmapped", "sg:Unknown", "Body")
+            return is_geometry or not values.type_of(used).names.isdisjoint(_COMPARED_ON_THEIR_OWN)
 
-def _without(rows: list[Fields], others: list[Fields]) -> list[Fields]:
-    left = Counter(tuple(row.items()) for row in rows) - Counter(tuple(row.items()) for row in others)
-    return [dict(row) for row in sorted(left.elements())]
+        return {
+            plain_words(name): text
+            for name, value in values.of(node).items()
+            if name not in _NO_DETAILS
+            and not any(map(is_elsewhere, nodes_in(value)))
+            and (text := self._measure_or_words(value))
+        }
 
+    def _measure_or_words(self, value: Value) -> str:
+        """The name of a measure only repeats that of its attribute."""
+        wording, values = self._side.wording, self._side.values
+        measure = [wording.value(values.at(value, name)) for name in ("value_component", "unit")]
+        return (" ".join(measure) if measure[0] else wording.value(value)).strip()
 
-def _paired(before: list[Fields], after: list[Fields]) -> Iterator[tuple[Fields | None, Fields | None]]:
-    """Equal rows cancel. Each of the fewer that are left is taken to have become the one most like it."""
-    gone, come = _without(before, after), _without(after, before)
-    few, many = (gone, come) if len(gone) <= len(come) else (come, gone)
-    for row in few:
-        alike = max(many[:_MOST_CANDIDATES], key=lambda other: len(row.items() & other.items()))
-        many.remove(alike)
-        yield (row, alike) if few is gone else (alike, row)
-    yield from ((row, None) if many is gone else (None, row) for row in many)
-
-
-def _placements(side: Side) -> dict[str, list[_Placed]]:
-    placed: dict[str, list[_Placed]] = defaultdict(list)
-    for part in side.structure.parts:
-        for usage in part.usages:
-            subject = _subject(side.name_of(part), side.name_of(usage.component))
-            placed[subject].append((usage.designator, side.physical.transform(usage)))
-    return placed
-
-
-def _vector(vector: Iterable[float]) -> str:
-    return f"({', '.join(number_text(round(number, 6)) for number in vector)})"
-
-
-def _place(transform: Transform | None) -> dict[str, str]:
-    if transform is None:
-        return {}
-    axes = f"z axis {_vector(transform.z_axis)}, x axis {_vector(transform.x_axis)}"
-    return {"position": f"{_vector(transform.origin)} mm", "orientation": axes + ", mirrored" * transform.is_mirrored}
-
-
-def _unmatched(placed: list[_Placed], others: list[_Placed]) -> list[_Placed]:
-    taken = Counter(tuple(_place(transform).values()) for _, transform in others)
-    left = []
-    for place, entry in sorted(((tuple(_place(entry[1]).values()), entry) for entry in placed), key=lambda p: p[0]):
-        taken[place] -= 1
-        left += [entry] if taken[place] < 0 else []
-    return left
-
-
-def _moves(subject: str, before: list[_Placed], after: list[_Placed]) -> Iterator[Change]:
-    """An occurrence that only came or went is a changed quantity, which the usage reports."""
-    gone, come = _unmatched(before, after), _unmatched(after, before)
-    few, many = (gone, come) if len(gone) <= len(come) else (come, gone)
-    for entry in few:
-        nearest = min(many[:_MOST_CANDIDATES], key=lambda other: _distance(entry, other))
-        many.remove(nearest)
-        (_, was), (designator, now) = (entry, nearest) if few is gone else (nearest, entry)
-        old, new = _place(was), _place(now)
-        if was and now:
-            distance, angle = was.distance_to(now), was.angle_to(now)
-            moved = f"{new['position']}, moved by {distance:.6g} mm"
-            new["position"] = old["position"] if distance < _LEAST_MM else moved
-            if was.is_mirrored == now.is_mirrored:
-                turned = f"{new['orientation']}, turned by {angle:.6g}°"
-                new["orientation"] = old["orientation"] if angle < _LEAST_DEGREES else turned
-        if change := change_between("placement", _subject(subject, designator), old, new):
-            yield change
-
-
-def _distance(one: _Placed, other: _Placed) -> tuple[bool, float, float]:
-    (designator, here), (other_designator, there) = one, other
-    gap = (here.distance_to(there), here.angle_to(there)) if here and there else (float("inf"), 0.0)
-    return (designator != other_designator, *gap)
+    def _geometry(self, items: Iterable[str]) -> str:
+        """Geometry that the other side lacks is left out, since the changed shape reports it."""
+        if not (self._records and self._other):
+            return ""
+        digests = map(self._records.geometry_digest, items)
+        return " ".join(sorted({digest for digest in digests if digest and digest in self._other.digest_counts}))

@@ -2,16 +2,29 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from stepgraph.base.reaching import closure
 from stepgraph.express.instances import Instance, Population, instances_in
-from stepgraph.product.changes.descriptions import follow
-from stepgraph.product.changes.digests import Digests, digest_of, referred_to
+from stepgraph.product.changes.digests import Digests, digest_of, follow, referred_to
+from stepgraph.product.changes.face_kinds import face_counts, face_sizes
 
 _MESHES = ("tessellated_solid", "tessellated_shell", "tessellated_surface_set")
+_NO_GEOMETRY = ("placement", "styled_item", "measure_representation_item")
 _SHOWN_DIGITS = 10
+
+
+class PartShape(NamedTuple):
+    definition: Instance | None
+    """None in a file without products."""
+    fields: dict[str, str]
+    sizes: Counter[tuple[str, str]]
+    """How many faces there are of each kind and size."""
+    items: list[Instance]
+    records: list[Instance]
+    """The items and all that they refer to."""
 
 
 class PartShapes:
@@ -35,44 +48,54 @@ class PartShapes:
                 for end in ends:
                     self._related[end] += (other for other in ends if other not in self._owned)
 
-    def fields(self) -> Iterator[tuple[Instance | None, dict[str, str]]]:
-        """For each product definition that has geometry of its own, or for None in a file without one."""
+    def __iter__(self) -> Iterator[PartShape]:
+        """One for each product definition that has geometry of its own."""
         for view, own in self._own.items():
             shapes = closure(own, lambda shape: self._related.get(shape, ()))
             items = {
-                (item, _units(shape))
+                (item, _length_units(shape))
                 for shape in shapes
                 for item in instances_in(shape["items"])
                 if self._is_geometry(item, own)
             }
             if items:
-                yield view, self._fields(items)
+                yield self._shape(view, items)
 
     def _is_geometry(self, item: Instance, own: list[Instance]) -> bool:
         shown = follow(item, "mapping_source.mapped_representation")
         is_component = shown in self._owned and shown not in own
-        return not (item.is_a("placement") or item.is_a("styled_item") or is_component)
+        return not (is_component or any(map(item.is_a, _NO_GEOMETRY)))
 
-    def _fields(self, items: set[tuple[Instance, str]]) -> dict[str, str]:
+    def _shape(self, definition: Instance | None, items: set[tuple[Instance, tuple[Instance, ...]]]) -> PartShape:
         starts = [item for item, _ in items]
         self._digests.add(starts, with_text=False)
-        inside = closure(starts, referred_to)
+        by_units: dict[tuple[Instance, ...], list[Instance]] = defaultdict(list)
+        for item, units in items:
+            by_units[units].append(item)
+        reached = {units: closure(alike, referred_to) for units, alike in by_units.items()}
+        inside = list(set().union(*reached.values()))
+        faces = [record for record in inside if record.is_a("face")]
         counts = {
             "solids": sum(record.is_a("solid_model") for record in inside),
-            "faces": sum(record.is_a("face") for record in inside),
+            "faces": len(faces),
+            **face_counts(faces),
             "edges": sum(record.is_a("edge_curve") for record in inside),
             "meshes": sum(any(map(record.is_a, _MESHES)) for record in inside),
         }
         fields = {name: str(count) for name, count in counts.items() if count}
-        fingerprint = digest_of(",".join(sorted(self._digests.of[item] + units for item, units in items)))
-        units = ", ".join(sorted({units for _, units in items if units}))
-        return fields | ({"unit": units} if units else {}) | {"fingerprint": fingerprint[:_SHOWN_DIGITS]}
+        if unit := ", ".join(sorted(set(map(_unit_names, by_units)) - {""})):
+            fields["unit"] = unit
+        named = {(item, _unit_names(units)) for item, units in items}
+        fingerprint = digest_of(",".join(sorted(self._digests.of[item] + names for item, names in named)))
+        sizes = sum((face_sizes(records, units) for units, records in reached.items()), Counter[tuple[str, str]]())
+        return PartShape(definition, fields | {"fingerprint": fingerprint[:_SHOWN_DIGITS]}, sizes, starts, inside)
 
 
-def _units(shape: Instance) -> str:
+def _length_units(shape: Instance) -> tuple[Instance, ...]:
     """The same coordinates in another unit are another shape."""
-    lengths = (unit for unit in instances_in(follow(shape, "context_of_items.units")) if unit.is_a("length_unit"))
-    names = (
-        "".join(getattr(part, "item", part) for part in (unit["prefix"], unit["name"]) if part) for unit in lengths
-    )
+    return tuple(unit for unit in instances_in(follow(shape, "context_of_items.units")) if unit.is_a("length_unit"))
+
+
+def _unit_names(units: tuple[Instance, ...]) -> str:
+    names = ("".join(getattr(part, "item", part) for part in (unit["prefix"], unit["name"]) if part) for unit in units)
     return ", ".join(sorted(name.lower() for name in names))

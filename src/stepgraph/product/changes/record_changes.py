@@ -4,19 +4,26 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import chain
 
 from stepgraph.base.reaching import closure
 from stepgraph.express.instances import Instance, Population
+from stepgraph.express.schema import InstanceType
 from stepgraph.mapping.steps import Back, Either, Every, Has, Repeat, Sole, Steps, Tolerant
 from stepgraph.mapping.tables import Tables
 from stepgraph.product.changes.change import Change, change_between
 from stepgraph.product.changes.digests import Digests, referred_to
+from stepgraph.product.changes.face_kinds import sizes_lacking
 from stepgraph.product.changes.part_shapes import PartShapes
 from stepgraph.product.changes.sides import Side
 
 _NO_PART = "(no part)"
+_MAPPED_FROM = "sg:mappedFrom"
+_COLOURED = {
+    "face": ("face", "tessellated_face"),
+    "shell": ("connected_face_set",),
+}
 _ANNOTATIONS = ("annotation_occurrence", "draughting_callout")
 
 
@@ -24,18 +31,26 @@ class Records:
     """Those of one side. Each of its documents has a MIM population."""
 
     def __init__(self, side: Side) -> None:
-        self._side = side
+        self.side = side
         self._digests: dict[Instance, str] = {}
         self._outside_shapes: list[Instance] = []
         self._in_shapes: set[Instance] = set()
+        self.sizes: dict[str, Counter[tuple[str, str]]] = defaultdict(Counter)
+        self.surfaces: dict[tuple[str, str, str], list[Instance]] = defaultdict(list)
+        """What can have a colour, by its part, a noun for it and its digest."""
         shapes: dict[str, list[dict[str, str]]] = defaultdict(list)
-        for document, arm, wording in zip(side.documents, side.populations, side.wordings, strict=True):
+        for document in side.documents:
             assert document.mim is not None
-            views = {view.number: view for view in arm.extent("product_view_definition")}
-            digests = Digests(document.mim.schema)
-            for definition, fields in PartShapes(document.mim, digests).fields():
-                view = views.get(definition.number) if definition else None
-                shapes[wording.value(view) if view else _NO_PART].append(fields)
+            digests = Digests(document.mim.schema, side.steady)
+            for shape in PartShapes(document.mim, digests):
+                views = side.graph.users(document.iri_of(shape.definition), _MAPPED_FROM) if shape.definition else ()
+                name = next(filter(None, map(side.name_of_view, views)), _NO_PART)
+                shapes[name].append(shape.fields)
+                self.sizes[name] |= shape.sizes
+                bodies = set(shape.items)
+                for record in shape.records:
+                    if noun := "body" if record in bodies else _noun(record.type):
+                        self.surfaces[name, noun, digests.of[record]].append(record)
             self._in_shapes.update(digests.of)
             self._outside_shapes += digests.add(_every_record(document.mim), with_text=True)
             self._digests |= digests.of
@@ -53,7 +68,7 @@ class Records:
     def _geometry_digests(self) -> dict[str, str]:
         return {
             document.iri_of(record): self._digests[record]
-            for document in self._side.documents
+            for document in self.side.documents
             for record in document.mim or ()
             if record in self._in_shapes
         }
@@ -87,12 +102,14 @@ class Records:
     def holders_of_unmapped(self, records: list[Instance]) -> set[Instance]:
         """For those that no mapping reads, the topmost records that hold them, which best say what they are."""
         read: list[Instance] = []
-        for document, arm in zip(self._side.documents, self._side.populations, strict=True):
+        for document in self.side.documents:
             assert document.mim is not None
-            numbers = {instance.number for instance in arm}
             looked_up = _entities_looked_up(document.model.mappings.tables)
-            mim = _every_record(document.mim)
-            read += (record for record in mim if record.number in numbers or _is_link(record, looked_up))
+            read += (
+                record
+                for record in _every_record(document.mim)
+                if _is_link(record, looked_up) or self.side.graph.users(document.iri_of(record), _MAPPED_FROM)
+            )
         unread = set(records) - closure(read, referred_to)
         holders: dict[Instance, list[Instance]] = defaultdict(list)
         for record in self._outside_shapes if unread else ():
@@ -119,6 +136,11 @@ def _entities_looked_up(tables: Tables) -> set[str]:
     return {step.entity for path in closure(paths, inner) for step in path if isinstance(step, Back)}
 
 
+@cache
+def _noun(type_: InstanceType) -> str:
+    return next((noun for noun, entities in _COLOURED.items() if not type_.names.isdisjoint(entities)), "")
+
+
 def _every_record(mim: Population) -> Iterator[Instance]:
     return chain(mim, mim.unknown())
 
@@ -136,5 +158,9 @@ def _merged(several: list[dict[str, str]]) -> dict[str, str]:
 
 def shape_changes(old: Records, new: Records) -> Iterator[Change]:
     for name in old.shapes.keys() | new.shapes.keys():
-        if change := change_between("shape", name, old.shapes.get(name), new.shapes.get(name)):
+        was, now = old.shapes.get(name), new.shapes.get(name)
+        if was and now:
+            was = sizes_lacking(old.sizes[name], new.sizes[name]) | was
+            now = sizes_lacking(new.sizes[name], old.sizes[name]) | now
+        if change := change_between("shape", name, was, now):
             yield change

@@ -2,60 +2,52 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+import re
 
 from stepgraph import documents
 from stepgraph.base.errors import InputError
 from stepgraph.base.options import Inputs, Options
-from stepgraph.documents import Document
-from stepgraph.express.evaluator import Evaluator
-from stepgraph.express.instances import Population
 from stepgraph.facts.physical import Physical
 from stepgraph.facts.structure import Part
+from stepgraph.product.changes.attribute_values import AttributeValues
 from stepgraph.product.changes.descriptions import Wording
 from stepgraph.product.model_reading import read_structure
-from stepgraph.rdf.arm_graph import ArmGraph
 from stepgraph.store.in_memory import dataset_of_documents
+
+_TRANSLATOR = "Open CASCADE STEP translator"
+_EXPORT_COUNTER = re.compile(rf"{_TRANSLATOR} \d+(?:\.\d+)+ (\d{{1,9}})")
+"""Open CASCADE names a shape that has no name after its own version and the number of exports since it started."""
 
 
 class Side:
+    wording: Wording
+
     def __init__(self, inputs: Inputs, options: Options) -> None:
         self.documents = list(documents.read_all(inputs, options))
-        self.populations = [_arm_of(document, options) for document in self.documents]
+        for document in self.documents:
+            if document.arm is None:
+                raise InputError("it holds no product data that could be compared", document.name)
         self.dataset = dataset_of_documents(self.documents, options)
-        self.graph = ArmGraph(self.dataset.select)
         self.structure = read_structure(self.dataset)
+        self.graph = self.structure.graph
         self.physical = Physical(self.graph, self.structure)
-        self.wordings: list[Wording] = []
+        self.values = AttributeValues(self.graph, self.documents)
+        names = (name for part in self.structure.parts for name in (part.id, part.name))
+        counters = sorted({int(counter) for name in names for counter in _EXPORT_COUNTER.findall(name)})
+        self._ranks = {counter: rank for rank, counter in enumerate(counters, 1)}
 
     def name_things(self, ambiguous: set[tuple[str, ...]]) -> None:
         """A version needs its own id in its name only if either side has several, so both are read first."""
-        self.wordings = [Wording(population, ambiguous) for population in self.populations]
+        self.wording = Wording(self.values, ambiguous, self.steady)
 
-    @cached_property
-    def _view_names(self) -> dict[str, str]:
-        return {
-            document.iri_of(view): wording.value(view)
-            for document, population, wording in zip(self.documents, self.populations, self.wordings, strict=True)
-            for view in population.extent("product_view_definition")
-        }
+    def steady(self, text: str) -> str:
+        """With Open CASCADE's exports counted from 1, and without its version."""
+        if _TRANSLATOR not in text:
+            return text
+        return _EXPORT_COUNTER.sub(lambda match: f"{_TRANSLATOR} {self._ranks.get(int(match[1]), 1)}", text)
 
     def name_of(self, part: Part) -> str:
         return self.name_of_view(part.view) or part.id or "(missing)"
 
     def name_of_view(self, iri: str) -> str:
-        return self._view_names.get(iri, "")
-
-
-def _arm_of(document: Document, options: Options) -> Population:
-    """With its derived values, for a subtype may derive an attribute that is part of a key."""
-    population = document.arm
-    if population is None:
-        raise InputError("it holds no product data that could be compared", document.name)
-    evaluator = Evaluator(population, limits=options.limits)
-    for type_ in population.counts():
-        for slot in type_.slots:
-            if type_.declarations[slot].kind == "derived":
-                for instance in population.of_type(type_):
-                    instance.set(slot, evaluator.derive(instance, slot))
-    return population
+        return self.wording.value(iri) if self.values.is_a(iri, "product_view_definition") else ""

@@ -6,9 +6,9 @@ from collections import defaultdict
 from itertools import product
 from typing import TypeAlias
 
-from stepgraph.express.instances import Instance
 from stepgraph.facts.quantities import quantity_text
-from stepgraph.product.changes.descriptions import Wording, follow
+from stepgraph.product.changes.attribute_values import Value, nodes_in
+from stepgraph.product.changes.descriptions import Wording, in_a_phrase
 from stepgraph.product.changes.sides import Side
 from stepgraph.product.changes.subjects import COMPARED_APART, FIELD_NAMES, SUBJECTS, Subject, most_specific
 
@@ -21,37 +21,42 @@ _ASSIGNED = "items"
 
 def gather(side: Side) -> Facts:
     facts: Facts = defaultdict(lambda: defaultdict(set))
-    for population, wording in zip(side.populations, side.wordings, strict=True):
-        for instance in population:
-            if any(entity.module.lower().removesuffix("_arm") in COMPARED_APART for entity in instance.type.entities):
-                continue
-            if subject := most_specific(SUBJECTS, instance):
-                _add_subject(facts, instance, subject, wording)
-            elif not population.uses(instance):
-                _add_whole(facts, instance, wording)
+    values = side.values
+    nodes = values.nodes()
+    referred_to = {used for node in nodes for used in nodes_in(tuple(values.of(node).values()))}
+    for node in nodes:
+        type_ = values.type_of(node)
+        if any(entity.module.lower().removesuffix("_arm") in COMPARED_APART for entity in type_.entities):
+            continue
+        if subject := most_specific(SUBJECTS, type_):
+            _add_subject(facts, node, subject, side.wording)
+        elif node not in referred_to:
+            _add_whole(facts, node, side.wording)
     _add_quantities(facts, side)
     return facts
 
 
-def _add_subject(facts: Facts, instance: Instance, subject: Subject, wording: Wording) -> None:
+def _members(value: Value) -> tuple[Value, ...]:
+    return tuple(value) if isinstance(value, tuple | frozenset) and value else (value,)
+
+
+def _add_subject(facts: Facts, node: str, subject: Subject, wording: Wording) -> None:
     left_out = {*subject.key, *subject.ignored, *(["quantity"] if subject.kind == "usage" else [])}
-    fields = [(FIELD_NAMES.get(name, name), text) for name, text in wording.fields(instance) if name not in left_out]
-    values = (follow(instance, path) for path in subject.key)
-    for key in product(*(value if isinstance(value, tuple) and value else (value,) for value in values)):
-        entry = facts[subject.kind, wording.key(instance, key)]
+    fields = [(FIELD_NAMES.get(name, name), text) for name, text in wording.fields(node) if name not in left_out]
+    for key in product(*(_members(wording.values.at(node, path)) for path in subject.key)):
+        entry = facts[subject.kind, wording.key(node, key)]
         if subject.kind != "usage":
-            entry[ENTITY_FIELD].add(repr(instance.type))
+            entry[ENTITY_FIELD].add(repr(wording.values.type_of(node)))
         for name, text in fields:
             entry[name].add(text)
 
 
-def _add_whole(facts: Facts, instance: Instance, wording: Wording) -> None:
+def _add_whole(facts: Facts, node: str, wording: Wording) -> None:
     """An instance with no key, to which nothing refers, can only be added or removed."""
-    kind = repr(instance.type).replace("_", " ").lower()
-    text = ", ".join(f"{name}={text}" for name, text in wording.fields(instance) if name != _ASSIGNED)
-    items = instance[_ASSIGNED]
-    for item in items if isinstance(items, tuple) and items else (items,):
-        facts[kind, " / ".join(filter(None, (wording.value(item), text)))][ENTITY_FIELD].add(repr(instance.type))
+    text = in_a_phrase(field for field in wording.fields(node) if field[0] != _ASSIGNED)
+    for item in _members(wording.values.at(node, _ASSIGNED)):
+        key = " / ".join(filter(None, (wording.value(item), text)))
+        facts[wording.kind(node), key][ENTITY_FIELD].add(repr(wording.values.type_of(node)))
 
 
 def _add_quantities(facts: Facts, side: Side) -> None:

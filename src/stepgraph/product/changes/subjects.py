@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Final, TypeVar
 
-from stepgraph.express.instances import Instance
+from stepgraph.express.schema import InstanceType
 
 T = TypeVar("T")
 
@@ -87,7 +87,7 @@ COMPARED_APART: Final = frozenset(
 
 FIELD_NAMES: Final = {"rep": "value", "is_solution_for": "condition"}
 
-# Any other instance reads as its entity and all its attributes.
+# Any other instance reads as its kind and all its attributes.
 WORDINGS: Final = {
     "value_with_unit": "{value_component} {unit}",
     "numerical_item_with_unit": "{name}: {value_component} {unit}",
@@ -99,6 +99,12 @@ WORDINGS: Final = {
     "derived_unit": "{elements}",
     "derived_unit_element": "{base_unit}^{exponent}",
     "calendar_date": "{year_component}-{month_component:0>2}-{day_component:0>2}",
+    "date_time": "{date_component} {time_component}",
+    "local_time": "{hour_component:0>2}:{minute_component:0>2}:{second_component:0>2} {zone}",
+    "time_offset": "({hour_offset}:{minute_offset:0>2} {sense} of UTC)",
+    "product_category": "{name} ({id}) ({description})",
+    "cartesian_point": "{name}: ({coordinates})",
+    "direction": "({coordinates})",
     "dated_effectivity": "{start_bound}..{end_bound}",
     "approval_status": "{status_name}",
     "specification_expression": "{operation}({operand})",
@@ -109,8 +115,15 @@ WORDINGS: Final = {
 REFERENCE_WORDINGS: Final = {
     "class_specification_association": "{associated_specification}",
     "class_condition_association": "{associated_condition}",
+    # These are compared apart, so their names are enough.
+    "shape_element": "{associated_definition} / {kind} {element_name}",
+    "datum": "{associated_definition} / {identification}",
+    "datum_target": "{of_datum}{target_id}",
+    "geometric_tolerance": "{applied_to} / {kind} {name}",
+    "geometric_dimension": "{kind} {name}",
+    "body": "body {name}",
 }
 
 
-def most_specific(table: Mapping[str, T], instance: Instance) -> T | None:
-    return next((table[entity.name] for entity in reversed(instance.type.entities) if entity.name in table), None)
+def most_specific(table: Mapping[str, T], type_: InstanceType) -> T | None:
+    return next((table[entity.name] for entity in reversed(type_.entities) if entity.name in table), None)

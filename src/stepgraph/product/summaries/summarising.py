@@ -19,6 +19,7 @@ from stepgraph.part21.overwriting import write_output
 from stepgraph.product.model_reading import read_structure
 from stepgraph.product.named import find, prepare
 from stepgraph.product.summaries.file_summary import FileSummary, TopProduct
+from stepgraph.product.surface_kinds import SURFACE_KINDS
 from stepgraph.rdf.namespaces import UNIT
 from stepgraph.rdf.sparql.datasets import Dataset
 from stepgraph.rdf.sparql.results import text_of
@@ -51,16 +52,6 @@ _MODELS = {
     "CSG or swept solids": _SOLIDS_OF_PRIMITIVES,
     "surface models": "shell_based_surface_model face_based_surface_model",
     "meshes": "tessellated_solid tessellated_shell",
-}
-_SURFACES = {
-    "planes": "plane",
-    "cylinders": "cylindrical_surface",
-    "cones": "conical_surface",
-    "spheres": "spherical_surface",
-    "tori": "toroidal_surface",
-    "swept surfaces": "swept_surface",
-    "offset surfaces": "offset_surface",
-    "B-splines": "b_spline_surface",
 }
 _KINDS_OF_BODY = {"solid": "solids", "shell": "surface models", "mesh": "meshes"}
 _UNIT_NAMES = {
@@ -191,7 +182,7 @@ class _Summariser:
             meshes=kinds["mesh"],
             faces=sum(body.faces or 0 for body in bodies),
             geometry=tuple(dict.fromkeys(models)),
-            surfaces=tuple(kind for kind, entity in _SURFACES.items() if count(entity) and count("face")),
+            surfaces=tuple(kind for kind, entity in SURFACE_KINDS.items() if count(entity) and count("face")),
             tolerances=sum(self.tolerances[source] for source in sources),
             dimensions=sum(self.dimensions[source] for source in sources),
             datums=sum(self.datums[source] for source in sources),
