@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal, NamedTuple, TypeAlias
 
+from stepgraph.base.naming import nearest
 from stepgraph.base.reaching import closure
 from stepgraph.facts.limits import SI_SYMBOLS, Amount, Amounts, Limit, Scale, property_key, read_limits
 from stepgraph.facts.physical import Physical
@@ -61,7 +62,7 @@ class Verdict(NamedTuple):
     value: Amount | None = None
     """The part's, in the limit's unit."""
     note: str = ""
-    """Why the status is `unknown`."""
+    """Why the status is `unknown` or `varies`."""
     is_wrong_unit: bool = False
 
 
@@ -168,7 +169,7 @@ class Compliance:
             return Verdict("unknown", limit, note="the limit could not be read")
         if limit.property in SUMMED and part in self.varying:
             if totals is None:
-                return Verdict("varies", limit)
+                return Verdict("varies", limit, note="conditions decide what it holds; see configure --analyze")
             value = _in_si(totals(part, limit.property), limit.property)
         else:
             value = self.value_of(part, limit.property)
@@ -204,10 +205,16 @@ class Compliance:
     def _why_unknown(self, part: Part, property_: str) -> str:
         found = self._physical.mass(part)
         if property_ not in SUMMED:
-            return f"the part has no numeric property '{property_}'"
+            return f"the part has no numeric property '{property_}'{_computed_alike(property_)}"
         why = found.source.rpartition("no mass: ")[2] if property_ == "mass" else f"its {property_} is not stated"
         needs_measuring = found.size_mm is None and (property_ != "mass" or found.volume_mm3 is None)
         return why + ("; --measure computes it from the solids" if needs_measuring else "")
+
+
+@lru_cache(maxsize=256)
+def _computed_alike(property_: str) -> str:
+    meant = ["mass"] if property_ == "weight" else nearest(property_, SI_SYMBOLS.keys() - {property_})
+    return f"; did you mean {meant[0]}?" if meant else ""
 
 
 def _in_force(requirement: Requirement) -> list[str]:

@@ -23,7 +23,7 @@ _ROUNDING = 1e-9
 
 @lru_cache(maxsize=1024)
 def property_key(name: str) -> str:
-    return tidy(name.replace("_", " ")).casefold()
+    return tidy(name.replace("_", " ")).casefold().rstrip(".:")
 
 
 class Scale(NamedTuple):

@@ -55,14 +55,16 @@ def test_requirements_are_judged_in_any_unit(judged):
 def test_the_check_and_stock_pyshacl_find_the_violated_limit_and_the_stale_link(judged):
     violated = "plate violates R-2: its Mass is 1.763698 lb, and must be at most 1.5 lb."
     stale = "plate was linked to version A of R-2, but version B is in force."
+    unknown = "R-4 was not judged on plate: the part has no numeric property 'hardness'"
     assert sorted(judged.findings()) == [
         ("violation", "requirements.csv", 4, violated),
         ("warning", "assignments.csv", 2, stale),
+        ("warning", "requirements.csv", 6, unknown),
     ]
     _, report, _ = pyshacl.validate(
         stepgraph.to_graph(judged.inputs), shacl_graph=Graph().parse(ROOT / "shapes/facts.ttl")
     )
-    assert sorted(map(str, report.objects(None, SH.resultMessage))) == [violated, stale]
+    assert sorted(map(str, report.objects(None, SH.resultMessage))) == [unknown, violated, stale]
 
 
 def test_conditions_make_the_status_of_an_assembly_vary(judged):

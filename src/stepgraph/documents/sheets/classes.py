@@ -9,7 +9,7 @@ from functools import cached_property
 from pyoxigraph import Literal, NamedNode
 
 from stepgraph.base.errors import InputError
-from stepgraph.base.naming import listed
+from stepgraph.base.naming import listed, tidy
 from stepgraph.documents.building import BuiltDocument
 from stepgraph.documents.sheets.headings import CLASSES
 from stepgraph.documents.sheets.linking import Sheets
@@ -106,7 +106,7 @@ class _ClassReader:
         if not typed:
             return
         document, iri = row.table.document, self._library.iri_of(typed)
-        name = iri or typed
+        name = iri or tidy(typed).casefold()
         if (document, name) not in self._classes:
             self._classes[document, name] = self._external_class(row, iri) if iri else self._plain_class(row, typed)
         if (part, name) not in self._assigned:

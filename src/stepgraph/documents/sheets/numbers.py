@@ -17,6 +17,7 @@ _NUMBER = re.compile(
 )
 _WITH_POINT = re.compile(r"(?:[1-9]\d{0,2}(?:,\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3}|\d*)(?:\.\d*)?")
 _WITH_COMMA = re.compile(r"(?:[1-9]\d{0,2}(?:\.\d{3})+|\d*)(?:,\d*)?")
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－", "0123456789.,-")
 _NO_SPACES = str.maketrans("", "", _SPACES)
 
 
@@ -48,7 +49,7 @@ class TypedNumber(NamedTuple):
 @lru_cache(maxsize=4096)
 def typed_number(text: str) -> TypedNumber | None:
     """`None` for text that does not begin with a number."""
-    match = _NUMBER.fullmatch(text)
+    match = _NUMBER.fullmatch(text.translate(_FULL_WIDTH))
     if match is None:
         return None
     sign, digits, exponent, unit = match.groups("")

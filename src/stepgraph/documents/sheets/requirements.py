@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from stepgraph.base.errors import InputError
-from stepgraph.base.naming import listed
+from stepgraph.base.naming import listed, tidy
 from stepgraph.base.wording import natural_order
 from stepgraph.documents.sheets.headings import ASSIGNMENTS, REQUIREMENTS
 from stepgraph.documents.sheets.linking import Sheets
@@ -88,6 +88,7 @@ class _RequirementReader:
     def __init__(self, sheets: Sheets) -> None:
         self._sheets = sheets
         self._entries: dict[str, list[_Entry]] = defaultdict(list)
+        self._spellings: dict[str, str] = {}
         self._requirements: dict[str, _Requirement] = {}
         self._version_of_row: dict[Row, tuple[_Requirement, _Version]] = {}
         self._part_limits: dict[Row, TypedLimit] = {}
@@ -116,7 +117,8 @@ class _RequirementReader:
         self._sheets.read(ASSIGNMENTS, self._assign)
 
     def _gather(self, row: Row) -> None:
-        id_ = row.required("requirement")
+        typed = row.required("requirement")
+        id_ = self._spellings.setdefault(tidy(typed), typed)
         version, name, text, parent, part = map(row.text, ("version", "name", "text", "parent", "part"))
         self._entries[id_].append(_Entry(row, version, name, text, parent, part, limit_in(row)))
 

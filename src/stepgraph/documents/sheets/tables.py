@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import difflib
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from itertools import islice
@@ -23,6 +24,7 @@ _ERROR_VALUE = re.compile(r"#(?:N/A|NV|REF!|BEZUG!|VALUE!|WERT!|NAME\?|DIV/0!|NU
 _SHORT_DATE = re.compile(r"(\d\d?)([./-])(\d\d?)\2(\d{4})")
 _CODE = re.compile(r"0\d.*|\d{16,}|\d+[eE]\d+")
 """Text that looks like a number, but would lose digits as one."""
+_UNSEEN = str.maketrans({"\u00a0": " ", "\u200b": None, "\ufeff": None})
 _NO_NUMBER = ("", "-", "–", "—", "n/a")
 _SHARED_HEADINGS = ("part", "family", "name", "version", "unit")
 _MEASURED = ("min", "max", "mass", "density")
@@ -41,7 +43,7 @@ class Quantity(NamedTuple):
 def cell_text(cell: Cell) -> str:
     """An id that a spreadsheet program has made a number gets no decimal point."""
     if isinstance(cell, str):
-        return cell.strip()
+        return (cell if cell.isascii() else unicodedata.normalize("NFC", cell).translate(_UNSEEN)).strip()
     if isinstance(cell, bool):
         return str(cell).lower()
     if isinstance(cell, float):
@@ -85,7 +87,7 @@ class Table:
         self._marks: dict[int, str | None] = {}
         self._faults: set[tuple[str, int]] = set()
         self.rows = self._rows(grid, heading_row)
-        self._read_headings(grid.rows[heading_row])
+        self._read_headings(self._with_row_of_units([heading_of(cell_text(cell)) for cell in grid.rows[heading_row]]))
 
     def _rows(self, grid: Grid, heading_row: int) -> list[Row]:
         titles, rows = grid.rows[heading_row], []
@@ -101,10 +103,20 @@ class Table:
                 rows.append(Row(self, number, cells))
         return rows
 
-    def _read_headings(self, titles: list[Cell]) -> None:
+    def _with_row_of_units(self, titles: list[Heading]) -> list[Heading]:
+        """The first row belongs to the headings if it has nothing but units, and none under a key heading."""
+        units = [cell_text(cell).strip("[]()") for cell in self.rows[0].cells] if self.rows else []
+        stated = {title: unit for title, unit in zip(titles, units, strict=False) if unit not in _NO_NUMBER}
+        keys = {key for kind in self.kinds for key in kind.keys}
+        if not stated or any(title.name in keys or not find_unit(unit) for title, unit in stated.items()):
+            return titles
+        del self.rows[0]
+        return [title._replace(unit=stated.get(title, title.unit)) for title in titles]
+
+    def _read_headings(self, titles: list[Heading]) -> None:
         own = {name for kind in self.kinds for name in kind.headings}
         for position, title in enumerate(titles):
-            column = Column(position, heading_of(cell_text(title)))
+            column = Column(position, title)
             name = column.heading.name
             if name in self.columns:
                 self.fault(f"two columns have the heading '{name}', and only the first was read", self.heading_line)
@@ -189,10 +201,8 @@ class Row:
 
     def _text(self, column: Column) -> str:
         cell = self.cells[column.position]
-        if isinstance(cell, str):
-            if cell[:1] in "#E" and _ERROR_VALUE.fullmatch(cell):
-                raise InputError(f"the cell under '{column.heading.text}' holds the error {cell}")
-            return cell.strip()
+        if isinstance(cell, str) and cell[:1] in "#E" and _ERROR_VALUE.fullmatch(cell):
+            raise InputError(f"the cell under '{column.heading.text}' holds the error {cell}")
         if isinstance(cell, NoValue):
             raise InputError(f"the cell under '{column.heading.text}' holds {cell.cause}")
         return cell_text(cell)

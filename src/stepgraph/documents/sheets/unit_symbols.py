@@ -69,6 +69,7 @@ _SCALES = frozenset(
     {"HRA", "HRB", "HRC", "HB", "HBW", "HV", "Shore A", "Shore D", "dB", "dBA", "dB(A)", "pcs", "pieces", "cycles"}
     | {"rev", "tooth", "EUR", "USD", "GBP", "CHF", "JPY", "CNY", "€", "$", "£", "kB", "MB", "GB"}
 )
+_MILLI_OR_MEGA = re.compile(r"\bM(?!M|m|IN\b|in\b)[A-Za-z]")
 _TOKEN = re.compile(r"\s*(?:([/()])|[*·⋅.×-]|([^\s\d/()*·⋅.×^-]+|1)(?:(?:\^|\*\*)?(-?\d))?)")
 
 
@@ -105,7 +106,8 @@ def find_unit(text: str) -> TypedUnit | None:
 
 
 def unit_of(text: str) -> TypedUnit:
-    if unit := find_unit(text):
+    """Where a unit is expected, as in a heading in capitals, its case matters only if M could mean milli or mega."""
+    if unit := find_unit(text) or (None if _MILLI_OR_MEGA.search(text) else find_unit(text.lower())):
         return unit
     symbol = next((symbol for symbol, _ in _terms(text) if not _factor(symbol) and symbol not in _SCALES), text)
     known = [*_FACTORS, *sorted(_SCALES)]
