@@ -72,7 +72,7 @@ def test_a_crash_in_meshing_costs_only_the_picture(page, models):
 def test_the_view_zooms_to_what_is_lit_and_back(page, models):
     opened(page, models.url + "product/bracket")
     whole = page.evaluate(PIXELS)["drawn"]
-    page.get_by_role("button", name="Show bolt in the model").first.click()
+    page.get_by_role("button", name="Show pad in the model").first.click()
     zoomed = page.evaluate(PIXELS)["drawn"]
     page.keyboard.press("Escape")
     assert zoomed > whole * 1.2 and page.evaluate(PIXELS)["drawn"] == whole
