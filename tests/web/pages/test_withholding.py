@@ -1,9 +1,11 @@
+import re
+
 import pytest
 
 from stepgraph.product.model_reading import read_physical, read_structure
 from stepgraph.rdf.sparql.results import text_of
 from stepgraph.web.publishing.withholding import classified_in, people_in, untraced_classifications, withhold
-from tests.support import CORPUS, needs_shared
+from tests.support import CORPUS, EXAMPLES, needs_shared
 from tests.web.pages.samples import PERSON, classified, part, site_of, usage, write
 
 ASSEMBLY = part(10, "TOP") + part(20, "SECRET-1") + part(30, "BOLT") + usage(40, 10, 20) + usage(41, 20, 30)
@@ -186,3 +188,34 @@ def test_ap203_classifications_and_people_are_recognised():
     assert classified_in(store) and people_in(store)[0]
     withhold(dataset, people=True, classified=False)
     assert classified_in(store) and people_in(store) == ([], [])
+
+
+SHEETS_ON_A_SECRET = {
+    "limits.csv": "requirement,text,part,property,max\nR-1,Light,TR-100,mass,1 kg\nR-2,Light,TR-122,mass,1 kg\n",
+    "operations.csv": "part,step,operation,feed [mm/min]\nTR-122,10,Zzbalance,4711\nTR-101,10,Drill,120\n",
+    "materials.csv": "part,material,density [kg/m3]\nTR-122,Zzalloy,9876\n",
+    "classes.csv": "part,class\nTR-122,Wheel\nTR-101,Plate\n",
+}
+VARIANTS_OF_A_SECRET = {"options.csv": "family,option\nRIG,FAST\n", "conditions.csv": "part,condition\nTR-122,FAST\n"}
+
+
+@pytest.mark.parametrize("more_sheets", [{}, VARIANTS_OF_A_SECRET], ids=["plain", "variants"])
+def test_nothing_that_is_derived_from_a_classified_part_or_said_of_it_in_a_sheet_stays(tmp_path, more_sheets):
+    cad = (EXAMPLES / "rig.stp").read_text(encoding="utf-8")
+    flywheel = re.search(r"#(\d+)=PRODUCT\('TR-122'", cad)[1]
+    texts = {"rig.stp": cad.replace("DATA;", "DATA;" + classified(90_000, "secret", flywheel))}
+    for name, text in (texts := texts | SHEETS_ON_A_SECRET | more_sheets).items():
+        (tmp_path / name).write_text(text, encoding="utf-8")
+    dataset = site_of(*(tmp_path / name for name in texts), check=not more_sheets).site_data.dataset
+
+    def masses():
+        rows = dataset.select("SELECT * { ?v sg:mass ?kg ; arm:defined_version/arm:of_product/arm:id ?id }")
+        return {row["id"]: float(row["kg"]) for row in rows}
+
+    before = masses()
+    revealing = ["TR-122", "Zzalloy", "Zzbalance", '"9876"', *(str(before[id_])[:6] for id_ in ("TR-122", "TR-100"))]
+    assert all(text in "\n".join(map(str, dataset.store)) for text in revealing)
+    withhold(dataset, people=False, classified=True)
+    assert [str(quad) for quad in dataset.store if any(text in str(quad) for text in revealing)] == []
+    assert masses()["TR-100"] == pytest.approx(before["TR-100"] - before["TR-122"])
+    assert dataset.select('ASK { ?body sg:colour ?colour . ?link sg:status ?status . ?drill arm:name "Drill" }')

@@ -111,7 +111,7 @@ class Removal:
         self._withheld = set(map(self._graph.node, withheld))
         self._remove_with_dependents(self._withheld)
         self._remove_with_dependents(self._placements_of_withheld_usages())
-        while unneeded := (self._unneeded_nodes() or self._unneeded_documents()):
+        while unneeded := (self._unneeded_nodes() or self._unneeded_documents() or self._unneeded_activities()):
             self._remove_with_dependents(unneeded)
 
     def _remove_with_dependents(self, nodes: Iterable[GraphNode]) -> None:
@@ -168,6 +168,15 @@ class Removal:
             if uses and document not in self._removed and self._removed.issuperset(uses):
                 found |= {document, *versions}
         self._removed_from_one_file |= found
+        return found
+
+    def _unneeded_activities(self) -> set[GraphNode]:
+        """The activities that were applied only to removed nodes, and the methods that only those follow."""
+        found = set()
+        for entity, attribute in ("Activity", "assigned_activity"), ("Activity_method", "chosen_method"):
+            for node in set(self._instances(entity)) - self._removed:
+                if (users := node.users(attribute)) and self._removed.issuperset(users):
+                    found.add(node)
         return found
 
     def _unneeded_nodes(self) -> set[GraphNode]:

@@ -15,6 +15,7 @@ from stepgraph.rdf.sparql.datasets import LocalDataset
 from stepgraph.rdf.sparql.results import text_of
 from stepgraph.rdf.statement_sources import StoreSource
 from stepgraph.web.pages.properties import DERIVED_FROM, LABEL
+from stepgraph.web.publishing.derived_facts import derived_afterwards, messages_on_derived_facts
 from stepgraph.web.publishing.removal import (
     WITHHELD_MESSAGE,
     Removal,
@@ -97,12 +98,16 @@ def untraced_classifications(store: Store) -> list[tuple[str, str]]:
 def withhold(dataset: LocalDataset, *, people: bool, classified: bool) -> Withheld:
     store = dataset.store
     persons, fields = people_in(store) if people else ([], [])
-    removal = Removal(dataset)
-    removal.remove(node.iri for node in [*persons, *(classified_in(store) if classified else ())])
-    secrets = removal.names() | {quad.object.value.strip() for quad in fields if isinstance(quad.object, Literal)}
-    views = removal.views_that_lose_geometry()
-    removal.apply()
+    secret_items = classified_in(store) if classified else []
+    with derived_afterwards(dataset):
+        removal = Removal(dataset)
+        removal.remove(node.iri for node in [*persons, *secret_items])
+        secrets = removal.names() | {quad.object.value.strip() for quad in fields if isinstance(quad.object, Literal)}
+        views = removal.views_that_lose_geometry()
+        removal.apply()
     remove_quads(store, fields)
+    if secret_items:
+        replace_values(store, messages_on_derived_facts(store), WITHHELD_MESSAGE)
     finder = _TextFinder(secrets)
     _clean_headers(store, finder, paths_too=people)
     _clean_findings(store, finder)
