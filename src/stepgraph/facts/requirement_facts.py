@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator
 
 from stepgraph.facts.compliance import Assignment, Compliance
 from stepgraph.facts.product_model import ProductModel
-from stepgraph.facts.requirements import DECOMPOSITION, Requirement
+from stepgraph.facts.requirements import Requirement, parents_of
 from stepgraph.facts.statements import about, link
 from stepgraph.rdf.arm_graph import ArmGraph, record_name
 
@@ -17,7 +16,7 @@ def requirements(model: ProductModel) -> Iterator[str]:
     if not graph.nodes("Requirement"):
         return
     compliance = model.compliance
-    parents = _parents(graph, compliance.requirements)
+    parents = parents_of(graph, compliance.requirements)
     assigned = {assignment.requirement.product for assignment in compliance.assignments}
     for rank, requirement in enumerate(_in_written_order(graph, compliance.requirements), 1):
         product, limits = requirement.product, compliance.limits_of(requirement)
@@ -25,7 +24,7 @@ def requirements(model: ProductModel) -> Iterator[str]:
             product,
             rank=rank,
             versionInForce=link(requirement.versions[-1].iri) if requirement.versions else None,
-            parentIds=", ".join(sorted(parents.get(product, ()))),
+            parentIds=", ".join(sorted({parent.id for parent in parents.get(product, ())})),
             limitText="; ".join(f"{limit.property} {limit}".strip() for limit in limits),
             requirementKind=requirement.mark,
         )
@@ -46,18 +45,6 @@ def _in_written_order(graph: ArmGraph, requirements: list[Requirement]) -> list[
         return sheets.get(requirement.product, ""), int(line) if line.isdecimal() else 0
 
     return sorted(requirements, key=place)
-
-
-def _parents(graph: ArmGraph, requirements: list[Requirement]) -> dict[str, set[str]]:
-    """The ids of the parents of each requirement, as its version in force has them."""
-    ids = {view: each.id for each in requirements for version in each.versions for view in version.views}
-    in_force = {view: each.product for each in requirements for last in each.versions[-1:] for view in last.views}
-    above, below = graph.column("relating_view"), graph.column("related_view")
-    found = defaultdict(set)
-    for relation, type_ in graph.column("relation_type").items():
-        if type_ == DECOMPOSITION and above.get(relation) in ids and below.get(relation) in in_force:
-            found[in_force[below[relation]]].add(ids[above[relation]])
-    return found
 
 
 def _status(compliance: Compliance, graph: ArmGraph, assignment: Assignment) -> str:

@@ -57,6 +57,19 @@ def read_requirements(graph: ArmGraph) -> list[Requirement]:
     return found
 
 
+def parents_of(graph: ArmGraph, requirements: list[Requirement]) -> dict[str, list[Requirement]]:
+    """By the product of each requirement that has any, as its version in force has them."""
+    owners = {view: each for each in requirements for version in each.versions for view in version.views}
+    in_force = {view: each.product for each in requirements for last in each.versions[-1:] for view in last.views}
+    above, below = graph.column("relating_view"), graph.column("related_view")
+    found: dict[str, dict[str, Requirement]] = defaultdict(dict)
+    for relation, type_ in graph.column("relation_type").items():
+        if type_ == DECOMPOSITION and above.get(relation) in owners and below.get(relation) in in_force:
+            parent = owners[above[relation]]
+            found[in_force[below[relation]]][parent.product] = parent
+    return {child: [parents[product] for product in sorted(parents)] for child, parents in found.items()}
+
+
 def _holders(column: dict[str, str]) -> dict[str, list[str]]:
     found = defaultdict(list)
     for holder, value in column.items():

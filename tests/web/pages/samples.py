@@ -86,6 +86,48 @@ PERSON = """
 """
 
 
+RIG_SHEETS = {
+    "requirements.csv": """requirement,version,name,text,parent,property,min,max
+R-1,A,Portable,One person can carry the rig.,,,,
+R-2,A,Rig mass,The rig weighs at most 6 kg.,R-1,mass,,6 kg
+R-3,A,Plate mass,The plate weighs at most 9 kg.,R-1,mass,,9 kg
+R-3,B,Plate mass,The plate weighs at most 100 g.,R-1,mass,,100 g
+R-4,A,Flywheel mass,The flywheel weighs at least 200 g.,,mass,200 g,
+R-5,A,Finish,Fasteners are <b>zinc</b> plated.,,,,
+R-6,A,Shaft hardness,The shaft has a hardness of at least 40.,R-4,hardness,40,
+""",
+    "assignments.csv": """requirement,version,part
+R-2,,TR-100
+R-3,A,TR-101
+R-4,,TR-122
+R-5,,TR-132
+R-5,,TR-131
+R-6,,TR-121
+""",
+    "classes.csv": "part,class\nTR-132,Bolt\nTR-131,Fastener\n",
+    "operations.csv": "part,step,operation,tool,feed [mm/min]\nTR-101,20,Drill,D10,120\nTR-101,5,Face,Cutter,300\n",
+    "software.csv": "software,version,name,part\nFW-7,1.9,Monitor,\nFW-7,1.10,Monitor,TR-100\n",
+    "options.csv": """family,category,choose,option,name,standard
+RIG,MOUNT,one,BOLTED,Bolted supports,yes
+RIG,MOUNT,one,WELDED,Welded supports,
+RIG,,,GUARD,Guard,
+RIG,,,OPEN,Open to view,
+""",
+    "rules.csv": "family,rule,name\nRIG,not (GUARD and OPEN),A guard hides the flywheel\n",
+    "conditions.csv": "part,condition\nTR-130,BOLTED\nTR-140,WELDED\nTR-150,GUARD\n",
+    "library.ttl": """@prefix : <https://example.org/parts#> . @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
+:Fastener a rdfs:Class ; rdfs:label "Fastener" . :Bolt a rdfs:Class ; rdfs:label "Bolt" ; rdfs:subClassOf :Fastener .
+""",
+}
+
+
+def rig_files(folder):
+    """The example assembly, with sheets that give every status."""
+    for name, text in RIG_SHEETS.items():
+        (folder / name).write_text(text, encoding="utf-8")
+    return [EXAMPLES / "rig.stp", *(folder / name for name in RIG_SHEETS)]
+
+
 def site_of(*inputs, check=False):
     return Site(dataset_of(inputs, Options(on_warning=lambda warning: None), check=check), ROOT)
 

@@ -1,5 +1,6 @@
 """The pages in headless Chromium, under the server's content security policy."""
 
+import json
 import re
 
 import pytest
@@ -75,8 +76,43 @@ def test_an_upload_is_checked(page, served):
     page.goto(served.url + "upload")
     page.locator("#file").set_input_files(EXAMPLES / "pump-faulty.stp")
     page.get_by_role("button", name="Check", exact=True).click()
-    expect(page.locator("#results .notice")).to_have_text(re.compile(r"\d violations"))
-    expect(page.locator("#results")).to_contain_text("Product_version_relationship.WR1")
+    expect(page.locator("#verdict")).to_contain_text(re.compile(r"\d violations"))
+    group = page.locator(".group", has_text="Product_version_relationship.WR1")
+    expect(group.locator(".record")).to_contain_text("PRODUCT_DEFINITION_FORMATION_RELATIONSHIP(")
+    expect(group).to_contain_text("in part REQ-1")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="JSON").click()
+    assert json.loads(download.value.path().read_text())["conforms"] is False
+    group.get_by_role("link", name="About this rule").click()
+    expect(page.locator(".rule:target")).to_contain_text("Product_version_relationship.WR1")
+
+
+@slow
+def test_a_verdict_never_stands_beside_another_file_s_name(page, served):
+    page.goto(served.url + "upload")
+    check, held = page.get_by_role("button", name="Check", exact=True), []
+    page.route("**/validate?*", lambda route: held.append(route), times=1)
+    page.locator("#file").set_input_files(EXAMPLES / "pump-faulty.stp")
+    with page.expect_request("**/validate?*"):
+        check.click()
+    with page.expect_event("requestfailed"):
+        page.locator("#file").set_input_files(EXAMPLES / "bracket.stp")
+    check.click()
+    expect(page.locator("#results h2").first).to_have_text("bracket.stp")
+    page.locator("#file").set_input_files(EXAMPLES / "pump.stp")
+    expect(page.locator("#results")).to_be_empty()
+
+
+@slow
+def test_a_cad_file_is_uploaded_with_its_sheets_and_an_encoding(page, served, tmp_path):
+    (tmp_path / "limits.csv").write_bytes(
+        "requirement,text,part,property,max\nТР-1,Вес,TR-101,mass,1 kg".encode("cp1251")
+    )
+    page.goto(served.url + "upload")
+    page.locator("#file").set_input_files([EXAMPLES / "rig.stp", tmp_path / "limits.csv"])
+    page.get_by_label("Encoding").fill("cp1251")
+    page.get_by_role("button", name="Check", exact=True).click()
+    expect(page.locator(".group", has_text="requirement.violated")).to_contain_text("ТР-1")
 
 
 def test_the_editor_highlights_completes_and_marks_a_fault(page, served):

@@ -17,6 +17,8 @@ OWN_SECTIONS = frozenset(
     | {"types", "upload", "validate", "void"}
 )
 """The first segments that the site keeps for itself."""
+REQUIREMENTS = "requirements"
+"""The site keeps this path too, but not those below it."""
 
 _TERM = re.compile(re.escape(HOME) + r"(arm|mim|sg|schema/\w+)#(\w[\w.-]*)", re.ASCII)
 _PLAIN_PATH = re.compile(r"[\w-]+(?:/[\w-]+)*", re.ASCII)
@@ -74,6 +76,8 @@ class Addresses:
     def own_path(self, iri: str) -> str | None:
         """The path of an IRI that is its own page's address."""
         path = iri.removeprefix(self.base)
+        if path == REQUIREMENTS:
+            return None
         if _PLAIN_PATH.fullmatch(path):
             return None if path.partition("/")[0] in OWN_SECTIONS else path
         segments = [unquote(segment) for segment in path.split("/")]

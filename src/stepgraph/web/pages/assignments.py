@@ -1,21 +1,23 @@
-"""What other objects assign to an item: properties, classes, requirements, documents, approvals and people."""
+"""What is assigned to an item: properties, classes, activities, requirements, documents, approvals and people."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
+from stepgraph.base.wording import natural_order
 from stepgraph.facts.property_values import value_text
 from stepgraph.rdf.arm_graph import GraphNode, followed, users_of
 from stepgraph.rdf.namespaces import ARM
-from stepgraph.web.pages.content import Badge, Link, Table
+from stepgraph.web.pages.content import Badge, Html, Link, Table
+from stepgraph.web.pages.fragments import value
 from stepgraph.web.pages.properties import LABEL
 from stepgraph.web.pages.view import View
 
 _MOST_ROWS = 500
 _ASSIGNING = {
-    ARM + name
-    for name in ("described_element", "items", "products", "assigned_class", "assigned_to", "assigned_requirement")
-} | {ARM + "is_assigned_to"}
+    ARM + name for name in ("described_element", "items", "products", "assigned_to", "assigned_requirement")
+} | {ARM + name for name in ("is_assigned_to", "assigned_activity", "chosen_method")}
 
 
 def tables(view: View, items: list[GraphNode]) -> dict[str, Table]:
@@ -35,7 +37,8 @@ def tables(view: View, items: list[GraphNode]) -> dict[str, Table]:
     return {
         "Properties": table(("Property", "Item", "Value"), _properties),
         "Classes": table(("Class", "Library", "Role"), _classes),
-        "Members": table(("Item", "Role"), _members),
+        "Activities": table(("Step", "Activity", "Tool or method", "Properties"), _activities),
+        "Applied to": table(("Item", "Role"), _parts_worked_on),
         "Requirements": table(("Requirement", "Text"), _requirements),
         "Assigned to": table(("Item", "Assignment"), _assigned_items),
         "Documents": table(("Document", "Role"), _documents),
@@ -91,9 +94,26 @@ def _classes(view: View, items: list[GraphNode]) -> Iterator[Sequence[object]]:
         yield view.link(category), [], "category"
 
 
-def _members(view: View, items: list[GraphNode]) -> Iterator[Sequence[object]]:
-    for assignment in users_of(items, "assigned_class"):
-        yield from ((view.link(member), _role(assignment)) for member in assignment.follow("items"))
+def _step_order(activity: GraphNode) -> tuple[Any, ...]:
+    return natural_order(activity.text("id")), natural_order(activity.text("sg:line"))
+
+
+def _activities(view: View, items: list[GraphNode]) -> Iterator[Sequence[object]]:
+    """Those that are applied to the items or, for a method, that follow it."""
+    activities = [*followed(users_of(items, "items"), "assigned_activity"), *users_of(items, "chosen_method")]
+    for activity in sorted(activities, key=_step_order):
+        methods = activity.follow("chosen_method")
+        values = [
+            Html(f"<small>{value(item or link)}</small> {value(text)}")
+            for link, item, text in _properties(view, [activity, *methods])
+        ]
+        named = [view.link(each, name) for each in methods if (name := each.text("name")) != activity.text("name")]
+        yield activity.text("id"), view.link(activity, activity.text("name")), named, values
+
+
+def _parts_worked_on(view: View, items: list[GraphNode]) -> Iterator[Sequence[object]]:
+    for assignment in users_of(items, "assigned_activity"):
+        yield from ((view.link(item), _role(assignment)) for item in assignment.follow("items"))
 
 
 def _requirements(view: View, items: list[GraphNode]) -> Iterator[Sequence[object]]:

@@ -45,7 +45,7 @@ def engineering_context(view: View, part: Part | None) -> dict[str, Any]:
     return {"physical": [fact for fact in _physical_facts(view, part) if fact[1]], "pmi": _pmi_tables(view, part)}
 
 
-def _rounded(number: float) -> str:
+def rounded(number: float) -> str:
     """To six digits, and without an exponent unless it is tiny."""
     return f"{number:,.0f}" if abs(number) >= 1e5 else f"{number + 0.0:,.6g}"
 
@@ -58,18 +58,21 @@ def _physical_facts(view: View, part: Part) -> Iterator[tuple[str, object]]:
             "An earlier stepgraph loaded this file, without materials, mass and tolerances. Load it again.",
         )
     materials = [
-        material.name + (f" ({_rounded(material.density_kg_m3)} kg/m³)" if material.density_kg_m3 else "")
+        material.name + (f" ({rounded(material.density_kg_m3)} kg/m³)" if material.density_kg_m3 else "")
         for material in physical.materials(part)
     ]
     yield "Material", materials
     mass, bodies = physical.mass(part), physical.bodies(part)
     if mass.mass_kg is not None:
-        yield "Mass", Html(f"{_rounded(mass.mass_kg)} kg <small>{escaped(mass.source)}</small>")
+        data = view.site_data
+        varies = bool(data.families_page) and part in data.register.compliance.varying
+        source = "with the parts of every variant at once" if varies else mass.source
+        yield "Mass", Html(f"{rounded(mass.mass_kg)} kg <small>{escaped(source)}</small>")
     elif bodies or materials or mass.volume_mm3:
         yield "Mass", Html(f"<small>{escaped(mass.source)}</small>")
-    yield "Volume", mass.volume_mm3 and f"{_rounded(mass.volume_mm3)} mm³"
+    yield "Volume", mass.volume_mm3 and f"{rounded(mass.volume_mm3)} mm³"
     yield "Size", mass.size_mm and size_text(mass.size_mm)
-    yield "Area", mass.area_mm2 and f"{_rounded(mass.area_mm2)} mm²"
+    yield "Area", mass.area_mm2 and f"{rounded(mass.area_mm2)} mm²"
     yield "Centroid", mass.centroid and f"({', '.join(f'{round(x, 3) + 0.0:.10g}' for x in mass.centroid)}) mm"
     kinds = [body.kind for body in bodies]
     counts = [counted(kinds.count(kind), kind).replace("meshs", "meshes") for kind in dict.fromkeys(kinds)]

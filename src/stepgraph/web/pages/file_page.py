@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from stepgraph.facts.structure import Part
 from stepgraph.rdf.arm_graph import GraphNode
 from stepgraph.rdf.namespaces import SG, SH
 from stepgraph.web.pages import findings
@@ -46,13 +47,9 @@ def file_context(view: View, file: GraphNode) -> dict[str, Any]:
 
 def contents_context(view: View, file: GraphNode) -> dict[str, Any]:
     """Its verdict, findings, model and top parts. A site with only this file shows them on its home page too."""
-    tops = view.site_data.tops_of(file.iri)
-    assemblies = [part for part in tops if part.components]
-    only = tops[0] if len(tops) == 1 else None
     return {
-        **engineering_context(view, only),
+        **tops_context(view, file.iri, view.site_data.tops_of(file.iri)),
         "missing_files": view.site_data.missing_files(file.iri),
-        "top_part": only and part_link(view, only),
         "verdict": findings.verdict(file),
         "coverage": findings.coverage(file),
         "why_partial": file.text(SG + "whyPartial"),
@@ -60,7 +57,16 @@ def contents_context(view: View, file: GraphNode) -> dict[str, Any]:
         "warnings": view.site_data.finding_counts[file.iri, SH + "Warning"],
         "findings": findings.grouped(view, file.follow(SG + "report", SH + "result")),
         "report": view.links(file.follow(SG + "report")),
-        "model": model_panel(view, file.iri, tops),
+    }
+
+
+def tops_context(view: View, file: str, tops: list[Part]) -> dict[str, Any]:
+    assemblies = [part for part in tops if part.components]
+    only = tops[0] if len(tops) == 1 else None
+    return {
+        **engineering_context(view, only),
+        "top_part": only and part_link(view, only),
+        "model": model_panel(view, file, tops),
         "bills": [bill_of_materials(view, part) for part in assemblies[:_MOST_BILLS]],
         "more_bills": max(0, len(assemblies) - _MOST_BILLS),
     }

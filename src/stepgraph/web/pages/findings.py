@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from stepgraph.base.wording import counted
@@ -86,19 +86,25 @@ def grouped(view: View, results: Iterable[GraphNode], *, name_files: bool = Fals
         words = filter(None, (file, f"line {finding.line}" if finding.line else "", finding.instance))
         return Link(", ".join(words) or "details", view.href_of(nodes[id(finding)].iri))
 
-    def shown(group: Group) -> ShownGroup:
-        folded = group.folded()
-        items = []
-        for index, (first, *alike) in enumerate(folded[:MOST_SHOWN]):
-            has_record = index < _MOST_WITH_RECORDS and not group.common_cause
-            record = shown_record(view, first.focus, with_neighbours=False) if has_record else None
-            others = [link(finding) for finding in alike[:MOST_SHOWN]]
-            message = group.detail(first) if group.heading else first.message
-            items.append(ShownFinding(link(first), first.part or "", message, others, len(alike) - len(others), record))
-        badge = Badge(group.common_cause) if group.common_cause else _severity(group.first)
-        return ShownGroup(group, badge, _rule(view, group.first), items, sum(map(len, folded[MOST_SHOWN:])))
+    def record(finding: Finding, rank: int) -> ShownRecord | None:
+        is_quoted = rank < _MOST_WITH_RECORDS and not finding.common_cause
+        return shown_record(view, finding.focus, with_neighbours=False) if is_quoted else None
 
-    return [shown(group) for group in groups(finding for finding, _ in read)]
+    return [shown_group(group, link, record, _rule(view, group.first)) for group in groups(each for each, _ in read)]
+
+
+def shown_group(
+    group: Group, link: Callable[[Finding], Link], record: Callable[[Finding, int], ShownRecord | None], rule: Link
+) -> ShownGroup:
+    """`record` is given each finding with its rank in the group."""
+    folded, items = group.folded(), []
+    for rank, (first, *alike) in enumerate(folded[:MOST_SHOWN]):
+        others = [link(finding) for finding in alike[:MOST_SHOWN]]
+        message = group.detail(first) if group.heading else first.message
+        left_out = len(alike) - len(others)
+        items.append(ShownFinding(link(first), first.part or "", message, others, left_out, record(first, rank)))
+    badge = Badge(group.common_cause) if group.common_cause else _severity(group.first)
+    return ShownGroup(group, badge, rule, items, sum(map(len, folded[MOST_SHOWN:])))
 
 
 def facts(view: View, result: GraphNode) -> list[tuple[str, object]]:

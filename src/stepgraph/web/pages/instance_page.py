@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
+
+from pyoxigraph import Triple
 
 from stepgraph.rdf.arm_graph import GraphNode
 from stepgraph.rdf.namespaces import SG, SH
 from stepgraph.web.models.pick_keys import record_of
 from stepgraph.web.pages import assignments, file_page, findings, products, schema_org
 from stepgraph.web.pages.addresses import is_web_address
+from stepgraph.web.pages.classes import class_tables, is_class
 from stepgraph.web.pages.content import Link, Page
 from stepgraph.web.pages.product_classes import class_context
+from stepgraph.web.pages.product_rdf import product_triples
 from stepgraph.web.pages.properties import MAPPED_FROM
 from stepgraph.web.pages.shown_records import shown_record
 from stepgraph.web.pages.statement_tables import incoming, node_triples, statement_rows
@@ -25,6 +29,7 @@ def instance_page(view: View, node: GraphNode) -> Page:
     described: Callable[[], dict[str, Any]] = dict
     if view.place.static and not view.graph.properties(node.iri) and _is_only_mapped(view, node):
         return _brief_record_page(view, node, title)
+    triples: Callable[[], Iterable[Triple]] = partial(node_triples, view, node)
     scope = products.scope_of(view, node)
     if scope and scope.has_namesakes:
         template, specific = "node.html", partial(products.namesakes_context, view, scope)
@@ -33,6 +38,8 @@ def instance_page(view: View, node: GraphNode) -> Page:
         template, specific = "product.html", partial(products.product_context, view, scope)
         title, kind = scope.title(view), scope.kind
         described = partial(schema_org.described, view, scope)
+        if node not in scope.members and view.parameter("page") in ("", "1"):
+            triples = partial(_stable_triples, view, scope)
     elif node.is_a("Product_class"):
         template, specific = "product_class.html", partial(class_context, view, node)
     elif node.is_a(SG + "File"):
@@ -49,7 +56,11 @@ def instance_page(view: View, node: GraphNode) -> Page:
     def length() -> int:
         return page_count(len(view.graph.mentions(node.iri)))
 
-    return Page(template, title, context, partial(node_triples, view, node), kind, node.iri, described, length)
+    return Page(template, title, context, triples, kind, node.iri, described, length)
+
+
+def _stable_triples(view: View, scope: products.Scope) -> Iterable[Triple]:
+    return [*product_triples(view, scope), *node_triples(view, scope.node)]
 
 
 def _is_only_mapped(view: View, node: GraphNode) -> bool:
@@ -82,6 +93,9 @@ def _common_context(view: View, node: GraphNode) -> dict[str, Any]:
 
 def _general_context(view: View, node: GraphNode) -> dict[str, Any]:
     context: dict[str, Any] = {"findings": findings.about(view, [node]), "tables": assignments.tables(view, [node])}
+    if is_class(node):
+        context["tables"] = class_tables(view, node) | context["tables"]
+        context["lead"] = node.text("description") or node.text("skos:definition") or node.text("rdfs:comment")
     # A static site would double in size if every node's page quoted its record.
     if not view.place.static:
         context["record"] = shown_record(view, node.iri)

@@ -12,12 +12,13 @@ from pyoxigraph import NamedNode, Triple
 from stepgraph.rdf.arm_graph import GraphNode
 from stepgraph.rdf.namespaces import ARM, SG, SH
 from stepgraph.web.pages import findings
-from stepgraph.web.pages.addresses import local_name, short_name, term_name
+from stepgraph.web.pages.addresses import REQUIREMENTS, local_name, short_name, term_name
 from stepgraph.web.pages.bills import part_link
 from stepgraph.web.pages.content import Html, Link, Page, Table
-from stepgraph.web.pages.file_page import contents_context
-from stepgraph.web.pages.model_panel import thumbnail, thumbnail_of
+from stepgraph.web.pages.file_page import contents_context, tops_context
+from stepgraph.web.pages.model_panel import ModelPanel, thumbnail, thumbnail_of
 from stepgraph.web.pages.properties import LABEL, TYPE
+from stepgraph.web.pages.requirements.verdicts import coverage
 from stepgraph.web.pages.view import View, kind_of, page_count
 from stepgraph.web.pages.void import void_triples
 
@@ -37,6 +38,11 @@ def list_href(view: View, class_: str) -> str:
     return view.place.href(f"list/{term_name(class_)}")
 
 
+def _overview_href(view: View, entity: str) -> str:
+    pages = {"Requirement": REQUIREMENTS, "Product_class": view.site_data.families_page}
+    return view.place.href(path) if (path := pages.get(entity)) else list_href(view, ARM + entity)
+
+
 def home_page(view: View) -> Page:
     is_single = len(view.site_data.files) == 1
     title = view.label(view.graph.node(view.site_data.files[0])) if is_single else "Product data"
@@ -52,12 +58,13 @@ def home_page(view: View) -> Page:
         ]
         return {
             "highlights": [
-                (title, f"{data.listed(ARM + name):,}", list_href(view, ARM + name))
+                (title, f"{data.listed(ARM + name):,}", _overview_href(view, name))
                 for name, title in _HIGHLIGHTS.items()
                 if ARM + name in sizes
             ],
             "missing_files": data.missing_files(),
-            **(contents_context(view, files[0]) if is_single else {}),
+            **(contents_context(view, files[0]) if is_single else _only_product_context(view)),
+            "requirements": coverage(view, data.register.counts) if data.has_requirements else None,
             "only_file": view.link(files[0]) if is_single else None,
             "tops": cards,
             "more_tops": max(0, len(tops) - _MOST_TOPS),
@@ -69,6 +76,12 @@ def home_page(view: View) -> Page:
         return page_count(len(view.site_data.files))
 
     return Page("home.html", title, context, partial(void_triples, view, counts=False), length=length)
+
+
+def _only_product_context(view: View) -> dict[str, Any]:
+    """Several files that describe one product, such as a CAD file and its workbook, open on its model."""
+    tops = [part for part in view.site_data.tops if part.is_part]
+    return tops_context(view, tops[0].file.iri, tops) if len(tops) == 1 else {"model": ModelPanel()}
 
 
 def _files(view: View, files: list[GraphNode]) -> Table:

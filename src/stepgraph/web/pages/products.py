@@ -16,6 +16,8 @@ from stepgraph.web.pages.engineering import engineering_context
 from stepgraph.web.pages.history import draw_history
 from stepgraph.web.pages.model_panel import ModelPanel, model_panel, thumbnail_of
 from stepgraph.web.pages.properties import DERIVED_FROM, SPECIALIZATION_OF
+from stepgraph.web.pages.requirements.requirement_page import requirement_context
+from stepgraph.web.pages.requirements.verdicts import verdict_table
 from stepgraph.web.pages.view import View, kind_of
 
 _IDENTIFIED = ("Product", "Product_version")
@@ -44,6 +46,12 @@ class Scope:
     @cached_property
     def views(self) -> list[GraphNode]:
         return [self.node] if self.node.is_a("Product_view_definition") else users_of(self.versions, "defined_version")
+
+    @cached_property
+    def items(self) -> list[GraphNode]:
+        """All that something may be assigned to. A user's RDF names the stable IRIs."""
+        identified = [*self.products, *self.versions]
+        return [*identified, *self.views, *followed(identified, SPECIALIZATION_OF)]
 
     @cached_property
     def has_namesakes(self) -> bool:
@@ -92,14 +100,14 @@ def scope_of(view: View, node: GraphNode) -> Scope | None:
 
 
 def product_context(view: View, scope: Scope) -> dict[str, Any]:
-    items = [*scope.products, *scope.versions, *scope.views]
+    items = scope.items
     parts = scope.parts(view)
     shown = parts[0] if parts and parts[0].is_part else None
     assemblies = [part for part in parts if part.components]
     used = _used(view, parts)
     descriptions = scope.members[0].text("description"), scope.text("description")
     links = [*users_of(scope.views, "relating_view"), *users_of(scope.versions, "related_version")]
-    return {
+    context: dict[str, Any] = {
         **engineering_context(view, shown),
         "model": model_panel(view, shown.file.iri, [shown]) if shown else ModelPanel(),
         "shown": _which(view, shown, parts) if shown and len(parts) > 1 else "",
@@ -114,7 +122,26 @@ def product_context(view: View, scope: Scope) -> dict[str, Any]:
         "history": draw_history(view, users_of(scope.products, "of_product"), scope.members),
         "versions": _versions(view, scope),
         "tables": assignments.tables(view, items),
+        "requirement": None,
+        "judged": None,
     }
+    if view.site_data.has_requirements:
+        _add_requirements(view, scope, context)
+    return context
+
+
+def _add_requirements(view: View, scope: Scope, context: dict[str, Any]) -> None:
+    """The tables with statuses take the place of those that only list the links."""
+    register = view.site_data.register
+    if assigned := register.assigned_to(item.iri for item in scope.items):
+        context["judged"] = verdict_table(view, [(each, register.verdict(each)) for each in assigned], of_one_part=True)
+        context["tables"].pop("Requirements", None)
+    if requirement := next(filter(None, (register.requirements.get(each.iri) for each in scope.products)), None):
+        context["requirement"] = own = requirement_context(view, requirement, scope.versions)
+        if own["text"].strip() == context["lead"]:
+            context["lead"] = ""
+        if own["parts"]:
+            context["tables"].pop("Assigned to", None)
 
 
 def _which(view: View, shown: Part, parts: list[Part]) -> str:

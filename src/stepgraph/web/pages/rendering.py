@@ -17,7 +17,7 @@ from stepgraph.base.wording import counted, first_few
 from stepgraph.rdf.namespaces import DEFAULT_BASE
 from stepgraph.web.models.pick_keys import record_of
 from stepgraph.web.pages import fragments
-from stepgraph.web.pages.addresses import as_url
+from stepgraph.web.pages.addresses import REQUIREMENTS, as_url
 from stepgraph.web.pages.content import Link, Page
 from stepgraph.web.pages.json_ld import CompactGraph
 from stepgraph.web.pages.page_folders import Folders
@@ -47,8 +47,9 @@ def _environment() -> jinja2.Environment:
     return environment
 
 
-def _render(template: str, place: Place, **context: Any) -> str:
+def render(template: str, place: Place, **context: Any) -> str:
     frame: dict[str, Any] = {"kind": "", "iri": None, "canonical": None, "formats": [], "json_ld": [], "searched": ""}
+    frame |= {"sections": [], "withholds": False}
     return _environment().get_template(template).render(frame | context, place=place, top=place.file(""))
 
 
@@ -62,7 +63,7 @@ def _in_script(document: str) -> Markup:
 def error_page(root: str, status: int, message: str, *, static: bool = False) -> str:
     phrase = next((known.phrase for known in HTTPStatus if known == status), "Error")
     place = Place(root, folders=Folders(()) if static else None, is_anywhere=True)
-    return _render("error.html", place, title=phrase, kind=f"Error {status}", message=message)
+    return render("error.html", place, title=phrase, kind=f"Error {status}", message=message)
 
 
 class Resource:
@@ -95,7 +96,7 @@ class Resource:
         page, place = self._page, self._view.place
         context = page.context()
         documents = filter(None, (self._compact.document(), page.schema_org()))
-        return _render(
+        return render(
             page.template,
             place,
             title=page.title,
@@ -103,9 +104,19 @@ class Resource:
             iri=page.iri and self._view.public(page.iri),
             canonical=place.root + as_url(place.folders.of(place.path)) if place.folders else None,
             formats=list(self._formats()),
+            sections=list(self._sections()),
+            withholds=self._view.site_data.withholds,
             json_ld=[_in_script(_encode(document)) for document in documents],
             **context,
         )
+
+    def _sections(self) -> Iterator[Link]:
+        """Those that only some data has."""
+        data, place = self._view.site_data, self._view.place
+        if data.has_requirements:
+            yield Link("Requirements", place.href(REQUIREMENTS))
+        if data.families_page:
+            yield Link("Variants", place.href(data.families_page))
 
     def _formats(self) -> Iterator[Link]:
         view, place = self._view, self._view.place

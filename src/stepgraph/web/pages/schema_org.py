@@ -4,13 +4,17 @@ from __future__ import annotations
 
 from typing import Any
 
-from stepgraph.rdf.arm_graph import followed
+from stepgraph.rdf.arm_graph import GraphNode, followed, users_of
 from stepgraph.web.pages import attachments
+from stepgraph.web.pages.addresses import is_iri
+from stepgraph.web.pages.product_rdf import classes_of, counterparts
 from stepgraph.web.pages.products import Scope
 from stepgraph.web.pages.properties import SPECIALIZATION_OF
 from stepgraph.web.pages.view import View
 
 _TYPES = {"Software": "SoftwareApplication", "Document": "CreativeWork", "Information_product": "CreativeWork"}
+_CONTEXT = {"@vocab": "https://schema.org/", "additionalType": {"@type": "@id"}, "image": {"@type": "@id"}}
+"""As in schema.org's own, these two have IRIs for values."""
 
 
 def described(view: View, scope: Scope) -> dict[str, Any]:
@@ -20,20 +24,34 @@ def described(view: View, scope: Scope) -> dict[str, Any]:
         return {}
     type_ = next((type_ for entity, type_ in _TYPES.items() if scope.products[0].is_a(entity)), "Product")
     found: dict[str, Any] = {
-        "@context": {"@vocab": "https://schema.org/"},
+        "@context": _CONTEXT,
         "@id": view.public(scope.node.iri),
         "@type": type_,
         "name": scope.text("name") or scope.text("id"),
         "identifier": scope.text("id"),
         "description": scope.text("description"),
     }
+    classes = classes_of(scope)
+    types = ["https://schema.org/ProductModel"] if type_ == "Product" else []
+    types += [view.public(iri) for _, iri in classes if is_iri(iri)]
+    found["additionalType"] = types[0] if len(types) == 1 else types
+    components = counterparts(view, scope, (edge.node for part in scope.parts(view)[:1] for edge in part.components))
+    found["hasPart"] = [{"@id": view.public(iri), "name": part.name or part.id} for iri, part in components.items()]
+    if type_ == "SoftwareApplication":
+        found["softwareVersion"] = _latest(scope.versions)
     if type_ == "Product":
-        found |= {"additionalType": "https://schema.org/ProductModel", "productID": scope.text("id")}
+        found |= {"productID": scope.text("id"), "category": [class_.text("name") for class_, _ in classes]}
         found |= _physical(view, scope)
         if subject.is_a("Product_version"):
             product = next(iter(followed(scope.products, SPECIALIZATION_OF)), scope.products[0])
-            found["isVariantOf"] = product.iri and {"@id": view.public(product.iri)}
+            found["isVariantOf"] = is_iri(product.iri) and {"@id": view.public(product.iri)}
     return {key: value for key, value in found.items() if value}
+
+
+def _latest(versions: list[GraphNode]) -> str:
+    """The id of the last that no other follows."""
+    followed_up = followed(users_of(versions, "related_version"), "relating_version")
+    return next((version.text("id") for version in reversed(versions) if version not in followed_up), "")
 
 
 def _physical(view: View, scope: Scope) -> dict[str, Any]:

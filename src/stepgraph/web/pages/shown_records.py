@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from stepgraph.base.errors import InputError
@@ -56,8 +56,13 @@ def shown_record(view: View, iri: str, *, with_neighbours: bool = True) -> Shown
         return None
     exchange, file, number = found
 
+    def href(other: int) -> str | None:
+        iri = f"{file}/mim/{other}"
+        has_page = not view.place.static or view.graph.properties(iri) or view.graph.mentions(iri)
+        return view.href_of(iri) if has_page else None
+
     def neighbours(heading: str, numbers: list[int]) -> Neighbours:
-        texts = [_text(view, exchange, file, other, _LONGEST_NEIGHBOUR) for other in numbers[:_MOST_NEIGHBOURS]]
+        texts = [_text(exchange, href, other, _LONGEST_NEIGHBOUR) for other in numbers[:_MOST_NEIGHBOURS]]
         return Neighbours(heading, texts, len(numbers) - len(texts))
 
     around = []
@@ -70,7 +75,11 @@ def shown_record(view: View, iri: str, *, with_neighbours: bool = True) -> Shown
         Link(keyword, view.href_of(MIM + keyword) if declaration_of(MIM + keyword) else None)
         for keyword in exchange.keywords(number)
     ]
-    return ShownRecord("", _text(view, exchange, file, number, _LONGEST), exchange.line(number), entities, around)
+    return ShownRecord("", _text(exchange, href, number, _LONGEST), exchange.line(number), entities, around)
+
+
+def unlinked_record(exchange: ExchangeFile, number: int) -> ShownRecord:
+    return ShownRecord(text=_text(exchange, lambda _: None, number, _LONGEST))
 
 
 def _find(view: View, iri: str) -> tuple[ExchangeFile, str, int] | None:
@@ -89,7 +98,7 @@ def _references(exchange: ExchangeFile, number: int) -> list[int]:
         return []
 
 
-def _text(view: View, exchange: ExchangeFile, file: str, number: int, longest: int) -> Html:
+def _text(exchange: ExchangeFile, href: Callable[[int], str | None], number: int, longest: int) -> Html:
     if number not in exchange:
         return Html(f'<mark class="bad">#{number}</mark> is not in the file')
     text = exchange.text(number).replace("\r\n", "\n").replace("\r", "\n")
@@ -100,15 +109,13 @@ def _text(view: View, exchange: ExchangeFile, file: str, number: int, longest: i
     shown = []
     for index, piece in enumerate(pieces):
         if index % 2 and piece[0] == "#":
-            shown.append(_reference(view, exchange, file, int(piece[1:])))
+            shown.append(_reference(exchange, href, int(piece[1:])))
         else:
             shown.append(f'<span class="string">{escaped(piece)}</span>' if index % 2 else escaped(piece))
     return Html("".join(shown) + ("…" if len(text) > longest else ""))
 
 
-def _reference(view: View, exchange: ExchangeFile, file: str, number: int) -> str:
+def _reference(exchange: ExchangeFile, href: Callable[[int], str | None], number: int) -> str:
     if number not in exchange:
         return f'<mark class="bad" title="Not in the file">#{number}</mark>'
-    iri = f"{file}/mim/{number}"
-    has_page = not view.place.static or view.graph.properties(iri) or view.graph.mentions(iri)
-    return Link(f"#{number}", view.href_of(iri) if has_page else None).__html__()
+    return Link(f"#{number}", href(number)).__html__()

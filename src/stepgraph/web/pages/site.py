@@ -11,18 +11,20 @@ from pyoxigraph import NamedNode
 from stepgraph.base.options import Options
 from stepgraph.rdf.sparql.datasets import Dataset
 from stepgraph.web.pages import attachments, bills, overview, searching, tools, void
-from stepgraph.web.pages.addresses import is_iri, term_name, term_named
+from stepgraph.web.pages.addresses import REQUIREMENTS, is_iri, term_name, term_named
 from stepgraph.web.pages.content import Attachment, Page
 from stepgraph.web.pages.instance_page import instance_page
 from stepgraph.web.pages.page_folders import Folders
 from stepgraph.web.pages.reference import pages as reference
 from stepgraph.web.pages.rendering import Resource, error_page
+from stepgraph.web.pages.requirements import tree_page
 from stepgraph.web.pages.shown_records import is_record
 from stepgraph.web.pages.site_data import SiteData
 from stepgraph.web.pages.view import PAGE_SIZE, Place, View
 
 _FIXED: Mapping[str, Callable[[View], Page]] = {
     "": overview.home_page,
+    REQUIREMENTS: tree_page.requirements_page,
     "search": searching.search_page,
     "types": overview.types_page,
     "void": void.void_page,
@@ -69,6 +71,8 @@ class Site:
     def attachment(self, path: str) -> Attachment | None:
         """None if nothing is at the path. Raises `Unavailable` for a model that cannot be made."""
         view = self._view("", {})
+        if path in tree_page.DOWNLOADS.values():
+            return tree_page.download(view, path)
         return tools.completions(view) if path == tools.COMPLETIONS else attachments.at_path(view, path)
 
     def attachments(self) -> Iterator[tuple[str, Callable[[], Attachment | None]]]:
@@ -77,6 +81,8 @@ class Site:
         wanted = [(part.view, "glb png") for part in data.structure.parts if data.models.has_model(part)]
         wanted += [(file, "glb png") for file in data.files if sum(map(data.models.has_model, data.tops_of(file))) > 1]
         wanted += [(part.view, "csv xlsx") for part in data.structure.parts if bills.has_downloads(view, part)]
+        for path in tree_page.DOWNLOADS.values() if data.has_requirements else ():
+            yield path, partial(tree_page.download, view, path)
         for iri, extensions in wanted:
             for extension in extensions.split() if is_iri(iri) else ():
                 yield attachments.path_of(view, iri, extension), partial(attachments.make, view, iri, extension)
@@ -106,12 +112,12 @@ class Site:
         shared = "ASK { ?a ?p ?x FILTER isBlank(?x) ?b ?q ?x FILTER (?a != ?b) }"
         is_unsure = bool(self.site_data.dataset.select(shared))
         for path in self.paths:
-            is_long = is_unsure or path in paths or not path or path.startswith("list/")
+            is_long = is_unsure or path in paths or path in ("", REQUIREMENTS) or path.startswith("list/")
             resource = self.resource(path) if is_long else None
             yield path, resource.pages if resource else 1
 
     def _paths(self) -> Iterator[str]:
-        yield from _FIXED
+        yield from (path for path in _FIXED if path != REQUIREMENTS or self.site_data.has_requirements)
         yield from () if self.static else _SERVED_ONLY
         yield from self.site_data.reference.paths()
         yield from (f"list/{term_name(class_)}" for class_ in self.site_data.class_sizes)

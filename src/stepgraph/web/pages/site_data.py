@@ -11,6 +11,7 @@ from stepgraph.base.errors import Diagnostic
 from stepgraph.base.options import Options
 from stepgraph.base.reaching import closure
 from stepgraph.base.wording import natural_order
+from stepgraph.facts.compliance import Compliance
 from stepgraph.facts.physical import Physical
 from stepgraph.facts.pmi import Pmi
 from stepgraph.facts.structure import Part, Structure
@@ -27,6 +28,7 @@ from stepgraph.web.pages.addresses import Addresses, term_name
 from stepgraph.web.pages.content import Link
 from stepgraph.web.pages.properties import DERIVED_FROM, LABEL, PRIVATE
 from stepgraph.web.pages.reference.published_terms import UsedReference, WholeReference
+from stepgraph.web.pages.requirements.register import Register
 from stepgraph.web.pages.search_index import Entry, read_entries
 from stepgraph.web.source_files import SourceFiles
 
@@ -100,6 +102,20 @@ class SiteData:
             FILTER NOT EXISTS { ?result sg:repeats ?rule }
         }"""
         return Counter((text_of(file), text_of(severity)) for file, severity, _ in self.dataset.select(query).rows)
+
+    @cached_property
+    def register(self) -> Register:
+        return Register(self.structure.graph, Compliance(self.structure.graph, self.structure, self.physical))
+
+    @cached_property
+    def has_requirements(self) -> bool:
+        return bool(self.dataset.select("ASK { ?x a arm:Requirement }"))
+
+    @cached_property
+    def families_page(self) -> str | None:
+        """The path of the only product class's page, or else that of their list."""
+        classes = self.iris("?x a arm:Product_class")
+        return "list/arm/Product_class" if len(classes) > 1 else next(map(self.addresses.path_of, classes), None)
 
     @cached_property
     def families(self) -> Families:

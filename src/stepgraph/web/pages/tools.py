@@ -55,4 +55,4 @@ def _ontology_terms() -> dict[str, tuple[bool, str]]:
 
 
 def upload_page(view: View) -> Page:
-    return Page("upload.html", "Check a file", dict, partial(void_triples, view, counts=False))
+    return Page("upload.html", "Check files", dict, partial(void_triples, view, counts=False))

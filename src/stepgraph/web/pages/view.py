@@ -17,7 +17,7 @@ from stepgraph.web.pages.addresses import as_url, is_web_address, local_name, sh
 from stepgraph.web.pages.content import Link, Paged
 from stepgraph.web.pages.downloads import static_files
 from stepgraph.web.pages.page_folders import Folders
-from stepgraph.web.pages.properties import DERIVED_FROM, LABEL
+from stepgraph.web.pages.properties import DERIVED_FROM, LABEL, SPECIALIZATION_OF
 from stepgraph.web.pages.reference.chapters import most_specific
 
 if TYPE_CHECKING:
@@ -112,6 +112,13 @@ class View:
     def link(self, node: GraphNode, text: str = "") -> Link:
         return Link(text or self.label(node), self.href_of(node.iri))
 
+    def stable_iri(self, iri: str) -> str:
+        """The IRI that a product or a version has in every file, if it has one."""
+        return self.graph.node(iri).text(SPECIALIZATION_OF) or iri
+
+    def stable_link(self, iri: str, text: str) -> Link:
+        return Link(text, self.href_of(self.stable_iri(iri)))
+
     def links(self, nodes: Iterable[GraphNode]) -> list[Link]:
         return [self.link(node) for node in nodes]
 
@@ -123,7 +130,7 @@ class View:
         return [*self.files_of(node), number and f"#{number}", line and f"line {line}"]
 
     def label(self, node: GraphNode) -> str:
-        if label := node.text(LABEL):
+        if label := node.text(LABEL) or node.text("skos:prefLabel"):
             return label
         if node.iri.startswith("_:"):
             return kind_of(node)
@@ -139,13 +146,13 @@ class View:
             return " ".join(local_name(segment) for segment in own.split("/")[1:] if segment != "!")
         return node.text(SG + "what") or (local_name(node.iri) if own else node.iri)
 
-    def paged(self, items: Sequence[T]) -> Paged[T]:
-        text, last = self.parameter("page") or "1", page_count(len(items))
+    def paged(self, items: Sequence[T], size: int = PAGE_SIZE) -> Paged[T]:
+        text, last = self.parameter("page") or "1", page_count(len(items), size)
         if not (text.isdecimal() and len(text) < 10 and 1 <= int(text) <= last):
             raise InputError(f"there is no page '{text}'; this list has pages 1 to {last}")
         number = int(text)
         before, after = (self._page_href(n) if 1 <= n <= last else None for n in (number - 1, number + 1))
-        shown = items[(number - 1) * PAGE_SIZE : number * PAGE_SIZE]
+        shown = items[(number - 1) * size : number * size]
         return Paged(shown, len(items), number, last, before, after)
 
     def _page_href(self, number: int) -> str:
@@ -155,8 +162,8 @@ class View:
         return self.place.href(self.place.path, **kept, page=str(number))
 
 
-def page_count(items: int) -> int:
-    return max(1, -(-items // PAGE_SIZE))
+def page_count(items: int, size: int = PAGE_SIZE) -> int:
+    return max(1, -(-items // size))
 
 
 def page_file(number: int, extension: str) -> str:

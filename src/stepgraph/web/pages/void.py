@@ -78,7 +78,9 @@ def void_page(view: View) -> Page:
 
     def context() -> dict[str, Any]:
         place = view.place
-        merged = [f"download/ontology/{name}" for name in ("arm.ttl", "arm.owl", "mim.ttl", "mim.owl", "sg.ttl")]
+        names = "arm.ttl", "arm.owl", "mim.ttl", "mim.owl", "sg.ttl", "alignment.ttl"
+        merged = [f"download/ontology/{name}" for name in names]
+        files = view.downloads(static_files())
         endpoint = Link(place.root + "sparql", place.href("query"))
         return {
             "facts": [
@@ -93,7 +95,10 @@ def void_page(view: View) -> Page:
                     "" if view.site_data.reference.is_whole else Link("Ontology", place.href("ontology")),
                 ),
             ],
-            "shapes": links(*(path for path in view.downloads(static_files()) if path.startswith("download/shapes/"))),
+            "downloads": {
+                heading: links(*(path for path in files if path.startswith(f"download/{folder}/")))
+                for heading, folder in (("Queries", "sparql"), ("Shapes", "shapes"))
+            },
         }
 
     return Page("void.html", "About this data", context, partial(void_triples, view))

@@ -13,26 +13,30 @@ from python_multipart import create_form_parser
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import Field, File, parse_options_header
 
-from stepgraph import documents, validation
 from stepgraph.base.errors import Diagnostic
-from stepgraph.base.options import Options
 from stepgraph.documents import Source
-from stepgraph.validation.one_file import warnings_in_report
-from stepgraph.validation.report import Report, merged
+from stepgraph.validation.checking import check_sources
+from stepgraph.validation.report import Report
 from stepgraph.validation.reports.report_formats import ReportFormat, render_report
+from stepgraph.web.pages.upload_report import report_html
 from stepgraph.web.server.messages import HttpError, Job, Parameters, Reply, only
 from stepgraph.web.server.negotiation import HTML, Format, choose
 from stepgraph.web.server.worker_state import WorkerState
 
 # An upload is not in the store, so its nodes are not named by URLs that would lead nowhere.
 _BASE = "urn:stepgraph:upload:"
+_JSON = Format("json", "application/json")
+_FOR_THE_PAGE = Format("page", "application/json", by_name_only=True)
+"""What the upload page shows, with its downloads, so that the files are sent and checked only once."""
+_DOWNLOADS = {"HTML": HTML, "JSON": _JSON}
 _REPORTS = (
-    Format("json", "application/json"),
+    _JSON,
     HTML,
     Format("text", "text/plain"),
     Format("turtle", "text/turtle", ("ttl",)),
     Format("sarif", "application/sarif+json"),
     Format("junit", "application/xml", ("text/xml",)),
+    _FOR_THE_PAGE,
 )
 _UNNAMED = "upload"
 _LONGEST_NAME = 255
@@ -52,21 +56,17 @@ def answer_upload(job: Job, state: WorkerState) -> Reply:
     encoding = only(job.parameters, "encoding") or state.options.encoding
     options = replace(state.options, base=_BASE, encoding=encoding)
     notes: list[Diagnostic] = []
-    report = merged([_check(source, options, notes) for source in _sources(files)])
+    sources = _sources(files)
+    report = check_sources(sources, replace(options, on_warning=notes.append))
     headers: dict[str, str] = {"Stepgraph-Verdict": report.verdict, "Stepgraph-Coverage": report.coverage}
     if format_ is HTML:
         headers["Content-Security-Policy"] = _PAGE_POLICY
-    return Reply(format_.media_type, _render(report, notes, format_).encode(errors="backslashreplace"), headers)
-
-
-def _check(source: Source, options: Options, notes: list[Diagnostic]) -> Report:
-    """`notes` gains the warnings that are no part of a report, which a command writes to standard error."""
-    warnings: list[Diagnostic] = []
-    document = documents.read(source, replace(options, on_warning=warnings.append))
-    report = validation.check_document(document)
-    reported = set(warnings_in_report(document))
-    notes += (warning for warning in warnings if warning not in reported)
-    return report
+    if format_ is _FOR_THE_PAGE:
+        downloads = [(title, each.name, _render(report, notes, each)) for title, each in _DOWNLOADS.items()]
+        text = json.dumps({"page": report_html(report, sources, notes, job.root, options), "downloads": downloads})
+    else:
+        text = _render(report, notes, format_)
+    return Reply(format_.media_type, text.encode(errors="backslashreplace"), headers)
 
 
 def _render(report: Report, notes: list[Diagnostic], format_: Format) -> str:

@@ -1,9 +1,14 @@
-// Builds results from text nodes alone, so that nothing in the data is ever read as markup.
+// Builds results from text nodes, so that nothing in the data is ever read as markup.
 
 export function element(tag, properties, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
   made.append(...children);
   return made;
+}
+
+// Only for HTML that this site's server wrote, in which the data is escaped.
+export function parsed(html) {
+  return new DOMParser().parseFromString(html, "text/html");
 }
 
 export function table(columns, rows) {

@@ -40,6 +40,8 @@ class ModelView {
     new ResizeObserver(() => this.redraw()).observe(stage);
     this.frame("Iso");
     this.readPage();
+    const rows = [...document.querySelectorAll("[data-lit-at-start] [data-parts]")];
+    if (rows.length) this.lightParts(rows);
   }
 
   attachCanvas() {
@@ -78,7 +80,7 @@ class ModelView {
     this.aboutParts = [...document.querySelectorAll("[data-parts]")];
     for (const item of this.items) this.offer(rowOf(item), () => this.lightPath(item));
     for (const row of this.annotations) this.offer(row, () => this.lightRecords(row));
-    for (const row of this.aboutParts) this.offer(row, () => this.lightParts(row));
+    for (const row of this.aboutParts) this.offer(row, () => this.lightParts([row]));
     figure.dataset.pieces = this.model.instances.length;
     this.clear();
   }
@@ -140,19 +142,19 @@ class ModelView {
     this.zoomToLit();
   }
 
-  lightInstances(row, isWanted) {
-    const found = this.model.instances.filter(isWanted), name = nameOf(row);
-    this.show(found.map((instance) => [instance, null]), [row], found.length ? `${name}: ${counted(found.length, "piece")} lit` : `${name} is not in the model`);
+  lightInstances(rows, isWanted) {
+    const found = this.model.instances.filter(isWanted), name = rows.length > 3 ? counted(rows.length, "part") : rows.map(nameOf).join(", ");
+    this.show(found.map((instance) => [instance, null]), rows, found.length ? `${name}: ${counted(found.length, "piece")} lit` : `${name} is not in the model`);
   }
 
   lightPath(item) {
     const path = pathOf(item);
-    this.lightInstances(rowOf(item), (instance) => beginsWith(instance.path, path));
+    this.lightInstances([rowOf(item)], (instance) => beginsWith(instance.path, path));
   }
 
-  lightParts(row) {
-    const parts = new Set(words(row.dataset.parts));
-    this.lightInstances(row, ({ path }) => path.some((part) => parts.has(part)));
+  lightParts(rows) {
+    const parts = new Set(rows.flatMap(({ dataset }) => words(dataset.parts)));
+    this.lightInstances(rows, ({ path }) => path.some((part) => parts.has(part)));
   }
 
   lightRecords(row) {

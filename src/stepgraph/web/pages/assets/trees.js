@@ -1,6 +1,6 @@
 // Gives each section with a tree of several levels a button that opens or closes all of them.
 for (const section of document.querySelectorAll("section")) {
-  const levels = [...section.querySelectorAll(".tree ul ul details")];
+  const levels = [...section.querySelectorAll(".tree ul ul details, .requirements details")];
   if (!levels.length) continue;
   const button = Object.assign(document.createElement("button"), { type: "button" });
   const allOpen = () => levels.every((level) => level.open);

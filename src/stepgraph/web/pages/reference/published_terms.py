@@ -40,8 +40,8 @@ class UsedReference(WholeReference):
 
     def __init__(self, iris: Iterable[str]) -> None:
         self._pages: set[str] = set()
-        self._files = {path for path in static_files() if path.startswith("assets/")}
-        self._files.add("download/ontology/sg.ttl")
+        self._files = {path for path in static_files() if path.startswith(("assets/", "download/sparql/"))}
+        self._files |= {"download/ontology/sg.ttl", "download/ontology/alignment.ttl"}
         for iri in iris:
             if name := term_name(iri):
                 self._add_term(iri, name)

@@ -1,0 +1,1 @@
+"""The pages of requirements, and what other pages say of them."""

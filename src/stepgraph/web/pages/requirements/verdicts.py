@@ -1,0 +1,119 @@
+"""How a requirement's status on a part is shown, on whichever page."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from stepgraph.base.reaching import closure
+from stepgraph.facts.compliance import Assignment, Verdict
+from stepgraph.facts.limits import Limit
+from stepgraph.facts.requirements import Requirement
+from stepgraph.facts.structure import Part
+from stepgraph.web.models.pick_keys import pick_key
+from stepgraph.web.pages.bills import part_link
+from stepgraph.web.pages.content import Badge, Html, Link, Table, escaped
+from stepgraph.web.pages.fragments import value
+from stepgraph.web.pages.model_panel import ModelPanel, model_panel
+from stepgraph.web.pages.requirements.register import STATUSES
+from stepgraph.web.pages.view import View
+
+MEANINGS = {
+    "violated": "A part's value is outside the limit",
+    "varies": "It depends on the variant",
+    "unknown": "A part's value is not known",
+    "met": "Every value is within its limit",
+    "assigned": "It is on a part, and has no limit to judge",
+    "unassigned": "It is on no part",
+}
+STALE = Badge("stale link", "warn")
+_LONGEST_TEXT = 240
+_MOST_ROWS = 500
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """The bar that shows at a glance how many requirements have each status."""
+
+    segments: Sequence[tuple[str, int, int, str]]
+    """Each status with its start, its count and its meaning."""
+    total: int
+    assigned: int
+    href: str
+
+
+def coverage(view: View, counts: Mapping[str, int]) -> Coverage | None:
+    segments, total = [], 0
+    for status in STATUSES:
+        if count := counts.get(status):
+            segments.append((status, total, count, MEANINGS[status]))
+            total += count
+    assigned = total - counts.get("unassigned", 0)
+    return Coverage(segments, total, assigned, view.place.href("requirements")) if total else None
+
+
+def status_badge(status: str) -> Badge:
+    return Badge(status, f"status {status}")
+
+
+def requirement_link(view: View, requirement: Requirement) -> Link:
+    return view.stable_link(requirement.product, requirement.id or "(no id)")
+
+
+def target_link(view: View, assignment: Assignment) -> Link:
+    return part_link(view, assignment.parts[0]) if assignment.parts else view.link(view.graph.node(assignment.target))
+
+
+def short_text(view: View, requirement: Requirement) -> str:
+    text = " ".join((requirement.text or view.graph.node(requirement.product).text("description")).split())
+    return text if len(text) <= _LONGEST_TEXT else text[:_LONGEST_TEXT] + "…"
+
+
+def limit_text(limit: Limit) -> str:
+    return f"{limit.property} {limit}".strip()
+
+
+def judged_text(verdict: Verdict) -> str:
+    """Such as `mass 6.2 kg (limit: at most 6 kg)`."""
+    if verdict.limit is None:
+        return ""
+    if verdict.value is None:
+        return limit_text(verdict.limit)
+    amount = verdict.value._replace(value=float(f"{verdict.value.value:.6g}"))
+    return f"{verdict.limit.property} {amount} (limit: {verdict.limit})"
+
+
+def lighting(name: str, assignments: Iterable[Assignment]) -> str:
+    """The attributes by which a row lights the parts of these assignments."""
+    keys = dict.fromkeys(pick_key(part.view) for assignment in assignments for part in assignment.parts)
+    return f' data-parts="{" ".join(keys)}" data-name="{escaped(name)}"' if keys else ""
+
+
+def verdict_table(view: View, verdicts: Sequence[tuple[Assignment, Verdict]], *, of_one_part: bool = False) -> Table:
+    """The worst first."""
+    ordered = sorted(verdicts, key=lambda pair: STATUSES.index(pair[1].status))
+    rows: list[Sequence[object]] = []
+    picks = []
+    for assignment, verdict in ordered[:_MOST_ROWS]:
+        requirement = assignment.requirement
+        part = None if of_one_part else target_link(view, assignment)
+        details = value([part, judged_text(verdict), verdict.note], " · ")
+        about = Html(f'{escaped(short_text(view, requirement))} <small class="judged">{details}</small>')
+        badges = [status_badge(verdict.status), STALE if assignment.is_stale else None]
+        rows.append((requirement_link(view, requirement), about, badges))
+        picks.append("" if of_one_part else lighting(f"{requirement.id} on {assignment.part_id}", [assignment]))
+    if len(ordered) > _MOST_ROWS:
+        rest = Link(f"and {len(ordered) - _MOST_ROWS:,} more", view.place.href("requirements"))
+        rows.append(("", rest, ""))
+        picks.append("")
+    return Table(("Requirement", "Text", "Status"), rows, picks=picks)
+
+
+def model_around(view: View, parts: Iterable[Part]) -> ModelPanel:
+    """Of the top assembly that these parts are in, or of the largest one if there are several."""
+    data = view.site_data
+    above = closure(parts, lambda part: (edge.node for edge in part.used_in))
+    for top in sorted((top for top in data.tops if top in above), key=lambda top: -len(top.usages)):
+        if data.models.has_model(top):
+            return model_panel(view, top.file.iri, [each for each in data.tops_of(top.file.iri) if each in above])
+    return ModelPanel()

@@ -1,0 +1,133 @@
+"""Requirements, classes, operations and software on the pages, and a product as linked data."""
+
+import csv
+import io
+import json
+
+import pyoxigraph
+import pytest
+import rdflib
+
+from stepgraph.product.named import find, prepare
+from stepgraph.web.pages import Site, static_files
+from tests.web.pages.samples import ROOT, page, rig_files, site_of
+from tests.web.pages.test_pages import QueriesOnly
+
+BASE = "https://stepgraph.example/"
+SCHEMA = rdflib.Namespace("https://schema.org/")
+
+
+@pytest.fixture(scope="module")
+def rig(tmp_path_factory):
+    return site_of(*rig_files(tmp_path_factory.mktemp("rig")))
+
+
+def described(site, path):
+    """What the page's RDF says of its own IRI, by the last word of each property."""
+    found = {}
+    for triple in pyoxigraph.parse(site.resource(path).triples(), pyoxigraph.RdfFormat.N_TRIPLES):
+        if triple.subject.value == BASE + path:
+            name = triple.predicate.value.replace("#", "/").rpartition("/")[2]
+            found.setdefault(name, set()).add(triple.object.value.removeprefix(BASE))
+    return found
+
+
+def test_the_tree_has_each_requirement_under_its_parent_with_its_status(rig):
+    shown = page(rig, "requirements")
+    statuses = [attributes["data-status"] for _, attributes in shown.elements if "data-status" in attributes]
+    assert statuses == ["unassigned", "varies", "violated stale", "met", "unknown", "assigned"]
+    assert [piece for piece in shown.sections["tree"] if piece[:2] == "R-"] == [f"R-{n}" for n in (1, 2, 3, 4, 6, 5)]
+    assert "5 of 6 requirements are assigned" in shown.text("coverage")
+    assert "Fasteners are <b>zinc</b> plated." in shown.text("tree")
+    assert "1 violated 1 varies 1 unknown 1 met 1 assigned 1 unassigned" in page(rig, "").text("coverage")
+
+
+def test_the_page_and_its_download_agree_with_the_named_query(rig):
+    data = rig.site_data
+    answer = prepare(find("requirement-status"), {}, data.options.limits).run(data.dataset, lambda: data.structure)
+    expected = {(row["requirement"], row["status"]) for row in answer}
+    downloaded = csv.DictReader(io.StringIO(rig.attachment("download/requirements.csv").content.decode("utf-8-sig")))
+    assert {(row["requirement"], row["status"]) for row in downloaded} == expected
+    assert {(each.id, data.register.status(each)) for _, each in data.register.tree} == expected
+    assert rig.attachment("download/requirements.xlsx").content.startswith(b"PK")
+
+
+def test_a_requirement_and_its_part_show_each_other(rig):
+    shown = page(rig, "product/R-3")
+    assert "The plate weighs at most 100 g. Status violated" in shown.text() and "Parent R-1" in shown.text()
+    assert "TR-101 Base plate mass 2573.31 g (limit: at most 100 g) The link was made to version A" in shown.text(
+        "parts"
+    )
+    assert "Latest: B" in shown.text("history") and "R-3" in page(rig, "product/R-1").text("children")
+    assert "The plate weighs at most 9 kg. Status superseded" in page(rig, "product/R-3/A").text()
+    assert "R-3 The plate weighs at most 100 g." in page(rig, "product/TR-101").text("requirements")
+    assert "violated stale link" in page(rig, "product/TR-101").text("requirements")
+
+
+def test_a_cycle_of_parents_a_deep_tree_and_a_link_are_shown(tmp_path):
+    def requirement(n):
+        return f""":r{n} a arm:Requirement ; arm:id "R{n}" . :v{n} a arm:Requirement_version ; arm:of_product :r{n} .
+        :d{n} a arm:Requirement_view_definition ; arm:defined_version :v{n} ."""
+
+    def relation(a, b, type_="requirement decomposition"):
+        ends = f"arm:relating_view :d{a} ; arm:related_view :d{b}"
+        return f':l{a}-{b} a arm:View_definition_relationship ; {ends} ; arm:relation_type "{type_}" .'
+
+    text = f"@prefix arm: <https://w3id.org/stepgraph/arm#> . @prefix : <{BASE}requirements/> ."
+    text += "".join(requirement(n) + relation(n, (n + 1) % 30) for n in range(30)) + relation(3, 9, "refines")
+    (tmp_path / "cycle.ttl").write_text(text)
+    site = site_of(tmp_path / "cycle.ttl")
+    html = site.resource("requirements").html()
+    assert html.count("data-status") == 30 and html.count("<details") == html.count("</details>") == 12
+    assert "to refines R9" in page(site, "requirements/r3").text("links")
+    assert "from refines R3" in page(site, "requirements/r9").text("links")
+
+
+def test_a_class_lists_its_subclasses_and_their_members(rig):
+    shown = page(rig, rig.site_data.addresses.path_of("https://example.org/parts#Fastener"))
+    assert "Bolt 1" in shown.text("subclasses")
+    assert "TR-131 Clamp bar TR-132 Bolt M8 Bolt" in shown.text("members")
+    (bolt,) = rig.site_data.iris('?x a arm:Class ; arm:name "Bolt"')
+    shown = page(rig, bolt.removeprefix(BASE))
+    assert "Fastener 2" in shown.text("superclasses") and "TR-131" not in shown.text("members")
+
+
+def test_a_part_lists_its_activities_in_order_and_an_activity_its_parts(rig):
+    assert "5 Face Cutter feed 300 mm/min 20 Drill D10 feed 120 mm/min" in page(rig, "product/TR-101").text(
+        "activities"
+    )
+    (drill,) = rig.site_data.iris('?x a arm:Activity ; arm:name "Drill"')
+    assert "TR-101 Base plate" in page(rig, drill.removeprefix(BASE)).text("applied-to")
+
+
+def test_a_stable_iri_describes_its_product_with_links_that_lead_on(rig):
+    clamp, bolt = described(rig, "product/TR-130"), described(rig, "product/TR-132/A")
+    assert clamp["hasPart"] == {"product/TR-131", "product/TR-132"} and clamp["isPartOf"] == {"product/TR-100"}
+    assert clamp["hasVersion"] == bolt["isPartOf"] == {"product/TR-130/A"}
+    assert bolt["type"] == {"https://example.org/parts#Bolt"} and bolt["material"] == {"Steel 8.8"}
+    assert float(*bolt["mass"]) == pytest.approx(0.01477, rel=1e-3)
+    assert described(rig, *bolt["requirement"])["requirementOf"] == {"product/TR-131", "product/TR-132"}
+    assert described(rig, *bolt["isVersionOf"])["identifier"] == {"TR-132"}
+
+
+def test_the_schema_org_block_has_parts_classes_and_the_software_s_version(rig):
+    def values(id_, name):
+        graph = rdflib.Graph().parse(data=json.dumps(page(rig, f"product/{id_}").json_ld[1]), format="json-ld")
+        return set(graph.objects(rdflib.URIRef(f"{ROOT}product/{id_}"), SCHEMA[name]))
+
+    assert values("TR-130", "hasPart") == {rdflib.URIRef(f"{ROOT}product/TR-{n}") for n in (131, 132)}
+    assert values("TR-132", "additionalType") == {SCHEMA.ProductModel, rdflib.URIRef("https://example.org/parts#Bolt")}
+    assert values("FW-7", "softwareVersion") == {rdflib.Literal("1.10")}
+
+
+def test_even_a_lean_site_holds_the_alignment_and_the_queries(rig):
+    lean = Site(rig.site_data.dataset, ROOT, static=True, full_reference=False)
+    links = page(lean, "void").links
+    for path in "download/ontology/alignment.ttl", "download/sparql/requirement-status.rq":
+        assert f"../{path}" in links and path in static_files()
+
+
+def test_a_store_that_only_answers_queries_gives_the_same_pages(rig):
+    remote = Site(QueriesOnly(rig.site_data.dataset), ROOT)
+    for path in "requirements", "product/R-3":
+        assert page(remote, path).pieces == page(rig, path).pieces
