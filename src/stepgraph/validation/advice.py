@@ -43,6 +43,8 @@ class Advice:
     kind: Kind
     severity: Severity
     targets: tuple[str, ...]
+    needs: tuple[str, ...]
+    """The IRIs of properties, of which a dataset must have one for a shape on derived facts to find anything."""
     reads: tuple[str, ...]
     """The further entities whose instances its query looks at."""
     follows: tuple[str, ...]
@@ -89,6 +91,7 @@ def shapes_in(file: str) -> list[Advice]:
                 kind=cast("Kind", _texts(shape, SG + "kind")[0]),
                 severity="warning" if f"<{SH}Warning>" in shape.get(f"<{SH}severity>", ()) else "violation",
                 targets=tuple(_texts(shape, SH + "targetClass")),
+                needs=tuple(term[1:-1] for term in shape.get(f"<{SG}needs>", ())),
                 reads=tuple(_texts(shape, SG + "reads")),
                 follows=tuple(path for paths in _texts(shape, SG + "follows") for path in paths.split()),
                 screens=tuple(_screens(shape)),

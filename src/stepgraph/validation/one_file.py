@@ -219,7 +219,7 @@ class FileCheck:
             yield from self._of_screening(vocabulary.level, screening, shape_iri(vocabulary, screening.rule), results)
         if vocabulary.level != "arm":
             return
-        on_facts = self._surroundings.fact_results if may_apply(self._document) else ()
+        on_facts = self._surroundings.fact_results if self._given_surroundings or may_apply(self._document) else ()
         for advice, screening in chain(advise(graph, engine, wanted), screen_facts(graph, on_facts, wanted)):
             results = {focus: [self._query_result(focus)] for focus in screening.candidates}
             yield from self._of_screening(vocabulary.level, screening, advice.iri, results)
