@@ -44,8 +44,10 @@ def is_workbook(data: bytes) -> bool:
 
 
 def workbook_grids(data: bytes, file: str, limits: Limits) -> list[Grid]:
+    if data.startswith(_COMPOUND_FILE):
+        raise InputError("the workbook has a password, or is in the format of Excel 97; save a copy as .xlsx", file)
     try:
-        markup = {} if data.startswith(_COMPOUND_FILE) else _markup(data, file, limits)
+        markup = _markup(data, file, limits)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         grids, cells = [], 0
         for name in (sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet):
@@ -57,7 +59,7 @@ def workbook_grids(data: bytes, file: str, limits: Limits) -> list[Grid]:
             grids.append(_grid(name, [[*row] for row in sheet.to_python(skip_empty_area=False)], own))
         return grids
     except PasswordError:
-        raise InputError("the workbook is protected by a password; save a copy without one", file) from None
+        raise InputError("the workbook has a password; save a copy without one", file) from None
     except (
         *(CalamineError, zipfile.BadZipFile, zlib.error, ElementTree.ParseError),
         *(EOFError, LookupError, ValueError, NotImplementedError, RuntimeError),
