@@ -49,6 +49,10 @@ def _read_sheets(source: Source, data: bytes, options: Options) -> Document:
     return SheetDocument(source, data, options)
 
 
+def _is_workbook(name: str, data: bytes) -> bool:
+    return data.startswith(b"PK") and (b"opendocument.spreadsheet" in data[:100] or b"xl/workbook.xml" in data[-65536:])
+
+
 def _read_reqif(source: Source, data: bytes, options: Options) -> Document:
     from stepgraph.documents.reqif.reqif_document import ReqifDocument
 
@@ -56,12 +60,12 @@ def _read_reqif(source: Source, data: bytes, options: Options) -> Document:
 
 
 def _is_reqif(name: str, data: bytes) -> bool:
-    return name.lower().endswith(".xml") and b"<REQ-IF" in data[:1000]
+    return b"<REQ-IF" in data[:1000] and data[:100].lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<")
 
 
 # Each imports its package when it is used, which keeps start-up short.
 READERS: tuple[Reader, ...] = (
-    Reader(_read_sheets, (".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv")),
+    Reader(_read_sheets, (".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv"), _is_workbook),
     Reader(_read_reqif, (".reqif", ".reqifz"), _is_reqif),
     Reader(_read_uvl, (".uvl",)),
     Reader(_read_rdf, recognises=_is_rdf),
