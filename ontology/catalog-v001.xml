@@ -37,6 +37,7 @@
   <uri name="https://w3id.org/stepgraph/arm/independent_property" uri="independent_property/arm.ttl"/>
   <uri name="https://w3id.org/stepgraph/arm/information_product" uri="information_product/arm.ttl"/>
   <uri name="https://w3id.org/stepgraph/arm/layer_assignment" uri="layer_assignment/arm.ttl"/>
+  <uri name="https://w3id.org/stepgraph/arm/machining_program" uri="machining_program/arm.ttl"/>
   <uri name="https://w3id.org/stepgraph/arm/measure_representation" uri="measure_representation/arm.ttl"/>
   <uri name="https://w3id.org/stepgraph/arm/part_and_version_identification" uri="part_and_version_identification/arm.ttl"/>
   <uri name="https://w3id.org/stepgraph/arm/part_definition_relationship" uri="part_definition_relationship/arm.ttl"/>
@@ -119,6 +120,7 @@
   <uri name="https://w3id.org/stepgraph/mim/iso13584_expressions_schema" uri="resources/iso13584_expressions_schema.ttl"/>
   <uri name="https://w3id.org/stepgraph/mim/language_schema" uri="resources/language_schema.ttl"/>
   <uri name="https://w3id.org/stepgraph/mim/layer_assignment" uri="layer_assignment/mim.ttl"/>
+  <uri name="https://w3id.org/stepgraph/mim/machining_program" uri="machining_program/mim.ttl"/>
   <uri name="https://w3id.org/stepgraph/mim/management_resources_schema" uri="resources/management_resources_schema.ttl"/>
   <uri name="https://w3id.org/stepgraph/mim/material_property_definition_schema" uri="resources/material_property_definition_schema.ttl"/>
   <uri name="https://w3id.org/stepgraph/mim/measure_representation" uri="measure_representation/mim.ttl"/>

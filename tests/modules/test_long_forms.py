@@ -15,6 +15,7 @@ pytestmark = needs_shared
 
 AP242, AP214, AP203, AP203E2 = "ap242e1_mim_lf", "ap214e3_aim_lf", "ap203e1_aim_lf", "ap203e2_mim_lf"
 AP242E4, AP239 = "ap242e4_mim_lf", "ap239e1_arm_lf"
+AP238 = "ap238e3_aim_lf"
 PROTOCOLS = [AP242E4, AP242, AP214, AP203, AP203E2]
 
 # Each has the remark field @order or @differs.
@@ -174,7 +175,14 @@ def test_rules_have_labels_of_ap242(mim):
 
 def test_every_entity_comes_from_a_protocol(mim):
     others = set(mim.entities).difference(*(long_form(name).entities for name in PROTOCOLS))
-    assert others - FROM_DRAFTS <= set(long_form("ap210e3_mim_lf").entities)
+    assert others - FROM_DRAFTS <= {*long_form("ap210e3_mim_lf").entities, *long_form(AP238).entities}
+
+
+def test_machining_entities_have_the_supertypes_and_attributes_of_ap238(mim):
+    pairs = {n: pair for n, pair in in_both(mim, AP238).items() if mim.entities[n].module == "machining_program_mim"}
+    assert len(pairs) > 30
+    for ours, theirs in pairs.values():
+        assert (ours.names, [s.id for s in ours.slots]) == (theirs.names, [s.id for s in theirs.slots])
 
 
 def test_the_arm_has_the_attribute_order_of_ap239(arm):

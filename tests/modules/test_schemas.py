@@ -101,7 +101,7 @@ def test_every_module_names_its_part(schema):
     for name in schema.modules:
         fields = schema.note(name).fields
         assert fields["title"], name
-        assert name.endswith("_schema") or re.fullmatch(r"1\d{3}", fields["part"]), name
+        assert name.endswith("_schema") or re.fullmatch(r"1\d{3}|238", fields["part"]), name
 
 
 @pytest.mark.parametrize("module", FIVE)

@@ -9,7 +9,14 @@ from typing import TypeAlias
 
 from stepgraph.base.collecting import no_collection
 from stepgraph.express.instances import Population
-from stepgraph.facts import physical_facts, pmi_facts, property_facts, requirement_facts, structure_facts
+from stepgraph.facts import (
+    machining_facts,
+    physical_facts,
+    pmi_facts,
+    property_facts,
+    requirement_facts,
+    structure_facts,
+)
 from stepgraph.facts.outlining import KeptChunk, ProductData
 from stepgraph.facts.product_model import ProductModel
 from stepgraph.rdf.arm_graph import ArmGraph
@@ -30,6 +37,7 @@ OF_A_FILE: tuple[tuple[Derivation, tuple[str, ...]], ...] = (
     (pmi_facts.tolerances, ("Geometric_tolerance",)),
     (pmi_facts.dimensions, ("Geometric_dimension",)),
     (pmi_facts.datums, ("Datum",)),
+    (machining_facts.steps, ("Workplan_element",)),
     (property_facts.values, ("Assigned_property", "Activity_property")),
 )
 """What no other file can change, each with the entities of which it needs an instance."""

@@ -23,6 +23,7 @@ _NAMES = """
     dimensionType nominal lowerDeviation upperDeviation lowerLimit upperLimit fit drawnText
     datumLabel targets feature face edge
     listedValue itemName bound plainValue minus plus unitName usageName
+    machiningStep executes
     versionInForce parentIds limitText requirementKind boundsText
     status ofRequirement isStale judgedBy judgedValue isInWrongUnit
 """

@@ -67,5 +67,7 @@ class FileSummary:
     materials: tuple[str, ...]
     colours: tuple[str, ...]
     layers: tuple[str, ...]
+    machining_steps: int = 0
+    """Those of an AP238 program, as the named query `operations` numbers them."""
     missing_files: tuple[str, ...]
     """The files that it refers to, and that are not among the inputs."""

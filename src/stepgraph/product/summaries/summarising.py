@@ -125,6 +125,8 @@ class _Summariser:
         self.parts = _grouped((part for part in structure.parts if part.is_part or part.used_in), lambda p: p.file.iri)
         self.missing = _grouped(structure.unresolved, lambda reference: reference.origin.iri)
         self.loose_bodies = _grouped(self.physical.all_bodies.of_no_part(), lambda body: graph.source(body.iri))
+        steps = [plan for plan, its_steps in graph.values("sg:machiningStep").items() for _ in its_steps]
+        self.machining_steps = _grouped(steps, graph.source)
         self.contexts = _grouped(graph.nodes("Geometric_coordinate_space"), graph.source)
         pmi = Pmi.read(graph)
         self.tolerances = Counter(graph.source(found.iri) for found in pmi.tolerances)
@@ -190,6 +192,7 @@ class _Summariser:
             materials=_distinct(material.name for part in parts for material in physical.materials(part)),
             colours=tuple(sorted({colouring.colour for part in parts for colouring in physical.colours(part)})),
             layers=_distinct(layer for body in bodies for layer in body.layers),
+            machining_steps=len(here(self.machining_steps)),
             missing_files=_distinct(reference.name for reference in here(self.missing)),
         )
 

@@ -51,6 +51,7 @@ def _contents(summary: FileSummary) -> Iterator[tuple[str, str]]:
     yield "Bodies", _bodies(summary)
     yield "Geometry", "; ".join(filter(None, map(", ".join, (summary.geometry, summary.surfaces)))) or "none"
     yield "PMI", _pmi(summary)
+    yield "Machining", counted(summary.machining_steps, "step") if summary.machining_steps else ""
     yield "Materials", _some(summary.materials) or "none"
     yield "Colours", _some(summary.colours)
     yield "Layers", _some(summary.layers)

@@ -84,7 +84,7 @@ class Chapter:
     @property
     def standard(self) -> str:
         part = self.note.fields.get("part")
-        return f"{'ISO/TS' if 'arm' in self.schemas else 'ISO'} 10303-{part}" if part else ""
+        return f"{'ISO/TS' if 'arm' in self.schemas and len(part) > 3 else 'ISO'} 10303-{part}" if part else ""
 
 
 def chapter_name(module: str) -> str:
