@@ -39,7 +39,10 @@ class Pages:
         if order := next((token.start for token in outer if token.keyword == "ORDER"), None):
             after = (t.start for t in outer if t.start > order and t.keyword in ("LIMIT", "OFFSET", "VALUES"))
             end = next(after, len(text))
-            self._ordered = f"{text[start:graphs]} {text[where:end]}\n{self._variables} {text[end:]}\n"
+            # Virtuoso takes at most twenty keys, so none is repeated.
+            keys = {token.text for token in outer if order < token.start < end}
+            further = " ".join(f"?{column}" for column in columns if f"?{column}" not in keys)
+            self._ordered = f"{text[start:graphs]} {text[where:end]}\n{further} {text[end:]}\n"
 
     def read(self, select: Callable[[str], RawResult]) -> list[Row]:
         total = int(text_of(select(self._around("(COUNT(*) AS ?rows__)", self._select)).rows[0][0]))
