@@ -55,14 +55,15 @@ OF_A_DATASET: tuple[Derivation, ...] = (
 _NODES_IN_A_CHUNK = 500
 
 
-def file_facts(graph: ArmGraph) -> Iterator[str]:
+def file_facts(graph: ArmGraph, *, is_in_order: bool = False) -> Iterator[str]:
     """Chunks of N-Triples for the graph of one file."""
-    return _chunks(graph, [derive for derive, entities in OF_A_FILE if any(map(graph.nodes, entities))])
+    needed = [derive for derive, entities in OF_A_FILE if any(map(graph.nodes, entities))]
+    return _chunks(ProductModel(graph, is_in_order=is_in_order), needed)
 
 
 def dataset_facts(graph: ArmGraph) -> Iterator[str]:
     """Chunks of N-Triples for the dataset's own graph, from the outlines of all its files."""
-    return _chunks(graph, OF_A_DATASET)
+    return _chunks(ProductModel(graph), OF_A_DATASET)
 
 
 def with_file_facts(chunks: Iterable[str], arm: Population) -> Iterator[str]:
@@ -72,11 +73,11 @@ def with_file_facts(chunks: Iterable[str], arm: Population) -> Iterator[str]:
         return
     data = ProductData()
     yield from (KeptChunk.of(chunk, data) for chunk in chunks)
-    yield from (KeptChunk.of(chunk, data) for chunk in list(file_facts(ArmGraph.of_triples(data))))
+    derived = list(file_facts(ArmGraph.of_triples(data), is_in_order=not arm.spans_files))
+    yield from (KeptChunk.of(chunk, data) for chunk in derived)
 
 
-def _chunks(graph: ArmGraph, derivations: Iterable[Derivation]) -> Iterator[str]:
-    model = ProductModel(graph)
+def _chunks(model: ProductModel, derivations: Iterable[Derivation]) -> Iterator[str]:
     described = (triples for derive in derivations for triples in derive(model) if triples)
     return iter(partial(_next_chunk, described), "")
 

@@ -22,11 +22,42 @@ class MappedComponent(NamedTuple):
     """The mapped items between the assembly's shape and this one, outermost first."""
 
 
+def views_of_mapped_items(graph: ArmGraph) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
+    """The views whose shape holds each mapped item, and the views whose shape it copies."""
+    items = graph.nodes("Geometric_placement_operation")
+    assemblies, components = (dict(graph.values(name)) if items else {} for name in ("assembly_view", "component_view"))
+    # An ARM-level file has no place for these two short ways.
+    for item in [item for item in items if item not in assemblies and item not in components]:
+        if holders := [view for shape in graph.users(item, "items") for view in _views_of_shape(graph, shape)]:
+            assemblies[item] = holders
+        if copied := _views_of_shape(graph, graph.one(item, "template_definition")):
+            components[item] = copied
+    return assemblies, components
+
+
+def _views_of_shape(graph: ArmGraph, shape: str) -> list[str]:
+    """Those that have it, or else those of the shapes that are joined to it without a transformation."""
+
+    def having(shapes: list[str]) -> list[str]:
+        links = (link for one in shapes for link in graph.users(one, "representation"))
+        owners = (graph.one(link, "represented_characteristic") for link in links)
+        return [owner for owner in dict.fromkeys(owners) if graph.is_a(owner, "Product_view_definition")]
+
+    joined = [
+        graph.one(link, far)
+        for near, far in (("rep_1", "rep_2"), ("rep_2", "rep_1"))
+        for link in graph.users(shape, near)
+        if not graph.is_a(link, "Geometric_model_relationship_with_transformation")
+        and not graph.users(link, "shape_representing_relationship")
+    ]
+    return having([shape]) or having(joined)
+
+
 def mapped_components(graph: ArmGraph) -> Iterator[MappedComponent]:
     """A shape that belongs to no product, such as a pattern, passes its mapped items on to whatever places it."""
-    if not (assemblies := graph.values("assembly_view")):
+    assemblies, components = views_of_mapped_items(graph)
+    if not assemblies:
         return
-    components = graph.values("component_view")
     grouped: dict[str, list[Edge[str]]] = defaultdict(list)
     if components.keys() - assemblies.keys():
         for item in graph.nodes("Geometric_placement_operation"):

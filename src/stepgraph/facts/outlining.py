@@ -22,6 +22,7 @@ _PROVENANCE = frozenset([terms.LINE, terms.MAPPED_FROM, terms.DERIVED_FROM])
 """A record's IRI begins with that of its file, which is all that a fact needs to know of its origin."""
 _UNWANTED = {"arm": _PROVENANCE | {terms.LABEL}, "mim": _PROVENANCE | {terms.INSTANCE}}
 _WITHIN_A_FILE = frozenset(SG + name for name in ("instance", "colour", "colouring", "layers", "bodyKind"))
+_WIDE = re.compile(r"[^\x00-\xff]")
 _LINES_AT_ONCE = 2000
 _DETAILS = (
     "Axis_placement", "Direction", "Contextual_shape_representation", "Styled_element", "Layer", "sg:Unmapped",
@@ -92,13 +93,8 @@ class Outliner:
         return chunk
 
     def outline(self) -> str:
-        # Python grows this text in place, whereas joining would need its memory twice.
-        text = ""
         with no_collection():
-            for table in self._tables:
-                for lines in _without_details(table):
-                    text += lines
-        return text
+            return "".join([lines for table in self._tables for lines in _without_details(table)])
 
 
 def path_triple(file: str, path: Path | None) -> str:
@@ -114,7 +110,14 @@ def _without_details(table: TripleTable) -> Iterator[str]:
         if property_ not in _WITHIN_A_FILE:
             pairs = (pair for pair in table.pairs(property_) if pair[0] not in leaving)
             while some := list(islice(pairs, _LINES_AT_ONCE)):
-                yield "".join([f"{written(node)} <{property_}> {written(value)} .\n" for node, value in some])
+                yield "".join([f"{written(node)} <{property_}> {_narrow(written(value))} .\n" for node, value in some])
+
+
+def _narrow(term: str) -> str:
+    """One wide character would double the memory of the whole outline, so a literal has escapes for them."""
+    if term.isascii() or term[0] != '"':
+        return term
+    return _WIDE.sub(lambda character: f"\\U{ord(character[0]):08X}", term)
 
 
 def _details(table: TripleTable) -> set[str]:

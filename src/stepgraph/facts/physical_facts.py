@@ -44,7 +44,7 @@ def bodies(model: ProductModel) -> Iterator[str]:
         for body in physical.bodies(part):
             found.setdefault(body.iri, (body, []))[1].append(part)
     for node, (body, parts) in found.items():
-        yield about(node, bodyKind=body.kind, layers=", ".join(body.layers), **_of(parts))
+        yield about(node, bodyKind=body.kind, layers=", ".join(body.layers), isHidden=body.is_hidden, **_of(parts))
         yield _colourings(node, physical.all_bodies.colours_of_body(body))
 
 
@@ -57,7 +57,7 @@ def colours(model: ProductModel) -> Iterator[str]:
 def _colourings(node: str, colourings: list[Colouring], **facts: Fact) -> str:
     entries = (
         entry(
-            node, "colouring", rank, colourValue=one.colour, appliesTo=one.applies_to,
+            node, "colouring", rank, colourValue=one.colour, appliesTo=one.applies_to, transparency=one.transparency,
             layers="" if one.body else ", ".join(one.layers), **facts,
         )
         for rank, one in enumerate(colourings, 1)

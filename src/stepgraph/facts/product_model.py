@@ -13,8 +13,10 @@ from stepgraph.rdf.arm_graph import ArmGraph
 class ProductModel:
     """Nothing is read until a derivation asks for it."""
 
-    def __init__(self, graph: ArmGraph) -> None:
+    def __init__(self, graph: ArmGraph, *, is_in_order: bool = False) -> None:
         self.graph = graph
+        self.is_in_order = is_in_order
+        """Whether the graph gives the members of a SET as their file lists them, which no RDF input promises."""
 
     @cached_property
     def structure(self) -> Structure:

@@ -9,7 +9,7 @@ from stepgraph.facts.product_model import ProductModel
 from stepgraph.facts.property_values import PropertyValue, read_values
 from stepgraph.facts.statements import Fact, Written, about, entry, link
 from stepgraph.rdf.arm_graph import ArmGraph, record_name
-from stepgraph.rdf.sparql.results import Term
+from stepgraph.rdf.sparql.results import Term, text_of
 
 
 def owners(model: ProductModel) -> Iterator[str]:
@@ -44,7 +44,7 @@ def values(model: ProductModel) -> Iterator[str]:
     graph = model.graph
     for property_ in (*graph.nodes("Assigned_property"), *graph.nodes("Activity_property")):
         element = graph.one(property_, "described_element")
-        found = list(_values(graph, property_))
+        found = list(_values(model, property_))
         if graph.is_a(element, "View_definition_usage", "Assembly_component_relationship"):
             yield about(property_, usageName=_usage_name(graph, element))
         elif graph.is_a(element, "Geometric_tolerance", "Geometric_dimension", "Shape_element"):
@@ -64,10 +64,16 @@ def _is_note(graph: ArmGraph, property_: str, feature: str) -> bool:
     return not (is_checksum or graph.is_a(feature, "Datum_target") or not graph.one(feature, "associated_definition"))
 
 
-def _values(graph: ArmGraph, property_: str) -> Iterator[tuple[str, PropertyValue]]:
+def _values(model: ProductModel, property_: str) -> Iterator[tuple[str, PropertyValue]]:
     """Each with the name of its item."""
+    graph = model.graph
     for link_ in graph.users(property_, "property"):
-        for item in graph.all(graph.one(link_, "rep"), "items"):
+        representation = graph.one(link_, "rep")
+        items = graph.all(representation, "items")
+        if model.is_in_order and all(graph.is_a(item, "String_representation_item") for item in items):
+            # The lines of a note are a SET, yet stand in the file in the order in which they are to be read.
+            items = list(map(text_of, graph.terms(representation, "items")))
+        for item in items:
             name = graph.one(item, "name") if graph.is_a(item, "Representation_item") else "(no ARM form)"
             yield from ((name, value) for value in read_values(graph.node(item)) or [PropertyValue(None)])
 

@@ -13,6 +13,10 @@ from urllib.parse import unquote
 from stepgraph.rdf.arm_graph import LABEL, ArmGraph
 
 _STEP_NAME = re.compile(r"(.*)\.(?:stp|step|p21|stpz|stepz|stpx|stpxz)(?:\.gz|\.zip)?", re.DOTALL)
+_OTHER_CAD_NAME = re.compile(
+    r"(.*)\.(?:jt|catpart|catproduct|cgr|3dxml|prt|asm|sldprt|sldasm|ipt|iam|par|psm|x_t|x_b|sat|sab|igs|iges)(?:\.\d+)?",
+    re.DOTALL,
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,12 +40,14 @@ class Reference:
     location: str = ""
     anchor: str | None = None
     """For an entry of a REFERENCE section, the name of the record that it wants. `view` is then the entry's node."""
+    shape_file: str = ""
+    """The name of a file in another format that holds the part's shape."""
 
     @property
     def name(self) -> str:
         if self.anchor is not None:
             return self.spellings[0]
-        return next((text for text in self.spellings if _STEP_NAME.fullmatch(_comparable(text))), "")
+        return next((text for text in self.spellings if _STEP_NAME.fullmatch(_comparable(text))), self.shape_file)
 
 
 def _comparable(path: str) -> str:
@@ -50,7 +56,8 @@ def _comparable(path: str) -> str:
 
 
 def _without_extension(path: str) -> str:
-    return step[1] if (step := _STEP_NAME.fullmatch(path)) else path
+    """A STEP file of the same name can take the place of one in another format."""
+    return named[1] if (named := _STEP_NAME.fullmatch(path) or _OTHER_CAD_NAME.fullmatch(path)) else path
 
 
 def _folders_above(path: str) -> list[str]:
@@ -101,7 +108,7 @@ class FileIndex:
 
 
 def document_references(graph: ArmGraph, files: FileIndex) -> list[Reference]:
-    """The STEP files that are assigned to something as documents, or that AP203 associates with a view."""
+    """The CAD files that are assigned to something as documents, or that AP203 associates with a view."""
     found: dict[tuple[str, str], Reference] = {}
     for link, document in graph.column("assigned_document").items():
         for file in _files_of(graph, document):
@@ -113,6 +120,7 @@ def document_references(graph: ArmGraph, files: FileIndex) -> list[Reference]:
                 reference = found.setdefault((view, id_), Reference(view, files.file(graph.source(link))))
                 for name, location in places or [("", "")]:
                     reference.spellings += [name, id_, location]
+                    reference.shape_file = reference.shape_file or _shape_file(graph, view, file, [name, id_])
                     if location != reference.name:
                         reference.location = location.strip()
     references = [found[key] for key in sorted(found) if found[key].name]
@@ -127,6 +135,17 @@ def document_references(graph: ArmGraph, files: FileIndex) -> list[Reference]:
                 seen.add((view, _stem(name)))
                 references.append(reference)
     return references
+
+
+def _shape_file(graph: ArmGraph, view: str, file: str, names: list[str]) -> str:
+    """Where the view has its bodies or its components here, the file is only the source that they were made from."""
+    if not graph.is_a(view, "Product_view_definition") or graph.users(view, "relating_view"):
+        return ""
+    if any(graph.is_a(node, "Body") for node in graph.users(view, "sg:ofView")):
+        return ""
+    properties = graph.users(file, "described_element")
+    is_shape = any(graph.one(one, "name").lower() == "external definition" for one in properties)
+    return next((name for name in names if name and (is_shape or _OTHER_CAD_NAME.fullmatch(_comparable(name)))), "")
 
 
 def _files_of(graph: ArmGraph, document: str) -> list[str]:

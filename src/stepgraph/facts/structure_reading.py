@@ -234,13 +234,14 @@ class StructureReader:
 
     def _read_usages(self) -> Iterator[Usage]:
         graph = self.graph
-        designators = graph.column("location_indicator")
+        designators, occurrence_ids = graph.column("location_indicator"), graph.column("occurrence_id")
         names = graph.column("relation_type") | graph.column("name", of="Geometric_placement_operation")
         promised = set(graph.nodes("Promissory_usage"))
         quantified = graph.column("quantity").keys() | graph.column("occurrence_quantity").keys()
         for iri, parent, child, within in self._links:
             assembly, component = self._end(iri, parent, "assembly"), self._end(iri, child, "component")
             designator = designators.get(iri, "").strip() or _instance_name(names.get(iri, "").strip(), component)
+            designator = designator or occurrence_ids.get(iri, "").strip()
             occurrences = self.occurrences.get(iri) or (child,)
             for occurrence in occurrences:
                 quantity = None

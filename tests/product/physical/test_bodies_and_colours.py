@@ -76,3 +76,26 @@ def test_the_colour_of_one_use_does_not_replace_the_colour_of_the_body(tmp_path)
     file.style(body, "DRAUGHTING_PRE_DEFINED_COLOUR('green')", "OVER_RIDING_STYLED_ITEM", f",{general}")
     file.records[-2] = file.records[-2].replace("ASSIGNMENT", "BY_CONTEXT").replace("));", f"),{shape_of_use});")
     assert file.rows(tmp_path, "colours", "colour", "applies_to") == [("#ff0000", "body"), ("#00ff00", "some uses")]
+
+
+def test_hidden_bodies_are_marked(tmp_path):
+    file = CadFile()
+    shown, styled, layered, in_one_view = bodies = [file.block(name) for name in "abcd"]
+    part = file.part("CAP", *bodies)
+    file.style(shown, RED)
+    layer = file.add(f"PRESENTATION_LAYER_ASSIGNMENT('tools','',({layered}))")
+    file.add(f"INVISIBILITY(({file.style(styled, RED)},{layer}))")
+    view = file.add(f"DRAUGHTING_MODEL('',({part.origin}),{file.space})")
+    file.add(f"CONTEXT_DEPENDENT_INVISIBILITY(({file.style(in_one_view, RED)}),{view})")
+    assert file.rows(tmp_path, "bodies", "hidden") == [(None,), ("hidden",), ("hidden",), (None,)]
+
+
+def test_transparency_is_listed(tmp_path):
+    file = CadFile()
+    lens = file.block()
+    file.part("LENS", lens)
+    file.style(lens, RED)
+    clear = file.add("SURFACE_STYLE_TRANSPARENT(0.8)")
+    rendering = file.add(f"SURFACE_STYLE_RENDERING_WITH_PROPERTIES(.NORMAL_SHADING.,{file.add(RED)},({clear}))")
+    file.records = [one.replace("SIDE_STYLE('',(", f"SIDE_STYLE('',({rendering},") for one in file.records]
+    assert file.rows(tmp_path, "colours", "colour", "transparency") == [("#ff0000", 0.8)]

@@ -142,3 +142,43 @@ def test_a_material_without_a_description_has_its_name(tmp_path, description):
     item = file.add(f"DESCRIPTIVE_REPRESENTATION_ITEM('Zinc',{description})")
     file.state(file.part("cap").view, "material property", "material name", item)
     assert file.rows(tmp_path, "materials", "material") == [("Zinc",)]
+
+
+def test_a_scaled_component_has_the_cube_in_its_mass_and_the_square_in_its_area(tmp_path):
+    file = CadFile()
+    top, bolt = file.part("TOP"), steel_part(file, "BOLT", 1000)
+    area = file.measure("surface area measure", "AREA", 600, file.derived((file.mm, 2)))
+    file.state(bolt.shape, "geometric validation property", "", area)
+    operator = f"CARTESIAN_TRANSFORMATION_OPERATOR_3D('','','',$,$,{file.point((0, 0, 0))},3.,$)"
+    file.position(top, bolt, file.add(operator))
+    assert file.rows(tmp_path, "mass-properties", "volume_mm3", "area_mm2", "mass_kg", part="TOP") == [
+        (27000, 5400, 0.216)
+    ]
+
+
+@pytest.mark.parametrize(("factor", "kilograms"), [(0.45359, 0.45359237), (0.4538, 0.4538), (0.45, 0.45)])
+def test_only_a_unit_within_a_hundredth_of_a_percent_is_taken_for_a_common_one(tmp_path, factor, kilograms):
+    file = CadFile()
+    pound = file.converted("POUND", "MASS", factor, file.kg)
+    file.state(file.part("P").view, "mass", "", file.measure("", "MASS", 1, pound))
+    assert file.rows(tmp_path, "mass-properties", "mass_kg") == [(kilograms,)]
+
+
+def test_a_notional_centroid_is_no_centroid(tmp_path):
+    file = CadFile()
+    top = file.part("TOP")
+    file.place(top, steel_part(file, "BLOCK", 48, (1, 2, 3)), file.axes((100, 0, 0)))
+    checksum = file.point((110, 10, 10), "centre point")
+    file.state(top.shape, "assembly validation property", "notional solids centroid", checksum)
+    assert file.rows(tmp_path, "mass-properties", "cx", "cy", "cz", part="TOP") == [(101, 2, 3)]
+
+
+@pytest.mark.parametrize(("name", "description"), [("Capacity", ""), ("Volume", "user defined attribute")])
+def test_a_user_s_attribute_is_not_the_volume_or_the_mass_of_the_part(tmp_path, name, description):
+    file = CadFile()
+    tank = file.part("TANK")
+    file.material(tank.view, "Steel", 7850)
+    volume = file.measure("volume measure", "VOLUME", 0.2, file.derived((file.metre, 3)))
+    file.state(tank.view, name, description, volume)
+    file.state(tank.view, "Payload", description, file.measure("mass measure", "MASS", 200, file.kg))
+    assert file.rows(tmp_path, "mass-properties", "volume_mm3", "mass_kg") == [(None, None)]

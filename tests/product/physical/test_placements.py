@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from stepgraph import export
 from stepgraph.facts.physical.transforms import Transform, from_axes
 from tests.product.physical.cad_files import CadFile, rows_of
 from tests.support import CORPUS, needs_shared
@@ -128,3 +129,21 @@ def test_a_position_counts_though_its_shape_is_empty_and_its_record_is_plain(tmp
     shape = file.add(f"PRODUCT_DEFINITION_SHAPE('','',{file.use(top, pin)})")
     file.add(f"CONTEXT_DEPENDENT_SHAPE_REPRESENTATION({link},{shape})")
     assert file.rows(tmp_path, "placements", "path", "x") == [("top/pin", 50.8)]
+
+
+def test_an_operator_without_a_y_axis_keeps_the_default_one_and_so_may_mirror(tmp_path):
+    file = CadFile()
+    top, origin = file.part("TOP"), file.point((0, 0, 0))
+    for name, x in ("LEFT", (-1, 0, 0)), ("TILTED", (1, 1, 0)), ("TURNED", (0, 1, 0)):
+        operator = f"CARTESIAN_TRANSFORMATION_OPERATOR_3D('','','',{file.direction(x)},$,{origin},$,$)"
+        file.position(top, file.part(name), file.add(operator))
+    assert file.rows(tmp_path, "placements", "note") == [("mirrored",), (None,), (None,)]
+
+
+def test_an_assembly_of_mapped_items_survives_an_export_at_arm_level(tmp_path):
+    file = CadFile()
+    top, pin = file.part("TOP"), file.part("PIN")
+    for x in (5, 7):
+        file.mapped(top, pin, file.axes((x, 0, 0)))
+    export(file.save(tmp_path), tmp_path / "arm.stp", level="arm")
+    assert rows_of(tmp_path / "arm.stp", "placements", "path", "x") == [("TOP/PIN:1", 5), ("TOP/PIN:2", 7)]

@@ -112,7 +112,8 @@ class MassRollUp:
             # The file's mass is that of the material which a sheet has overruled.
             if not (whole.mass_file or usages) and any("overrules" in material.origin for material in materials):
                 anew = self._of_material(part, volume, solids, body_count)
-                mass = mass if anew.kilograms is None else anew
+                doubtful = _Mass(whole.mass, "mass stated, for the material that another input overrules")
+                mass = doubtful if anew.kilograms is None else anew
         elif usages:
             mass = self._of_components(components, own)
         elif volume is None and (part.missing or is_unusable):

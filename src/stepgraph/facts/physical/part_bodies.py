@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from stepgraph.base.colours import NAMED_COLOURS, colour_byte
 from stepgraph.base.wording import natural_order
@@ -24,6 +24,7 @@ class Body:
     faces: int | None
     layers: tuple[str, ...]
     """Those that it, its shape or its faces are on."""
+    is_hidden: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +35,15 @@ class Colouring:
     """Such as `#ff0000`. A colour that has only a name which STEP does not define keeps that name."""
     applies_to: Literal["part", "body", "faces", "some uses"]
     layers: tuple[str, ...]
+    transparency: float | None = None
+    """From 0 for opaque to 1 for clear; `None` if it is opaque, or the colour is that of faces."""
+
+
+class _Style(NamedTuple):
+    colour: str
+    transparency: float | None
+    is_general: bool
+    """Whether it holds for every use of the part."""
 
 
 class Bodies:
@@ -68,15 +78,16 @@ class Bodies:
     def colours_of_shape(self, part: Part) -> list[Colouring]:
         found: dict[str, Colouring] = {}
         for model in self._shapes.of_part(part):
-            for colour, is_general in (*self._styles(model), *self._styles_of_copies(model)):
+            for colour, transparency, is_general in (*self._styles(model), *self._styles_of_copies(model)):
                 applies_to: Literal["part", "some uses"] = "part" if is_general else "some uses"
-                found.setdefault(colour, Colouring(None, colour, applies_to, self._layers([model])))
+                found.setdefault(colour, Colouring(None, colour, applies_to, self._layers([model]), transparency))
         return list(found.values())
 
     def colours_of_body(self, body: Body) -> list[Colouring]:
         found: dict[str, Colouring] = {}
-        for colour, is_general in self._styles(body.iri):
-            found.setdefault(colour, Colouring(body, colour, "body" if is_general else "some uses", body.layers))
+        for colour, transparency, is_general in self._styles(body.iri):
+            applies_to: Literal["body", "some uses"] = "body" if is_general else "some uses"
+            found.setdefault(colour, Colouring(body, colour, applies_to, body.layers, transparency))
         for colour in filter(None, map(self._colour_text, self._graph.all(body.iri, "face_colour"))):
             found.setdefault(colour, Colouring(body, colour, "faces", body.layers))
         return list(found.values())
@@ -87,15 +98,16 @@ class Bodies:
         kind = graph.one(node, "body_kind").rpartition(".")[2]
         layers = self._layers([node, *models], graph.all(node, "face_layer"))
         name = graph.one(node, "name").strip()
-        return Body(node, instance and f"#{instance}", name, kind, None if faces is None else int(faces), layers)
+        count, is_hidden = None if faces is None else int(faces), graph.is_a(node, "Hidden_body")
+        return Body(node, instance and f"#{instance}", name, kind, count, layers, is_hidden)
 
     def _layers(self, elements: list[str], others: Iterable[str] = ()) -> tuple[str, ...]:
         layers = (layer for element in elements for layer in self._graph.users(element, "layered_elements"))
         names = {name.strip() for name in (*(self._graph.one(layer, "id") for layer in layers), *others)}
         return tuple(sorted(names - {""}, key=natural_order))
 
-    def _styles(self, element: str) -> list[tuple[str, bool]]:
-        """Each colour that is not replaced by another, and whether it holds for every use of the part."""
+    def _styles(self, element: str) -> list[_Style]:
+        """Each colour that is not replaced by another, those for every use first."""
         graph = self._graph
         assignments = [
             (node, assignment, self._is_general(node, assignment))
@@ -104,7 +116,7 @@ class Bodies:
         ]
         replaced = {graph.one(node, "over_ridden_element") for node, _, is_general in assignments if is_general}
         return [
-            (colour, is_general)
+            _Style(colour, number(graph.one(side, "transparency")) or None, is_general)
             for node, assignment, is_general in sorted(assignments, key=lambda found: not found[2])
             if node not in replaced
             for side in graph.all(assignment, "appearance_components")
@@ -112,14 +124,14 @@ class Bodies:
             if (colour := self._colour_text(graph.one(style, "assigned_colour")))
         ]
 
-    def _styles_of_copies(self, model: str) -> list[tuple[str, bool]]:
+    def _styles_of_copies(self, model: str) -> list[_Style]:
         """A copy that no shape holds only shows the part, while any other is one use of it."""
         graph = self._graph
         styles = []
         for copy in graph.users(model, "template_definition"):
             is_placed = any(graph.is_a(holder, "Geometric_model") for holder in graph.users(copy, "items"))
-            styles += [(colour, is_general and not is_placed) for colour, is_general in self._styles(copy)]
-        return sorted(styles, key=lambda style: not style[1])
+            styles += [one._replace(is_general=one.is_general and not is_placed) for one in self._styles(copy)]
+        return sorted(styles, key=lambda style: not style.is_general)
 
     def _is_general(self, styled: str, assignment: str) -> bool:
         return not (

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from stepgraph.base.limits import Limits
+from stepgraph.facts.mapped_components import views_of_mapped_items
 from stepgraph.facts.physical.shape_models import ShapeModels
 from stepgraph.facts.physical.transforms import Transform
 from stepgraph.facts.structure import Part, Usage
@@ -138,9 +139,10 @@ class Positions:
         """Where nothing links usages to mapped items, those of one assembly and component pair up in file order."""
         part_of = self._shapes.structure.part
         items: dict[tuple[Part | None, Part | None], list[str]] = defaultdict(list)
+        assemblies, components = views_of_mapped_items(self._graph)
         for item in self._graph.nodes(_MAPPED_ITEM):
-            for assembly in self._graph.all(item, "assembly_view"):
-                for component in self._graph.all(item, "component_view"):
+            for assembly in assemblies.get(item, ()):
+                for component in components.get(item, ()):
                     items[part_of(assembly), part_of(component)].append(item)
         usages: dict[tuple[Part | None, Part | None], list[Usage]] = defaultdict(list)
         claimed = set()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import KeysView
 from dataclasses import dataclass
@@ -10,6 +11,10 @@ from typing import NamedTuple
 
 from stepgraph.facts.structure import Part, Structure
 from stepgraph.rdf.arm_graph import ArmGraph, file_order
+
+_OF_THE_PART = re.compile(r"^$|propert|material")
+_OF_THE_SHAPE = re.compile(r"volume|area|cent")
+"""What a user's attribute, or a column of a sheet, cannot state of a part: only its geometry can."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,16 +80,31 @@ class StatedValues:
         for link in sorted(graph.values("property"), key=file_order):
             property_, representation = graph.one(link, "property"), graph.one(link, "rep")
             is_validation = graph.is_a(property_, "Geometric_validation_property")
-            texts = graph.one(property_, "name"), graph.one(property_, "description"), graph.one(representation, "name")
+            holders = (property_, "name"), (property_, "description"), (representation, "name")
+            texts = [_plain(graph.one(*place)) for place in holders]
+            if any("notional" in text for text in texts):
+                # An assembly's notional solids centroid is a checksum of its placements.
+                continue
+            is_attribute = not is_validation and (
+                "user defined attribute" in texts or graph.is_a(property_, "Applied_independent_property")
+            )
             for part, element, is_outside in self.owners(property_, "described_element"):
                 portion, file = graph.one(property_, "measured_element") or element, graph.source(property_)
                 for item in graph.all(representation, "items"):
                     name = _plain(graph.one(item, "name"))
-                    names = frozenset([name, *map(_plain, texts)])
+                    names = _names(name, texts, is_free=is_attribute or is_outside)
                     found[part].append(
                         StatedValue(item, representation, portion, is_validation, name, names, file, is_outside)
                     )
         return found
+
+
+def _names(item: str, texts: list[str], *, is_free: bool) -> frozenset[str]:
+    """Those that say which quantity of the part a value is. `texts` begin with the property's own name."""
+    # The item of a tank's capacity is a `volume measure` too, and that of a crane's payload a `mass measure`.
+    is_only_a_type = item.endswith(" measure") and not _OF_THE_PART.search(texts[0])
+    names = frozenset(texts if is_only_a_type else [item, *texts])
+    return frozenset(name for name in names if not _OF_THE_SHAPE.search(name)) if is_free else names
 
 
 def _plain(name: str) -> str:

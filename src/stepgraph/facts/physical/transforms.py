@@ -107,9 +107,9 @@ def from_axes(origin: Vector, z: Vector | None, x: Vector | None) -> Transform |
 def from_operator(
     origin: Vector, x: Vector | None, y: Vector | None, z: Vector | None, scale: float
 ) -> Transform | None:
-    """A STEP transformation operator. It mirrors if `y` points against the right-handed y axis."""
+    """A STEP transformation operator. It mirrors if `y`, by default (0, 1, 0), points against the right-handed y."""
     axes = from_axes(origin, z, x)
     if axes is None or not 1e-100 < scale < 1e100:
         return None
-    y_scale = -scale if y is not None and _dot(y, axes.y_axis) < 0 else scale
+    y_scale = -scale if _dot(normalised(y or _Y) or ORIGIN, axes.y_axis) < -_PARALLEL else scale
     return Transform(scaled(axes.x_axis, scale), scaled(axes.y_axis, y_scale), scaled(axes.z_axis, scale), origin)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from stepgraph.base.wording import natural_order
-from stepgraph.facts.pmi.features import Annotation, feature_of, origin_of
+from stepgraph.facts.pmi.features import Annotation, feature_of, origin_of, with_own_geometry
 from stepgraph.rdf.arm_graph import ArmGraph
 
 NO_LABEL = "?"
@@ -39,7 +39,7 @@ def _datum(graph: ArmGraph, node: str) -> Datum:
     return Datum(
         **origin_of(graph, node, node),
         name=graph.one(node, "element_name"),
-        feature=feature_of(graph, features),
+        feature=with_own_geometry(graph, feature_of(graph, features), node, features),
         label=label,
         targets=tuple(sorted({_target_label(graph, label, target) for target in targets}, key=natural_order)),
     )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypedDict
 
 from stepgraph.base.reaching import closure
@@ -18,6 +18,7 @@ _FACE = re.compile(r"(^|[_+])(sub)?face(_surface)?($|\+)")
 _EDGE = re.compile(r"(^|[_+])(sub)?edge(_curve)?($|\+)")
 _GROUP_MARK = "multiple elements"
 """Exporters write this in place of the name of a group."""
+_NO_GEOMETRY = "no linked geometry"
 _EXTENTS = {"All_around_shape_element": "all around", "Centre_of_symmetry": "centre"}
 
 
@@ -120,6 +121,25 @@ def feature_of(graph: ArmGraph, targets: Iterable[str], separator: str = "; ") -
     return _joined(pieces, separator)
 
 
+def with_own_geometry(graph: ArmGraph, feature: Feature, node: str, elements: list[str]) -> Feature:
+    """`feature` is that of `elements`. Some exporters link the faces to the datum, and not to its feature."""
+    known = {item.iri for item in feature.geometry}
+    own = tuple(_geometry(graph, item) for item in graph.all(node, "identified_item") if item not in known)
+    if not own:
+        return feature
+    if len(elements) == 1 and not known:
+        return replace(feature, geometry=own, text=feature.text.removesuffix(_NO_GEOMETRY) + _geometry_text(own))
+    return _joined([feature, Feature((), own, False, _geometry_text(own))], "; ")
+
+
+def between(graph: ArmGraph, element: str) -> tuple[str, ...]:
+    """What to call the two ends of a feature that lies between two others. Empty for any other feature."""
+    if not graph.is_a(element, "Between_shape_element"):
+        return ()
+    ends = (graph.one(element, name) for name in ("start_element", "end_element"))
+    return tuple(graph.one(end, "element_name").strip() or instance_of(graph, end) or "?" for end in ends)
+
+
 def _joined(pieces: list[Feature], separator: str) -> Feature:
     return Feature(
         names=tuple(dict.fromkeys(name for piece in pieces for name in piece.names)),
@@ -141,8 +161,10 @@ def _feature(graph: ArmGraph, element: str) -> Feature:
     name = graph.one(element, "element_name").strip()
     name = "" if name == _GROUP_MARK else name
     extents = [words for entity, words in _EXTENTS.items() if graph.is_a(element, entity)]
+    if ends := between(graph, element):
+        extents.append(f"between {' and '.join(ends)}")
     heading = ", ".join(filter(None, [name, *extents]))
-    text = ": ".join(filter(None, [heading, _geometry_text(geometry) or "no linked geometry"]))
+    text = ": ".join(filter(None, [heading, _geometry_text(geometry) or _NO_GEOMETRY]))
     return Feature((name,) if name else (), geometry, False, text, tuple(extents))
 
 

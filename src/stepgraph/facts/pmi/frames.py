@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from stepgraph.facts.pmi.datums import label_of
+from stepgraph.facts.pmi.features import between
 from stepgraph.facts.pmi.written_measures import WrittenMeasure, measure_at
 from stepgraph.rdf.arm_graph import ArmGraph
 
@@ -91,7 +92,7 @@ def _modifier_symbols(modifiers: list[str]) -> list[str]:
     return [*symbols, *(name.replace("_", " ").upper() for name in others), *([f"[{','.join(axes)}]"] if axes else [])]
 
 
-def zone_cell(graph: ArmGraph, tolerance: str, value: WrittenMeasure | None) -> str:
+def zone_cell(graph: ArmGraph, tolerance: str, value: WrittenMeasure | None, *, is_iso: bool) -> str:
     """The second box, such as `⌀0.75 Ⓜ`."""
     zones = graph.users(tolerance, "zone_for")
     prefix = _prefix(form for zone in zones for form in items_of(graph, zone, "form_type"))
@@ -101,12 +102,29 @@ def zone_cell(graph: ArmGraph, tolerance: str, value: WrittenMeasure | None) -> 
     else:
         words = ["NON-UNIFORM" if any(graph.is_a(one, "Non_uniform_zone_definition") for one in definitions) else "?"]
     if outside := measure_at(graph, tolerance, "unequally_disposed_tolerance_zone_displacement"):
-        words.append(f"Ⓤ {outside.text(value)}")
+        # ASME gives the part of the zone that lies outside the material, and ISO the offset of its middle.
+        sign = "+" if outside.value > 0 else ""
+        words.append(f"UZ{sign}{outside.text(value)}" if is_iso else f"Ⓤ {outside.text(value)}")
     words += _modifier_symbols(items_of(graph, tolerance, "modifiers"))
     if most := measure_at(graph, tolerance, "maximum_tolerance_value"):
         words.append(f"{prefix}{most.text(value)} MAX")
-    lengths = filter(None, (measure_at(graph, definition, "projection_length") for definition in definitions))
-    return " ".join([*words, *(f"Ⓟ {length.text(value)}" for length in lengths)])
+    for definition in definitions:
+        if length := measure_at(graph, definition, "projection_length"):
+            offset = measure_at(graph, definition, "projection_offset")
+            words.append(f"Ⓟ {length.text(value)}" + (f"-{offset.text(value)}" if offset else ""))
+    return " ".join(words)
+
+
+def marks(graph: ArmGraph, tolerance: str) -> list[str]:
+    """What a drawing has beside the frame. An ellipsis stands for whatever else the file says of the tolerance."""
+    found = [" ↔ ".join(ends) for target in graph.all(tolerance, "applied_to") if (ends := between(graph, target))]
+    found += [scope.replace("_", " ").upper() for scope in items_of(graph, tolerance, "tolerance_scope")]
+    zones = graph.users(tolerance, "zone_for")
+    angles = (measure_at(graph, definition, "angle") for zone in zones for definition in graph.users(zone, "zone"))
+    is_turned = any(graph.all(zone, "zone_datum_system") for zone in zones) or any(one and one.value for one in angles)
+    if is_turned or graph.all(tolerance, "filter_type"):
+        found.append("…")
+    return found
 
 
 def _per_unit(graph: ArmGraph, tolerance: str, value: WrittenMeasure) -> str:

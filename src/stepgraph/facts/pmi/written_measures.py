@@ -13,6 +13,8 @@ _SHOWN_DECIMALS = 6
 _METRE = 1000.0
 _KEPT_DIGITS = 12
 """Fewer than a double has, which takes off the noise of a conversion."""
+_DRAWN_DIGITS = 8
+_NOISE = 1e-10
 _DEGREE_TOLERANCE = 1e-4
 """Files round the size of a degree in radians, some to five digits."""
 
@@ -29,7 +31,7 @@ class WrittenMeasure:
     @property
     def converted(self) -> float | None:
         """In millimetres or degrees."""
-        return None if self.scale is None else float(f"{self.value * self.scale:.{_KEPT_DIGITS}g}")
+        return None if self.scale is None else _without_noise(self.value * self.scale)
 
     def shown(self, beside: WrittenMeasure | None = None) -> float:
         """The number for a drawing: an angle in degrees, and a length in the unit of `beside`."""
@@ -44,6 +46,12 @@ class WrittenMeasure:
         is_large_unit = not self.is_angle and (shown_in.scale or 0) >= _METRE
         decimals = _SHOWN_DECIMALS + (3 if is_large_unit else 0)
         return _drawing_number(self.shown(beside), decimals) + ("°" if self.is_angle else "")
+
+
+def _without_noise(number: float) -> float:
+    """A CAD system that works in other units writes 0.012 inches as 0.012000000000048."""
+    short = float(f"{number:.{_DRAWN_DIGITS}g}")
+    return short if math.isclose(short, number, rel_tol=_NOISE) else float(f"{number:.{_KEPT_DIGITS}g}")
 
 
 def _drawing_number(number: float, decimals: int) -> str:
