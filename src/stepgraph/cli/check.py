@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -99,7 +100,7 @@ def command(
     chosen = format or (reports.format_for(target) if target else "text")
     job = check_job(engine, shapes or (), _split(select), _split(ignore), options, shacl_results=chosen == "turtle")
     report = run_check(
-        job,
+        replace(job, overview=chosen == "html"),
         inputs,
         ignore_common=ignore_common,
         baseline=baseline,

@@ -12,6 +12,7 @@ from stepgraph import documents
 from stepgraph.base.errors import Diagnostic, InputError
 from stepgraph.base.options import Options, PathLike, several
 from stepgraph.documents import Document, Source, batch
+from stepgraph.validation.delivery import may_name_files
 from stepgraph.validation.one_file import CheckSettings, FileCheck, warnings_in_report
 from stepgraph.validation.report import Report, from_data, to_data
 from stepgraph.validation.rule_selection import Selection
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
 class Checked:
     report: Report
     unmatched: dict[str, str | None]
+    outline: str
+    """Empty unless the report on all the files needs it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +38,8 @@ class CheckJob:
     settings: CheckSettings
     shapes: tuple[ShapesFile, ...]
     surroundings: Surroundings | None = None
+    overview: bool = False
+    """Whether the report gets each file's exporter, units, top product, parts, size and mass."""
 
     def __call__(self, source: Source, options: Options) -> Checked:
         warnings: list[Diagnostic] = []
@@ -51,7 +56,10 @@ class CheckJob:
     def on(self, document: Document) -> Checked:
         one = FileCheck(document, self.settings, _user_shapes(self.shapes) if self.shapes else None, self.surroundings)
         selection = self.settings.selection
-        return Checked(one.run(), selection.unmatched(one.rule_names()) if selection.select or selection.ignore else {})
+        report = one.run()
+        unmatched = selection.unmatched(one.rule_names()) if selection.select or selection.ignore else {}
+        is_outlined = report.instances > 0 and (self.overview or may_name_files(document))
+        return Checked(report, unmatched, document.outline() if is_outlined else "")
 
     def journal(self, directory: PathLike) -> batch.Journal:
         shapes = [hashlib.sha256(file.triples.encode()).hexdigest() for file in self.shapes]
@@ -63,13 +71,14 @@ class CheckJob:
             list(selection.ignore),
             shapes,
             self.settings.shacl_results,
+            self.overview,
             hashlib.sha256(repr(self.surroundings).encode()).hexdigest(),
         ]
 
         def encode(checked: Checked) -> Any:
-            return [to_data(checked.report), checked.unmatched]
+            return [to_data(checked.report), checked.unmatched, checked.outline]
 
-        return batch.Journal(directory, settings, encode, lambda data: Checked(from_data(data[0]), data[1]))
+        return batch.Journal(directory, settings, encode, lambda data: Checked(from_data(data[0]), *data[1:]))
 
 
 @lru_cache(maxsize=1)

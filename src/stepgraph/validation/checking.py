@@ -13,6 +13,7 @@ from stepgraph.documents import Document, Source
 from stepgraph.validation.baseline import Baseline
 from stepgraph.validation.check_job import Checked, CheckJob, check_job
 from stepgraph.validation.common_rules import without_common
+from stepgraph.validation.delivery import Delivered, completed
 from stepgraph.validation.report import Report, merged
 from stepgraph.validation.rule_selection import Selection
 from stepgraph.validation.screening import Engine
@@ -49,6 +50,7 @@ def check(
     scheduler: str | None = None,
     resume: PathLike | None = None,
     exclude: PathLike | None = None,
+    overview: bool = False,
     options: Options | None = None,
 ) -> Report:
     """Check each input against every rule of its schema, at MIM and ARM level, and its links to the other inputs.
@@ -58,12 +60,13 @@ def check(
     `ignore_common` leaves out the violations that many CAD files have, and `baseline` the findings that it holds.
     `resume` is a folder that keeps each file's result.
     `exclude` is a file to pass over in a folder, such as the report of an earlier run.
+    With `overview`, the HTML report also gives each file's exporter, units, top product, parts, size and mass.
 
     If the only input cannot be read, `InputError` is raised. With several inputs, it is listed in `Report.errors`.
     """
     options = options or Options()
     return run_check(
-        check_job(engine, shapes, select, ignore, options),
+        replace(check_job(engine, shapes, select, ignore, options), overview=overview),
         inputs,
         ignore_common=ignore_common,
         baseline=baseline,
@@ -104,17 +107,18 @@ def check_sources(
     resume: PathLike | None = None,
 ) -> Report:
     """As `check`, for inputs that have been listed or are held in memory."""
-    job = job or check_job("auto", (), (), (), options)
+    job = job or replace(check_job("auto", (), (), (), options), overview=True)
     reports: list[Report] = []
     checked: list[Checked] = []
+    delivery: list[Delivered] = []
     for outcome in check_each(job, found, options, jobs=jobs, scheduler=scheduler, resume=resume):
         if outcome.error and len(found) > 1:
             reports.append(_unusable(outcome.error, outcome.source))
         else:
             checked.append(outcome.result())
-            reports.append(checked[-1].report)
+            delivery.append(Delivered(outcome.source, checked[-1].report, checked[-1].outline))
     _report_unmatched_patterns(checked, job.settings.selection, options)
-    return merged(reports)
+    return merged([*reports, *completed(delivery, overview=job.overview)])
 
 
 def check_document(

@@ -10,6 +10,7 @@ from typing import Any, Literal, TypeAlias
 from stepgraph.base.errors import Diagnostic
 from stepgraph.rdf.shacl.shape import Kind, Severity
 from stepgraph.rdf.vocabulary import Level
+from stepgraph.validation.usability import why_unusable
 
 Verdict: TypeAlias = Literal["conforms", "violations", "incomplete", "unusable"]
 Coverage: TypeAlias = Literal["full", "partial"]
@@ -91,6 +92,10 @@ class CheckedFile:
     """Why the coverage is partial, with the command that would complete the check."""
     complete: bool = True
     """Whether every rule that applied to it was decided."""
+    missing_files: Sequence[str] = ()
+    """The files that it refers to, and that are not among the inputs."""
+    _overview: Sequence[str] = field(default=(), repr=False, compare=False)
+    """Its cells in the first table of the HTML report, if they were asked for."""
     _baselined: int = field(default=0, repr=False, compare=False)
     _ignored_common: int = field(default=0, repr=False, compare=False)
 
@@ -219,8 +224,10 @@ def keeping(report: Report, kept: Sequence[Finding], others: Literal["baselined"
 
 def _file(own: Report) -> dict[str, Any]:
     (file,) = own.files
-    entry = {"file": file.name, "schema": file.schema, "instances": file.instances, "of": file.records}
+    entry: dict[str, Any] = {"file": file.name, "schema": file.schema, "instances": file.instances, "of": file.records}
     entry |= {"verdict": own.verdict, "coverage": file.coverage}
+    if causes := why_unusable(own):
+        entry |= {"not_usable": causes}
     return entry | {"why_partial": file.why_partial} if file.why_partial else entry
 
 
@@ -261,6 +268,6 @@ def from_data(data: dict[str, Any]) -> Report:
     return Report(
         findings=[Finding(**finding) for finding in data["findings"]],
         not_checked=[NotChecked(**entry) for entry in data["not_checked"]],
-        files=[CheckedFile(**file) for file in data["files"]],
+        files=[CheckedFile(**file | {"missing_files": ()}) for file in data["files"]],
         applied=set(data["applied"]),
     )

@@ -62,7 +62,7 @@ class MassRollUp:
         self._materials = materials
         self._bodies = bodies
         self._positions = positions
-        self._measured = MeasuredShapes(shapes, bodies, positions)
+        self.measured = MeasuredShapes(shapes, bodies, positions)
         self._with_material = set(materials.parts())
         self._information = set(shapes.graph.nodes("Information_product"))
         self.by_part: dict[Part, MassProperties] = {}
@@ -76,13 +76,13 @@ class MassRollUp:
             return _SOFTWARE
         stated, materials = self._stated.of(part), self._materials.of(part) if part in self._with_material else []
         usages = [usage for usage in part.usages if not self._is_information(usage.component)]
-        measured, own_measured = self._measured.whole.get(part), self._measured.own.get(part)
+        measured, own_measured = self.measured.whole.get(part), self.measured.own.get(part)
         if not (stated or materials or usages or part.missing or measured):
             return NOTHING_STATED
         solids = stated_measures(stated, self._shapes)
         whole = solids.pop("", Measures())
-        of_whole = list(deviations(whole, measured)) if measured else []
-        of_solids = [found for portion, solid in solids.items() for found in self._deviations_of(portion, solid)]
+        of_whole = list(deviations(whole, measured)) if measured and not measured.is_partial else []
+        of_solids = [found for portion, solid in solids.items() for found in self._deviations_of(part, portion, solid)]
         refuted = {found.quantity: found for found in of_whole if found.is_too_large}
         for quantity in refuted:
             setattr(whole, quantity, None)
@@ -125,7 +125,7 @@ class MassRollUp:
         else:
             mass = self._of_material(part, volume, solids, body_count)
         if whole.volume is not None:
-            origin = "stated, and measured alike" if measured and measured.volume else "stated"
+            origin = "stated, and measured alike" if any(d.quantity == "volume" for d in of_whole) else "stated"
         else:
             origin = "measured" if is_measured else f"summed from its {'components' if usages else 'solids'}"
             if usages and is_measured:
@@ -144,8 +144,11 @@ class MassRollUp:
             (*of_whole, *of_solids),
         )
 
-    def _deviations_of(self, portion: str, stated: Measures) -> Iterable[Deviation]:
-        return deviations(stated, self._measured.of_bodies(self._bodies_in(portion))) if self._measured.whole else ()
+    def _deviations_of(self, part: Part, portion: str, stated: Measures) -> list[Deviation]:
+        """Creo states the values of all of a part's solids for a portion that names only the last."""
+        own, bodies = self.measured.own.get(part), self._bodies_in(portion)
+        readings = [list(deviations(stated, each)) for each in (self.measured.of_bodies(bodies), own)] if own else [[]]
+        return next((found for found in readings if not any(each.is_too_large for each in found)), readings[0])
 
     def _portions(self, own: Measured, materials: list[Material]) -> dict[str, Measures]:
         """The measured volume of each portion that has a material, and of each body that is in none."""
@@ -158,10 +161,10 @@ class MassRollUp:
     def _why_not_measured(self, part: Part) -> str:
         """Empty if nobody has tried."""
         graph = self._shapes.graph
-        for body in self._bodies.of(part) if part in self._measured.own else ():
+        for body in self._bodies.of(part) if part in self.measured.own else ():
             if cause := graph.one(body.iri, "sg:notMeasured") or graph.one(body.iri, "sg:measuredFault"):
                 return f"its volume could not be measured, as {cause}"
-        own = self._measured.own.get(part)
+        own = self.measured.own.get(part)
         return "its surfaces enclose no volume" if own and own.is_surface else ""
 
     def _is_information(self, part: Part) -> bool:

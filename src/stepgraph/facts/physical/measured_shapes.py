@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import reduce
 
@@ -13,7 +13,7 @@ from stepgraph.facts.physical.part_bodies import Bodies, Body
 from stepgraph.facts.physical.positions import Positions
 from stepgraph.facts.physical.shape_models import ShapeModels, number
 from stepgraph.facts.physical.transforms import Transform, Vector, added, scaled
-from stepgraph.facts.structure import Part
+from stepgraph.facts.structure import Part, Usage
 
 _DEEPEST_COPY = 100
 """Of shapes that are copied into each other within one part."""
@@ -31,6 +31,8 @@ class Measured:
     """The volume of each body, times its copies. An assembly's total has none."""
     is_surface: bool = False
     """It has only surfaces that enclose nothing, and so adds no volume to what holds it."""
+    is_partial: bool = False
+    """Some of its components have no shape, so the totals that a file states for it may rightly be larger."""
 
 
 _Piece = tuple[Measured, Transform | None, float]
@@ -48,30 +50,38 @@ class MeasuredShapes:
         self.whole: dict[Part, Measured] = {}
         """Of each part that has bodies or components with bodies. Both are empty if nothing was measured."""
         if graph.column("sg:measuredArea") or graph.column("sg:notMeasured"):
-            self._add_up()
+            found = {part: self._of_own_bodies(part) for part in shapes.structure.parts}
+            self.own = {part: own or Measured() for part, own in found.items() if own or part.missing}
+            self.whole = self._added_up(())
 
-    def _add_up(self) -> None:
+    def size_without(self, part: Part, left_out: Collection[str]) -> Vector | None:
+        extent = self._added_up(left_out).get(part, Measured()).extent if self.own else None
+        return extent.size if extent else None
+
+    def _added_up(self, left_out: Collection[str]) -> dict[Part, Measured]:
         structure, done = self._shapes.structure, set()
+        totals: dict[Part, Measured] = {}
         needs_hulls = any(at and is_oblique(at) for at in map(self._positions.transform, structure.usages))
         for part in structure.bottom_up():
-            pieces: list[_Piece] = []
-            if own := self._of_own_bodies(part):
-                self.own[part] = own
-                pieces.append((own, Transform(), 1))
-            for usage in part.usages:
-                count = float(usage.quantity)
-                if usage.component not in done or (
-                    usage.component in self.whole and (usage.unit or not math.isfinite(count))
-                ):
+            pieces: list[_Piece] = [(self.own[part], Transform(), 1)] if part in self.own else []
+            usages = [usage for usage in part.usages if usage.iri not in left_out and not self._is_information(usage)]
+            for usage in usages:
+                count, component = float(usage.quantity), totals.get(usage.component)
+                if usage.component not in done or (component and (usage.unit or not math.isfinite(count))):
                     pieces.append((Measured(), None, 1))
-                elif usage.component in self.whole and count:
-                    pieces.append((self.whole[usage.component], self._positions.transform(usage), count))
-            if pieces or part.missing:
-                whole = self.whole[part] = replace(_together(pieces), by_body=Counter()) if pieces else Measured()
+                elif component and count:
+                    pieces.append((component, self._positions.transform(usage), count))
+            if pieces:
+                is_partial = any(u.component not in totals or totals[u.component].is_partial for u in usages)
+                whole = totals[part] = replace(_together(pieces), by_body=Counter(), is_partial=is_partial)
                 if needs_hulls and whole.extent and part.used_in:
                     # From the bottom up, so that a deep assembly needs no deep recursion.
                     _ = whole.extent.points
             done.add(part)
+        return totals
+
+    def _is_information(self, usage: Usage) -> bool:
+        return self._graph.is_a(usage.component.product, "Information_product")
 
     def of_body(self, body: str) -> Measured:
         graph = self._graph

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cached_property
 
 from stepgraph.base.limits import Limits
@@ -13,7 +13,7 @@ from stepgraph.facts.physical.positions import Placement, Positions
 from stepgraph.facts.physical.shape_models import ShapeModels
 from stepgraph.facts.physical.stated_measures import Measures
 from stepgraph.facts.physical.stated_values import StatedValues
-from stepgraph.facts.physical.transforms import Transform
+from stepgraph.facts.physical.transforms import Transform, Vector
 from stepgraph.facts.structure import Part, Structure, Usage
 from stepgraph.rdf.arm_graph import ArmGraph
 
@@ -63,6 +63,10 @@ class Physical:
     def share(self, of: Usage | Part) -> Measures | None:
         """What a usage, or an assembly's own solids, add to the assembly; `None` if that is nothing."""
         return self._masses.shares.get(of)
+
+    def size_without(self, part: Part, usages: Collection[str]) -> Vector | None:
+        """The measured size of a variant that leaves out the usages with these IRIs."""
+        return self._masses.measured.size_without(part, usages)
 
     @cached_property
     def _masses(self) -> MassRollUp:

@@ -8,6 +8,7 @@ from jinja2 import Environment, StrictUndefined
 
 from stepgraph.base.version import __version__
 from stepgraph.base.wording import counted, visible
+from stepgraph.facts.overviews import HEADINGS
 from stepgraph.validation import Report
 from stepgraph.validation.reports import summary
 from stepgraph.validation.reports.grouping import groups
@@ -20,8 +21,12 @@ _ALIKE_NAMED = 25
 def as_html(report: Report, strictness: Strictness, *, everything: bool) -> str:
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     template = environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
+    rows = [file._overview for file in report.files if file._overview]
     page = template.render(
         report=report,
+        headings=HEADINGS if rows else (),
+        overview=lambda file: file._overview,
+        lacks_sizes=rows and not any(row[HEADINGS.index("Size")] for row in rows),
         summary=summary,
         counted=counted,
         groups=groups(report.findings),

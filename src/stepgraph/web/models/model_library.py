@@ -125,6 +125,9 @@ class ModelLibrary:
             return (True, "") if file and self._file_meshes.has(file) else (False, str(error))
         return part21.looks_like_part21(data[:4096]) and bool(_SURFACE.search(data)), ""
 
+    def _is_part21(self, iri: str) -> bool:
+        return part21.looks_like_part21(self._sources.read(iri))
+
     def _file_has_surfaces(self, iri: str) -> bool:
         return self._inspected(iri)[0]
 
@@ -137,8 +140,12 @@ class ModelLibrary:
         return self._file_meshes.failure(file) if is_installed() else NOT_INSTALLED
 
     def _read_meshes(self, iri: str) -> FileMeshes:
+        from stepgraph.geometry.meshes import FileMeshes
+
         if cause := self._why_not_file(iri):
             raise Unavailable(cause)
+        if not self._file_has_surfaces(iri) and not self._is_part21(iri):
+            return FileMeshes()
         file = self._sources.stored[iri]
         if (meshes := self._file_meshes.get(file)) is None and self._modelled is not None:
             # A large site can push its first files out of the cache.

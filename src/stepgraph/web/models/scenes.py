@@ -148,6 +148,8 @@ class _Builder:
 
     def add(self, part: Part) -> None:
         """Its components come before it, except one that closes a cycle, which is not drawn."""
+        if not (part.is_part or part.usages or part.missing):
+            return
         file, shapes = self.file(part), self.shapes
         components, unplaced = [], []
         for usage in part.usages:
