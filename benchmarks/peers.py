@@ -18,6 +18,37 @@ def open_cascade(path: str) -> None:
     os._exit(0)
 
 
+def measuring(*paths: str) -> None:
+    """The volume, area, centroid, box and validity of each distinct solid."""
+    from OCP.Bnd import Bnd_Box
+    from OCP.BRepBndLib import BRepBndLib
+    from OCP.BRepCheck import BRepCheck_Analyzer
+    from OCP.BRepGProp import BRepGProp
+    from OCP.GProp import GProp_GProps
+    from OCP.STEPControl import STEPControl_Reader
+    from OCP.TopAbs import TopAbs_SOLID
+    from OCP.TopExp import TopExp_Explorer
+    from OCP.TopLoc import TopLoc_Location
+
+    for path in paths:
+        reader = STEPControl_Reader()
+        reader.ReadFile(path)
+        reader.TransferRoots()
+        explorer, solids = TopExp_Explorer(reader.OneShape(), TopAbs_SOLID), {}
+        while explorer.More():
+            solid = explorer.Current().Located(TopLoc_Location())
+            solids[hash(solid)] = solid
+            explorer.Next()
+        for solid in solids.values():
+            inside, surface, box = GProp_GProps(), GProp_GProps(), Bnd_Box()
+            BRepGProp.VolumeProperties_s(solid, inside)
+            BRepGProp.SurfaceProperties_s(solid, surface)
+            BRepBndLib.AddOptimal_s(solid, box, False, False)
+            print(path, inside.Mass(), surface.Mass(), box.SquareExtent(), BRepCheck_Analyzer(solid).IsValid())
+    sys.stdout.flush()
+    os._exit(0)
+
+
 def steputils(path: str) -> None:
     from steputils import p21
 
@@ -51,4 +82,5 @@ def topbraid(data: str, shapes: str) -> None:
 
 
 if __name__ == "__main__":
-    {peer.__name__: peer for peer in (open_cascade, steputils, reqif, pyshifty, topbraid)}[sys.argv[1]](*sys.argv[2:])
+    peers = open_cascade, measuring, steputils, reqif, pyshifty, topbraid
+    {peer.__name__: peer for peer in peers}[sys.argv[1]](*sys.argv[2:])

@@ -206,6 +206,25 @@ def reqif(meter: Meter, inputs: Inputs) -> Results:
     yield Comparison(f"`convert` of {source.name}", ours, "reqif, parsing", theirs)
 
 
+def measure(meter: Meter, inputs: Inputs) -> Results:
+    files = sorted(inputs.in_corpus("cad").iterdir())
+    plain = stepgraph("query", *files, "--named", "mass-properties", "--format", "csv")
+    measuring = replace(plain, words=(*plain.words, "--measure"))
+    meter.run(measuring)  # This caches the measures.
+    # The first run lacks only the measures, and not the compiled schemas.
+    forget = partial(_without_measures, meter.scratch / "home")
+    first, script, second, without = meter.measure(
+        replace(plain, words=(*plain.words, forget)), peer("measuring", *files), measuring, plain
+    )
+    yield Comparison(f"`--measure` on {len(files)} CAD files", first, "a plain Open CASCADE script", script)
+    yield Comparison("`--measure`, a second time", second, "the same query without it", without)
+
+
+def _without_measures(home: Path) -> str:
+    _emptied(home / "cache" / "measures")
+    return "--measure"
+
+
 def _extreme(write: Callable[..., None], size: int, what: str, meter: Meter, inputs: Inputs) -> Results:
     (tenth, _), sources = _tenth_and_whole(write, size, inputs)
     commands: dict[str, Callable[[Path], Command]] = {
@@ -232,6 +251,7 @@ ROWS: dict[str, Callable[[Meter, Inputs], Results]] = {
     "vault": vault,
     "sheets": sheets,
     "reqif": reqif,
+    "measure": measure,
     "category": partial(_extreme, extremes.one_category, 100_000, "one category of {} products"),
     "children": partial(_extreme, extremes.one_assembly, 100_000, "one assembly of {} children"),
     "deep": partial(_extreme, extremes.deep_structure, 1_000, "{} levels"),

@@ -25,7 +25,10 @@ def command(
 
     comparison = compare(old, new, options)
     if format == "json":
-        print(json.dumps(dataclasses.asdict(comparison), indent=2, ensure_ascii=False))
+        fields = dataclasses.asdict(comparison)
+        if not comparison.same_by_measures:
+            del fields["same_by_measures"]
+        print(json.dumps(fields, indent=2, ensure_ascii=False))
     else:
         print("\n".join(map(visible, lines_of(comparison))))
     if comparison.changes and exit_code:

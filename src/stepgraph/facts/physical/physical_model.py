@@ -7,6 +7,7 @@ from functools import cached_property
 
 from stepgraph.base.limits import Limits
 from stepgraph.facts.physical.mass_properties import MassProperties, MassRollUp
+from stepgraph.facts.physical.measured_shapes import Measured
 from stepgraph.facts.physical.part_bodies import Bodies, Body, Colouring
 from stepgraph.facts.physical.part_materials import Material, Materials
 from stepgraph.facts.physical.positions import Placement, Positions
@@ -63,6 +64,10 @@ class Physical:
     def share(self, of: Usage | Part) -> Measures | None:
         """What a usage, or an assembly's own solids, add to the assembly; `None` if that is nothing."""
         return self._masses.shares.get(of)
+
+    def own_measures(self) -> dict[Part, Measured]:
+        """Those of each part's own bodies, whatever its file states. It is empty if nothing was measured."""
+        return self._masses.measured.own
 
     def size_without(self, part: Part, usages: Collection[str]) -> Vector | None:
         """The measured size of a variant that leaves out the usages with these IRIs."""

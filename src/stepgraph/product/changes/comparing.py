@@ -13,6 +13,7 @@ from stepgraph.product.changes.change import Change, change_between
 from stepgraph.product.changes.colour_changes import colour_changes
 from stepgraph.product.changes.descriptions import owners_of_several
 from stepgraph.product.changes.engineering_changes import ENGINEERING_KINDS, engineering_changes
+from stepgraph.product.changes.measured_changes import with_measures
 from stepgraph.product.changes.placement_changes import paired_uses, placement_changes
 from stepgraph.product.changes.record_changes import Records, shape_changes
 from stepgraph.product.changes.sides import Side
@@ -32,6 +33,8 @@ class Comparison:
     changes: list[Change]
     not_compared: list[str]
     """Each thing that was left out, with the reason."""
+    same_by_measures: list[str]
+    """The parts whose shapes are written differently, but have the same volume, area, centroid, box and radii."""
 
 
 def diff(old: Inputs, new: Inputs, *, options: Options | None = None) -> list[Change]:
@@ -43,6 +46,8 @@ def diff(old: Inputs, new: Inputs, *, options: Options | None = None) -> list[Ch
     comparison = compare(old, new, options)
     for omission in comparison.not_compared:
         options.on_warning(Diagnostic(f"not compared: {omission}"))
+    for part in comparison.same_by_measures:
+        options.on_warning(Diagnostic(f"the shape of {part} is written differently, but is the same by its measures"))
     return comparison.changes
 
 
@@ -54,6 +59,7 @@ def compare(old: Inputs, new: Inputs, options: Options) -> Comparison:
     for side in sides:
         side.name_things(ambiguous)
     changes, omissions = list(_product_changes(*sides)), []
+    same: list[str] = []
     with task(options, "Comparing"):
         arm_only = [document.name for side in sides for document in side.documents if document.mim is None]
         records = None if arm_only else (Records(sides[0]), Records(sides[1]))
@@ -71,9 +77,12 @@ def compare(old: Inputs, new: Inputs, options: Options) -> Comparison:
         if records:
             changes += shape_changes(*records)
             omissions += _other_differences(*records, {change.kind for change in changes})
+            if all(any(document.is_measured for document in side.documents) for side in sides):
+                changes, same, of_faces = with_measures(changes, *records)
+                omissions += of_faces
         else:
             omissions.append(f"geometry and graphic annotations, since {arm_only[0]} holds only ARM data")
-    return Comparison(sorted(changes, key=_report_order), omissions)
+    return Comparison(sorted(changes, key=_report_order), omissions, same)
 
 
 def _product_changes(old: Side, new: Side) -> Iterator[Change]:
