@@ -29,8 +29,15 @@ def command(
             "--output",
             "-o",
             metavar="FILE",
-            help="The file to write. An .xlsx file gets a workbook with the bill of materials, tolerances, dimensions, "
-            "datums, placements, materials, mass properties, bodies and colours; any other gets the summary.",
+            help="The file to write. An .xlsx file gets a workbook with the files, bill of materials, tolerances, "
+            "dimensions, datums, placements, materials, mass properties, bodies and colours; "
+            "any other gets the summary.",
+        ),
+    ] = None,
+    check: Annotated[
+        bool | None,
+        typer.Option(
+            "--check/--no-check", help="Give each file's verdict, as is the default for several files or a workbook."
         ),
     ] = None,
     jobs: JobsOption = 1,
@@ -40,6 +47,7 @@ def command(
     """Say what each file is: its exporter, protocol, units, products, geometry, tolerances (PMI) and materials."""
     from stepgraph.part21.overwriting import write_output
     from stepgraph.product.summaries import info
+    from stepgraph.product.summaries.overview_tables import overview_text
     from stepgraph.product.summaries.summary_text import text_of_summaries
 
     output = None if output == Path("-") else output
@@ -47,11 +55,13 @@ def command(
     suffix = output.suffix.lower() if output else ""
     errors: list[StepgraphError] = []
     workbook = output if suffix == ".xlsx" else None
-    summaries = info(inputs, workbook=workbook, jobs=jobs, on_error=errors.append, options=options)
+    summaries = info(inputs, workbook=workbook, check=check, jobs=jobs, on_error=errors.append, options=options)
     if format_ == "json" or (format_ is None and suffix == ".json"):
         text = json.dumps({"files": list(map(dataclasses.asdict, summaries))}, indent=2, ensure_ascii=False) + "\n"
     else:
         text = text_of_summaries(summaries)
+        if len(summaries) + len(errors) > 1 or check:
+            text = f"{overview_text(summaries, errors)}\n{text}"
     if output and not workbook:
         with write_output(output) as stream:
             stream.write(text.encode(errors="backslashreplace"))

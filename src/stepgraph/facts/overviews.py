@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 from stepgraph.base.reaching import closure
 from stepgraph.base.wording import figure, first_few, size_text
+from stepgraph.facts.physical import Physical
 from stepgraph.facts.physical.transforms import Vector
-from stepgraph.facts.product_model import ProductModel
-from stepgraph.facts.structure import Part
+from stepgraph.facts.structure import Part, Structure
 from stepgraph.rdf.namespaces import UNIT
 
 HEADINGS = ("Exporter", "Units", "Top product", "Parts", "Size", "Mass")
@@ -54,12 +54,12 @@ class Overview:
 class Overviews:
     """`files` are the IRIs of one input's file, or of those that it was converted from."""
 
-    def __init__(self, model: ProductModel) -> None:
-        self._graph = graph = model.graph
-        self._physical = model.physical
-        self._tops = set(model.structure.tops())
+    def __init__(self, structure: Structure, physical: Physical) -> None:
+        self._graph = graph = structure.graph
+        self._physical = physical
+        self._tops = set(structure.tops())
         self._parts: dict[str, list[Part]] = defaultdict(list)
-        for part in model.structure.parts:
+        for part in structure.parts:
             if part.is_part or part.used_in:
                 self._parts[part.file.iri].append(part)
         self._contexts: dict[str, list[str]] = defaultdict(list)
@@ -73,7 +73,7 @@ class Overviews:
             "; ".join(self.stated(files, "sg:originatingSystem") or self.stated(files, "sg:preprocessor")),
             self.unit_names(files, "M"),
             [top.id or top.name or "unnamed" for top in tops],
-            self.part_count(closure(self.parts(files), lambda part: (edge.node for edge in part.components))),
+            self.part_count_in_all(files),
             only.size_mm if only else None,
             only.mass_kg if only else None,
         )
@@ -91,6 +91,9 @@ class Overviews:
         is_stock = self._physical.all_materials.is_stock
         assemblies = {part.version_iri for part in parts if part.usages}
         return len({part.version_iri for part in parts if not is_stock(part)} - assemblies)
+
+    def part_count_in_all(self, files: Sequence[str]) -> int:
+        return self.part_count(closure(self.parts(files), lambda part: (edge.node for edge in part.components)))
 
     def tops(self, files: Sequence[str]) -> list[Part]:
         """The parts that nothing in these files uses."""

@@ -20,6 +20,7 @@ from stepgraph.rdf.namespaces import SG
 from stepgraph.store.stored_files import NOT_CHECKED, REFERS_TO_OTHERS, StoredFile, mark, origin_triples
 
 if TYPE_CHECKING:
+    from stepgraph.validation import Report
     from stepgraph.validation.surroundings import Surroundings
 
 
@@ -61,6 +62,8 @@ class Converted:
     outline: str
     record_types: Mapping[frozenset[str], int] = field(default_factory=dict)
     """How many records have each set of entities, supertypes included."""
+    report: Report | None = None
+    """That of its check, for a dataset in memory."""
 
     def chunks(self) -> Iterator[bytes]:
         return map(Chunk.unpacked, self.packed)
@@ -100,16 +103,18 @@ def graph_of(
         about += mark(file.graph, REFERS_TO_OTHERS)
     if note := warn_of_unknown_records(document):
         about += f"<{file.graph}> <{SG}unknownRecords> {terms.string(note)} .\n"
+    report = None
     if settings.check:
-        file, findings = _checked(document, file, surroundings)
+        file, report, findings = _checked(document, file, surroundings)
         about += findings
     record_types: Counter[frozenset[str]] = Counter()
     for type_, records in document.mim.counts().items() if document.mim else ():
         record_types[type_.names.union(type_.unknown)] += records
-    return Converted(file, [*packed, Chunk.of(about, compressed=False)], outline, record_types)
+    packed.append(Chunk.of(about, compressed=False))
+    return Converted(file, packed, outline, record_types, None if settings.fingerprint else report)
 
 
-def _checked(document: Document, file: StoredFile, surroundings: Surroundings | None) -> tuple[StoredFile, str]:
+def _checked(document: Document, file: StoredFile, surroundings: Surroundings | None) -> tuple[StoredFile, Report, str]:
     from stepgraph import validation
     from stepgraph.validation.surroundings import Surroundings
 
@@ -125,7 +130,7 @@ def _checked(document: Document, file: StoredFile, surroundings: Surroundings | 
         violations=counts["violation"],
         warnings=counts["warning"],
     )
-    return checked, validation.report_triples(report, file.graph)
+    return checked, report, validation.report_triples(report, file.graph)
 
 
 def linked_graphs(linking: Linking, settings: Sequence[Settings]) -> tuple[list[Converted], list[str]]:

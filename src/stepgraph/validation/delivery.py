@@ -48,7 +48,7 @@ def completed(delivery: Sequence[Delivered], *, overview: bool) -> list[Report]:
         # Without its outline, a file that is there may seem to lack the part.
         if overview or not any(files.candidates(reference)):
             missing[reference.origin.iri].add(reference.name)
-    overviews, reports = Overviews(model) if overview else None, []
+    overviews, reports = Overviews(model.structure, model.physical) if overview else None, []
     for _, report, outline in delivery:
         (file,) = report.files
         origins = _FILE_NODE.findall(outline) or [file.iri]

@@ -14,6 +14,7 @@ class TopProduct:
     version: str
     volume_mm3: float | None
     mass_kg: float | None
+    size_mm: tuple[float, float, float] | None = None
     """As the named query `mass-properties` gives them; None where they are not known."""
 
 
@@ -71,3 +72,7 @@ class FileSummary:
     """Those of an AP238 program, as the named query `operations` numbers them."""
     missing_files: tuple[str, ...]
     """The files that it refers to, and that are not among the inputs."""
+    parts_in_all: int = 0
+    """`parts`, with those that its assemblies hold from other files."""
+    verdict: str = ""
+    """That of `shacl-check`, in words; empty if it was not checked."""

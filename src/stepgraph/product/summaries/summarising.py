@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import IO, TypeAlias, TypeVar
+from typing import IO, TYPE_CHECKING, TypeVar
 
 from stepgraph.base.errors import StepgraphError
-from stepgraph.base.options import Inputs, Options, PathLike
+from stepgraph.base.options import Inputs, Options, PathLike, each_input
 from stepgraph.base.progress import task
 from stepgraph.base.wording import natural_order
+from stepgraph.facts.overviews import Overviews
 from stepgraph.facts.physical import Physical
 from stepgraph.facts.pmi import Pmi
 from stepgraph.facts.structure import Part, Structure
@@ -19,18 +23,20 @@ from stepgraph.part21.overwriting import write_output
 from stepgraph.product.model_reading import read_structure
 from stepgraph.product.named import find, prepare
 from stepgraph.product.summaries.file_summary import FileSummary, TopProduct
+from stepgraph.product.summaries.overview_tables import overview_sheet
 from stepgraph.product.surface_kinds import SURFACE_KINDS
-from stepgraph.rdf.namespaces import UNIT
 from stepgraph.rdf.sparql.datasets import Dataset
-from stepgraph.rdf.sparql.results import text_of
+from stepgraph.rdf.sparql.results import RawResult, text_of
 from stepgraph.rdf.sparql.workbook import limited_to_a_sheet
 from stepgraph.rdf.sparql.workbook import workbook as workbook_of
 from stepgraph.schemas.schema_names import SchemaName
 from stepgraph.store.file_graph import Converted
 from stepgraph.store.in_memory import dataset_of
 
+if TYPE_CHECKING:
+    from stepgraph.validation import Report
+
 T = TypeVar("T")
-RecordTypes: TypeAlias = Mapping[frozenset[str], int]
 
 SHEETS = (
     "bom",
@@ -54,59 +60,65 @@ _MODELS = {
     "meshes": "tessellated_solid tessellated_shell",
 }
 _KINDS_OF_BODY = {"solid": "solids", "shell": "surface models", "mesh": "meshes"}
-_UNIT_NAMES = {
-    "IN": "inch",
-    "FT": "foot",
-    "MilliM": "millimetre",
-    "CentiM": "centimetre",
-    "M": "metre",
-    "MicroM": "micrometre",
-    "DEG": "degree",
-    "RAD": "radian",
-}
-"""Files spell these in many ways."""
 
 
 def info(
     inputs: Inputs,
     *,
     workbook: PathLike | IO[bytes] | None = None,
+    check: bool | None = None,
     jobs: int = 1,
     on_error: Callable[[StepgraphError], None] | None = None,
     options: Options | None = None,
 ) -> list[FileSummary]:
     """Say what each file is: who wrote it, its units, products, geometry, PMI and materials, and the files it lacks.
 
-    `workbook` is an Excel file to write as well, with a sheet for the bill of materials and for each of the named
-    queries of tolerances, dimensions, datums, placements, materials, mass properties, bodies and colours.
+    `workbook` is an Excel file to write as well, with a row for each file, and sheets for the bill of materials and the
+    named queries of tolerances, dimensions, datums, placements, materials, mass properties, bodies and colours.
+    With `check`, each summary has a verdict. That is the default for a workbook, a folder or several inputs.
     An input that cannot be used raises, unless `on_error` takes its error and there are others to sum up.
     """
     options = options or Options()
-    files: dict[str, tuple[str, RecordTypes]] = {}
+    given = each_input(inputs)
+    if check is None:
+        check = workbook is not None or len(given) > 1 or any(map(_is_folder, given))
+    files: list[Converted] = []
+    errors: list[StepgraphError] = []
 
     def note(converted: Converted) -> None:
-        files[converted.file.graph] = converted.file.name, converted.record_types
+        files.append(replace(converted, packed=[], outline=""))
 
-    dataset = dataset_of(inputs, options, jobs=jobs, on_error=on_error, on_file=note)
+    def leave_out(error: StepgraphError) -> None:
+        errors.append(error)
+        if on_error:
+            on_error(error)
+
+    dataset = dataset_of(given, options, check=check, jobs=jobs, on_error=leave_out if on_error else None, on_file=note)
     with task(options, "Summing up"):
         structure = read_structure(dataset)
         for warning in structure.warnings:
             options.on_warning(warning)
         summariser = _Summariser(structure, dataset)
-        summaries = [summariser.of(iri, name, record_types) for iri, (name, record_types) in files.items()]
+        summaries = list(map(summariser.of, files))
         if workbook is not None:
-            _write_workbook(workbook, dataset, structure, options)
+            _write_workbook(workbook, overview_sheet(summaries, errors), dataset, structure, options)
     return summaries
 
 
-def _write_workbook(output: PathLike | IO[bytes], dataset: Dataset, structure: Structure, options: Options) -> None:
+def _is_folder(given: object) -> bool:
+    return isinstance(given, str | os.PathLike) and os.path.isdir(given)  # noqa: PTH112  Path.is_dir may raise.
+
+
+def _write_workbook(
+    output: PathLike | IO[bytes], overview: RawResult, dataset: Dataset, structure: Structure, options: Options
+) -> None:
     with limited_to_a_sheet(options.limits) as limits:
         sheets = {name: prepare(find(name), limits=limits).run(dataset, lambda: structure) for name in SHEETS}
     # An empty sheet needs no explanation here, since the summary says what the file lacks.
     for warning in dict.fromkeys(warning for sheet in sheets.values() if sheet.rows for warning in sheet.warnings):
         if warning not in structure.warnings:
             options.on_warning(warning)
-    content = workbook_of(sheets)
+    content = workbook_of({"files": overview, **sheets})
     if hasattr(output, "write"):
         output.write(content)
     else:
@@ -118,30 +130,26 @@ class _Summariser:
     def __init__(self, structure: Structure, dataset: Dataset) -> None:
         self.graph = graph = structure.graph
         self.physical = Physical(graph, structure)
-        self.tops = set(structure.tops())
+        self.overviews = Overviews(structure, self.physical)
         self._sources: dict[str, set[str]] = defaultdict(set)
         for held, source in dataset.select("SELECT ?held ?file { GRAPH ?held { ?file a sg:File } }").rows:
             self._sources[text_of(held)].add(text_of(source))
-        self.parts = _grouped((part for part in structure.parts if part.is_part or part.used_in), lambda p: p.file.iri)
         self.missing = _grouped(structure.unresolved, lambda reference: reference.origin.iri)
         self.loose_bodies = _grouped(self.physical.all_bodies.of_no_part(), lambda body: graph.source(body.iri))
         steps = [plan for plan, its_steps in graph.values("sg:machiningStep").items() for _ in its_steps]
         self.machining_steps = _grouped(steps, graph.source)
-        self.contexts = _grouped(graph.nodes("Geometric_coordinate_space"), graph.source)
         pmi = Pmi.read(graph)
         self.tolerances = Counter(graph.source(found.iri) for found in pmi.tolerances)
         self.dimensions = Counter(graph.source(found.iri) for found in pmi.dimensions)
         self.datums = Counter(graph.source(found.iri) for found in pmi.datums)
 
-    def of(self, iri: str, name: str, record_types: RecordTypes) -> FileSummary:
-        graph, physical = self.graph, self.physical
+    def of(self, converted: Converted) -> FileSummary:
+        graph, physical, overviews = self.graph, self.physical, self.overviews
+        iri, record_types = converted.file.graph, converted.record_types
         # An RDF input describes the files that it was converted from, and nodes written by hand have no file.
         converted_from = sorted(self._sources[iri] - {iri})
         sources = converted_from or ([iri] if graph.all(iri, "sg:schemaUsed") else [iri, ""])
-
-        def stated(field: str) -> list[str]:
-            texts = (text.strip() for source in sources for text in graph.all(source, field))
-            return list(dict.fromkeys(filter(None, texts)))
+        stated = partial(overviews.stated, sources)
 
         def here(by_source: Mapping[str, list[T]]) -> list[T]:
             return [found for source in sources for found in by_source.get(source, ())]
@@ -149,7 +157,7 @@ class _Summariser:
         def count(*entities: str) -> int:
             return sum(number for names, number in record_types.items() if not names.isdisjoint(entities))
 
-        parts, schemas = here(self.parts), stated("sg:fileSchema")
+        parts, schemas = overviews.parts(sources), stated("sg:fileSchema")
         bodies = {body for part in parts for body in physical.bodies(part)}.union(here(self.loose_bodies))
         kinds = Counter(body.kind for body in bodies)
         if not bodies:
@@ -163,8 +171,9 @@ class _Summariser:
         ]
         models += ["wireframes"] * any(map(physical.all_bodies.has_wireframe, parts))
         protocol, edition = _shared_protocol(graph.all(source, "sg:fileSchema") for source in sources)
+        missing_files = _distinct(reference.name for reference in here(self.missing))
         return FileSummary(
-            file=name,
+            file=converted.file.name,
             exporter="; ".join(stated("sg:originatingSystem")),
             translator="; ".join(stated("sg:preprocessor")),
             written=max(stated("sg:timeStamp"), default=""),
@@ -173,10 +182,11 @@ class _Summariser:
             schemas=tuple(schemas),
             is_step=not record_types or bool(parts or count("application_context")) or _names_step(schemas),
             records=sum(record_types.values()) or None,
-            length_units=self._unit_names(here(self.contexts), "M"),
-            angle_units=self._unit_names(here(self.contexts), "RAD"),
-            top_products=tuple(self._top_product(part) for part in parts if self._is_top(part, sources)),
-            parts=len({part.version_iri for part in parts if not physical.all_materials.is_stock(part)} - assemblies),
+            length_units=overviews.unit_names(sources, "M"),
+            angle_units=overviews.unit_names(sources, "RAD"),
+            top_products=tuple(map(self._top_product, overviews.tops(sources))),
+            parts=overviews.part_count(parts),
+            parts_in_all=overviews.part_count_in_all(sources),
             assemblies=len(assemblies),
             usages=sum(len(part.usages) for part in parts),
             solids=kinds["solid"],
@@ -193,26 +203,23 @@ class _Summariser:
             colours=tuple(sorted({colouring.colour for part in parts for colouring in physical.colours(part)})),
             layers=_distinct(layer for body in bodies for layer in body.layers),
             machining_steps=len(here(self.machining_steps)),
-            missing_files=_distinct(reference.name for reference in here(self.missing)),
+            missing_files=missing_files,
+            verdict=_verdict(converted.report, missing_files) if converted.report else "",
         )
-
-    def _is_top(self, part: Part, sources: list[str]) -> bool:
-        return part in self.tops or (bool(part.used_in) and all(e.node.file.iri not in sources for e in part.used_in))
 
     def _top_product(self, part: Part) -> TopProduct:
         found = self.physical.mass(part)
         volume, mass = (value and float(f"{value:.12g}") for value in (found.volume_mm3, found.mass_kg))
-        return TopProduct(id=part.id, name=part.name, version=part.version, volume_mm3=volume, mass_kg=mass)
-
-    def _unit_names(self, contexts: list[str], si_unit: str) -> tuple[str, ...]:
-        graph = self.graph
-        names = Counter(
-            _UNIT_NAMES.get(graph.one(unit, "sg:qudtUnit").removeprefix(UNIT)) or graph.one(unit, "name").lower()
-            for context in contexts
-            for unit in graph.all(context, "units")
-            if graph.one(unit, "sg:siUnit") == UNIT + si_unit
+        size = found.size_mm and (round(found.size_mm[0], 6), round(found.size_mm[1], 6), round(found.size_mm[2], 6))
+        return TopProduct(
+            id=part.id, name=part.name, version=part.version, volume_mm3=volume, mass_kg=mass, size_mm=size
         )
-        return tuple(name for name, _ in names.most_common() if name)
+
+
+def _verdict(report: Report, missing_files: tuple[str, ...]) -> str:
+    from stepgraph.validation.reports.summary import Strictness, verdict
+
+    return verdict(replace(report, files=[replace(report.files[0], missing_files=missing_files)]), Strictness())
 
 
 def _names_step(schemas: list[str]) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from stepgraph.base.wording import counted, figure, visible
+from stepgraph.base.wording import counted, figure, size_text, visible
 from stepgraph.product.summaries.file_summary import FileSummary, TopProduct
 
 _MOST_SHOWN = 12
@@ -46,6 +46,7 @@ def _contents(summary: FileSummary) -> Iterator[tuple[str, str]]:
     yield "Top products" if len(tops) > 1 else "Top product", _some([_product(top) for top in tops]) or "none"
     if len(tops) == 1:
         yield "Volume", "" if tops[0].volume_mm3 is None else f"{figure(tops[0].volume_mm3)} mm³"
+        yield "Size", size_text(tops[0].size_mm) if tops[0].size_mm else ""
         yield "Mass", "" if tops[0].mass_kg is None else f"{figure(tops[0].mass_kg)} kg"
     yield "Parts", _structure(summary)
     yield "Bodies", _bodies(summary)
