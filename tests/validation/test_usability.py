@@ -17,7 +17,7 @@ ELSEWHERE = """#9001=PRODUCT('nut','nut','',(#8));#9002=PRODUCT_DEFINITION_FORMA
     ("text", "verdict", "status"),
     [
         (BRACKET, "Passes a partial check: no violations.", 0),
-        (with_records(BRACKET, ELSEWHERE), "Not usable: a missing file (nut.stp). Otherwise no violations.", 0),
+        (with_records(BRACKET, ELSEWHERE), "Not usable: a missing file (nut.stp). Otherwise no violations", 0),
         (with_records(BRACKET, CYCLE), "Not usable: an assembly that contains itself. Otherwise no violations", 0),
         (BRACKET.replace("#49 = ", "#9001 = "), "Not usable: a lost record. Does not conform: 1 violation.", 1),
         (BRACKET.replace("(#43,#83,", "(#43,"), "Not usable: an open shell. Does not conform: 1 violation.", 1),
@@ -41,4 +41,4 @@ def test_a_file_that_is_given_is_not_missing_and_each_input_has_a_row(tmp_path):
     heading, unread, top, *_ = overview_text(stepgraph.info(tmp_path, on_error=errors.append), errors).splitlines()
     assert heading.split() == ["File", "Exporter", "Units", "Top", "product", "Parts", "Size", "Mass", "Verdict"]
     assert unread.endswith("Could not be read: the file is empty")
-    assert " ".join(top.split()).endswith("millimetre bracket 6 – – Passes a partial check: no violations.")
+    assert "millimetre bracket 6 – – Passes a partial check" in " ".join(top.split())

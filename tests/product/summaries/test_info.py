@@ -32,7 +32,7 @@ def test_the_command_writes_a_workbook_and_prints_json(tmp_path):
     ]
     book = openpyxl.load_workbook(tmp_path / "report.xlsx")
     rows = {sheet.title: sheet.max_row - 1 for sheet in book}
-    assert rows == {"tolerances": 5, "dimensions": 6, "datums": 2, "placements": 0} | dict.fromkeys(
+    assert rows == {"files": 1, "tolerances": 5, "dimensions": 6, "datums": 2, "placements": 0} | dict.fromkeys(
         ["bom", "materials", "mass-properties", "bodies", "colours"], 1
     )
     assert dict(zip(*book["materials"].values, strict=True))["density_kg_m3"] == 7850
