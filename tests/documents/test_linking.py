@@ -65,14 +65,14 @@ def test_workers_give_the_same_graph_and_report(cad, tmp_path):
     assert stepgraph.check(inputs, jobs=2).findings == stepgraph.check(inputs).findings != []
 
 
-def test_a_link_to_nothing_is_one_violation_or_a_warning_with_the_nearest_id(cad, tmp_path):
+def test_a_link_to_nothing_is_one_violation_or_a_warning_with_the_nearest_id(cad, tmp_path, caplog):
     inputs = [cad, classifying(tmp_path / "links.ttl", "product:PINN")]
     warnings, options = listening()
     (finding,) = stepgraph.check(inputs, options=options).findings
     assert (finding.rule, finding.severity, warnings) == ("Classification_assignment.items", "violation", [])
     assert "no input has a product with the id 'PINN'; the nearest is 'PIN'" in finding.message
     assert ids(inputs, options=options) == [None]
-    assert len(warnings) == 1
+    assert (len(warnings), caplog.records) == (1, [])
     assert "the nearest is 'PIN'" in warnings[0]
 
 

@@ -69,6 +69,11 @@ class Options:
         object.__setattr__(self, "schemas", several(self.schemas))
 
 
+def silent(options: Options) -> Options:
+    """For reading an input whose warnings are told elsewhere."""
+    return replace(options, on_warning=lambda warning: None, on_progress=_ignore_progress)
+
+
 def without_callbacks(options: Options) -> Options:
     """For another process."""
     return replace(options, on_warning=_log_warning, on_progress=_ignore_progress)

@@ -13,7 +13,7 @@ from typing import TypeVar
 
 from stepgraph import facts
 from stepgraph.base.errors import InputError
-from stepgraph.base.options import Input, Inputs, Options, without_callbacks
+from stepgraph.base.options import Input, Inputs, Options, silent
 from stepgraph.base.progress import task
 from stepgraph.documents import batch
 from stepgraph.documents.document import Document, base_of
@@ -58,7 +58,7 @@ class Linking:
                     yield batch.Outcome(outcome.source, outcome.value, outcome.error)
                 else:
                     # A worker has passed its warnings on, but cannot pass on the document.
-                    self.wait(held.pop() if held else reader(outcome.source, without_callbacks(self._options)))
+                    self.wait(held.pop() if held else reader(outcome.source, silent(self._options)))
 
     def wait(self, document: Document) -> None:
         document.options = replace(
@@ -92,7 +92,7 @@ class Linking:
     def _read_again(self, terms: Sequence[str]) -> str:
         files, starts = {term.rsplit("/", 2)[0] + "> " for term in terms}, tuple(term + " " for term in terms)
         holders = (source for source, outline in self._sources if any(file in outline for file in files))
-        chunks = (chunk for source in holders for chunk in read(source, without_callbacks(self._options)).triples())
+        chunks = (chunk for source in holders for chunk in read(source, silent(self._options)).triples())
         return "".join(line + "\n" for chunk in chunks for line in chunk.split("\n") if line.startswith(starts))
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from stepgraph import documents
 from stepgraph.base.errors import InputError, StepgraphError
-from stepgraph.base.options import Inputs, Options, without_callbacks
+from stepgraph.base.options import Inputs, Options, silent
 from stepgraph.documents import Document, Levels, Source, batch
 from stepgraph.documents.batch.result_settings import fingerprint
 from stepgraph.documents.linking import Linking
@@ -113,7 +113,7 @@ class _Loader:
         arrivals, superseded = [], []
         for document in waiting:
             source = self._free_source(document.source, document.iri)
-            document = document if source is None else _read_once(source, without_callbacks(self._options))
+            document = document if source is None else _read_once(source, silent(self._options))
             arrivals.append(Arrival(document, self._settings, path_of(document.source)))
             superseded.append(self._supersede(document.iri, arrivals[-1].path))
         # The same graph is replaced in one step, by `relink`.
@@ -158,7 +158,7 @@ class _Loader:
         source = self._free_source(outcome.source, outcome.result().file.graph)
         if source is None:
             return outcome
-        linking = Linking(without_callbacks(self._options))
+        linking = Linking(silent(self._options))
         [again] = linking.run(partial(graph_of, settings=self._settings), [source], reader=_read_once)
         return again
 

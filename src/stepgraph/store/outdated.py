@@ -12,7 +12,7 @@ import pyoxigraph
 
 from stepgraph import facts
 from stepgraph.base.errors import Diagnostic
-from stepgraph.base.options import Options, without_callbacks
+from stepgraph.base.options import Options, silent
 from stepgraph.documents.linking import Linking
 from stepgraph.rdf.sparql.datasets import Dataset, LocalDataset
 from stepgraph.rdf.sparql.query_guard import CheckedQuery
@@ -28,7 +28,7 @@ from stepgraph.store.stored_files import HAS_FACTS, files_in, graphs_marked
 
 
 def _bring_up_to_date(path: Path) -> None:
-    options = without_callbacks(Options())
+    options = silent(Options())
     with closing(FolderWriter(path, None, create=False, options=options)) as writer:
         upgrade(writer, options)
         relink(writer, writer.files(), options)

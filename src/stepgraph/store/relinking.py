@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from stepgraph import documents, facts
 from stepgraph.base.errors import Diagnostic, InputError, StepgraphError
-from stepgraph.base.options import Options, without_callbacks
+from stepgraph.base.options import Options, silent
 from stepgraph.base.progress import task
 from stepgraph.documents import Document, Levels
 from stepgraph.documents.linking import Linking
@@ -110,7 +110,7 @@ def _read_again(file: StoredFile, writer: Writer, options: Options) -> Iterator[
         source = replace(source_of(file), data=data, copy=int(copy[1]) if copy else 1)
         if source.checksum(options.limits) != file.checksum:
             raise InputError("the store's copy of it is lost or damaged")
-        document = documents.read(source, replace(without_callbacks(options), base=writer.base, **json.loads(header)))
+        document = documents.read(source, replace(silent(options), base=writer.base, **json.loads(header)))
     except (StepgraphError, OSError, ValueError) as error:
         options.on_warning(Diagnostic(f"its links were not renewed ({error}); remove it and load it again", file.name))
         return

@@ -8,7 +8,7 @@ from functools import partial
 from typing import NamedTuple
 
 from stepgraph import facts
-from stepgraph.base.options import Options, PathLike, without_callbacks
+from stepgraph.base.options import Options, PathLike, silent
 from stepgraph.base.text.archives import has_step_suffix
 from stepgraph.documents import Document, Source, batch
 from stepgraph.documents.batch.attempts import attempt
@@ -53,7 +53,7 @@ def _surroundings(
     scheduler: str | None,
 ) -> Surroundings:
     """An input's warnings, and the error of one that cannot be read, come in its turn to be checked."""
-    linking = Linking(replace(without_callbacks(options), on_progress=options.on_progress))
+    linking = Linking(replace(silent(options), on_progress=options.on_progress))
     look = partial(_first_look, with_triples=bool(job.shapes), kept=None if scheduler or jobs > 1 else in_memory)
     statements = []
     for outcome in linking.run(look, found, jobs=jobs, scheduler=scheduler):

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import os
 import re
-from dataclasses import replace
 from pathlib import Path
 
 from stepgraph import documents
 from stepgraph.base.errors import BatchError, Diagnostic
-from stepgraph.base.options import Input, Options
+from stepgraph.base.options import Input, Options, silent
 from stepgraph.documents import Levels
 from stepgraph.rdf.rdf_reading import format_by_name
 from stepgraph.store.address import StoreLocation
@@ -33,7 +32,7 @@ def converted_base(inputs: list[Input], options: Options) -> str | None:
     # Standard input and pipes can be read only once.
     paths = [name for name in inputs if isinstance(name, str | os.PathLike)]
     again = [name for name in paths if os.fspath(name) != "-" and (Path(name).is_file() or Path(name).is_dir())]
-    for source in documents.sources(again, replace(options, on_warning=lambda _: None)) if again else ():
+    for source in documents.sources(again, silent(options)) if again else ():
         if source.path and format_by_name(source.name) and os.access(source.path, os.R_OK):
             with source.path.open("rb") as stream:
                 if found := _FILE_IRI.search(stream.read(_SNIFFED_BYTES)):
