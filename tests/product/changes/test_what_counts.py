@@ -67,6 +67,13 @@ def test_transparency_of_a_body_or_a_face(tmp_path, item):
     assert (kind, "0.25" in str(was), "0.75" in str(now)) == ("colour", True, True)
 
 
+def test_a_body_that_becomes_hidden(tmp_path):
+    found = changes(
+        tmp_path, with_records(FLANGE, "#9000=STYLED_ITEM('',(#446),#15);#9001=INVISIBILITY((#9000));"), FLANGE
+    )
+    assert found == [("changed", "body", "FL-100", {}, {"hidden": "yes"})]
+
+
 def test_a_renamed_body_keeps_its_colour(tmp_path):
     assert [change[1] for change in changes(tmp_path, FLANGE.replace("Flange body", "Hub"), FLANGE)] == ["body"]
 
@@ -102,6 +109,7 @@ PROJECTED = """#100=SURFACE_PROFILE_TOLERANCE('',$,#41,#101);#101=COMPOSITE_SHAP
     [
         ("COMPOSITE_SHAPE", "ALL_AROUND_SHAPE", "P / surface_profile", "all around"),
         ("#30,#41,#105", "#30,#105,#105", "P / surface_profile", "7 millimetre"),
+        ("MEASURE(7.)", "MEASURE(8.5)", "P / surface_profile", "8.5 millimetre"),
         ("MEASURE(6.)", "MEASURE(10.)", "P / A1", "10 millimetre"),
         ("TIME(9,5", "TIME(14,5", "P / made", "2023-04-08 14:05:00 (1:00 ahead of UTC)"),
     ],

@@ -31,7 +31,8 @@ def colour_changes(
 
     def is_news(part: str, was: str, now: str) -> bool:
         gone, come = told[part.partition(" / ")[0]]
-        return was != now and not (was.partition(",")[0] in gone and now.partition(",")[0] in come)
+        earlier, later = set(was.split("; ")), set(now.split("; "))
+        return not (earlier - later <= gone and later - earlier <= come)
 
     recoloured = Counter(
         (part, noun, _listed(before.of_items.get(item)), _listed(after.of_items.get(item)))
@@ -50,6 +51,10 @@ def colour_changes(
             yield Change("changed", "colour", subject_of(later.subject, place), {"colour": was}, {"colour": now})
 
 
+def colour_text(colour: str, transparency: float | None) -> str:
+    return f"{colour}, transparency {number_text(transparency)}" if transparency else colour
+
+
 def _listed(colours: set[str] | None) -> str:
     return "; ".join(sorted(colours)) if colours else _NO_COLOUR
 
@@ -65,7 +70,7 @@ class _Colours:
         for key, alike in records.surfaces.items():
             for record in alike:
                 keys[record].append(key)
-        for document in records.side.documents:
+        for document in records.side.with_records:
             assert document.mim is not None
             for item, contexts, colours in _styles(document.mim):
                 for use in _uses(document.mim, [*contexts, item]):
@@ -95,7 +100,7 @@ def _surface_colours(assignment: Instance) -> set[str]:
     colours = {_colour(style["fill_colour"] or style["surface_colour"]) for style in styles} - {""}
     shares = (style["transparency"] for style in styles)
     transparency = max((share for share in shares if isinstance(share, int | float)), default=0)
-    return {f"{colour}, transparency {number_text(transparency)}" for colour in colours} if transparency else colours
+    return {colour_text(colour, transparency) for colour in colours}
 
 
 def _colour(colour: Any) -> str:

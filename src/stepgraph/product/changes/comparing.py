@@ -11,12 +11,11 @@ from stepgraph.base.options import Inputs, Options
 from stepgraph.base.progress import task
 from stepgraph.product.changes.change import Change, change_between
 from stepgraph.product.changes.colour_changes import colour_changes
-from stepgraph.product.changes.descriptions import owners_of_several
 from stepgraph.product.changes.engineering_changes import ENGINEERING_KINDS, engineering_changes
 from stepgraph.product.changes.measured_changes import with_measures
 from stepgraph.product.changes.placement_changes import paired_uses, placement_changes
 from stepgraph.product.changes.record_changes import Records, shape_changes
-from stepgraph.product.changes.sides import Side
+from stepgraph.product.changes.sides import Side, read_sides
 from stepgraph.product.changes.snapshot import ENTITY_FIELD, gather
 from stepgraph.product.changes.subjects import SUBJECTS
 from stepgraph.product.query_notes import files_without_engineering_data
@@ -54,14 +53,17 @@ def diff(old: Inputs, new: Inputs, *, options: Options | None = None) -> list[Ch
 def compare(old: Inputs, new: Inputs, options: Options) -> Comparison:
     if old == new == "-":
         raise InputError("standard input can be only one of the two sides")
-    sides = Side(old, options), Side(new, options)
-    ambiguous = owners_of_several(sides[0].values) | owners_of_several(sides[1].values)
-    for side in sides:
-        side.name_things(ambiguous)
-    changes, omissions = list(_product_changes(*sides)), []
+    sides = read_sides(old, new, options)
+    changes = list(_product_changes(*sides))
+    omissions = [
+        f"what could not be used in {document.name}, of which the warnings tell"
+        for side in sides
+        for document in side.documents
+        if document.faults
+    ]
     same: list[str] = []
     with task(options, "Comparing"):
-        arm_only = [document.name for side in sides for document in side.documents if document.mim is None]
+        arm_only = [document.name for side in sides for document in side.with_records if document.mim is None]
         records = None if arm_only else (Records(sides[0]), Records(sides[1]))
         if any(files_without_engineering_data(side.dataset) for side in sides):
             omissions.append(

@@ -66,10 +66,25 @@ class Wording:
 
     def key(self, node: str, values: Iterable[Value]) -> str:
         text = " / ".join(filter(None, map(self.value, values))) or self._steady(_identifier(self.values, node))
+        if self.values.is_a(node, "activity"):
+            text = " / ".join(filter(None, [self._parts_worked_on(node), text]))
         if _owner(self.values, node) in self._ambiguous:
             noun = "version" if self.values.is_a(node, "product_version") else "view"
             text += f" {noun} {self.values.text(node, 'id')}"
         return text
+
+    def _parts_worked_on(self, activity: str) -> str:
+        values = self.values
+        assignments = values.graph.users(activity, "assigned_activity")
+        return self.value(frozenset(values.at(a, "items") for a in assignments if values.text(a, "role") == "part"))
+
+    def items(self, representation: Value) -> list[str]:
+        """Each on its own, so that one of many can be seen to change."""
+        if not isinstance(representation, str):
+            return []
+        units = self._global_units(representation)
+        items = [self.value(item) + units for item in nodes_in(self.values.at(representation, "items"))]
+        return items or [self.value(representation)]
 
     def value(self, value: Value) -> str:
         if isinstance(value, str):
@@ -150,7 +165,9 @@ class Wording:
 
 def in_a_phrase(fields: Iterable[tuple[str, str]]) -> str:
     """Such as `name Flow, unit litre`."""
-    return ", ".join(f"{plain_words(name)} {f'({text})' if ', ' in text else text}" for name, text in fields)
+    return ", ".join(
+        f"{plain_words(name)} {f'({text})' if ', ' in text else text}" for name, text in fields if text.strip()
+    )
 
 
 def _shortened(text: str) -> str:

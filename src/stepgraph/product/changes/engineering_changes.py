@@ -12,6 +12,7 @@ from stepgraph.facts.pmi import Feature, Pmi
 from stepgraph.facts.pmi.features import Annotation
 from stepgraph.product.changes.attribute_values import Value, nodes_in
 from stepgraph.product.changes.change import Change, Fields, change_between, subject_of
+from stepgraph.product.changes.colour_changes import colour_text
 from stepgraph.product.changes.descriptions import plain_words
 from stepgraph.product.changes.pairing import Pairing
 from stepgraph.product.changes.record_changes import Records
@@ -125,7 +126,8 @@ class _Rows:
     def _body_fields(self, body: Body) -> Fields:
         faces = "" if body.faces is None else str(body.faces)
         layers = ", ".join(sorted(body.layers))
-        return {"name": self._side.steady(body.name), "kind": body.kind, "faces": faces, "layers": layers}
+        fields = {"name": self._side.steady(body.name), "kind": body.kind, "faces": faces, "layers": layers}
+        return fields | {"hidden": "yes" if body.is_hidden else ""}
 
     def of_colours(self, renamed: dict[str, str]) -> Iterator[_Row]:
         """`renamed` has the later name of each body."""
@@ -134,7 +136,8 @@ class _Rows:
             for colouring in side.physical.colours(part):
                 body = colouring.body
                 subject = subject_of(side.name_of(part), renamed.get(body.iri, side.steady(body.name)) if body else "")
-                yield _Row("colour", subject, {"colour": colouring.colour, "of": colouring.applies_to})
+                colour = colour_text(colouring.colour, colouring.transparency)
+                yield _Row("colour", subject, {"colour": colour, "of": colouring.applies_to})
 
     def of_annotations(self) -> Iterator[_Row]:
         graph, pmi = self._graph, Pmi.read(self._graph)

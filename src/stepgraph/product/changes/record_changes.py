@@ -39,7 +39,7 @@ class Records:
         self.surfaces: dict[tuple[str, str, str], list[Instance]] = defaultdict(list)
         """What can have a colour, by its part, a noun for it and its digest."""
         shapes: dict[str, list[dict[str, str]]] = defaultdict(list)
-        for document in side.documents:
+        for document in side.with_records:
             assert document.mim is not None
             digests = Digests(document.mim.schema, side.steady)
             for shape in PartShapes(document.mim, digests):
@@ -68,7 +68,7 @@ class Records:
     def _geometry_digests(self) -> dict[str, str]:
         return {
             document.iri_of(record): self._digests[record]
-            for document in self.side.documents
+            for document in self.side.with_records
             for record in document.mim or ()
             if record in self._in_shapes
         }
@@ -102,7 +102,7 @@ class Records:
     def holders_of_unmapped(self, records: list[Instance]) -> set[Instance]:
         """For those that no mapping reads, the topmost records that hold them, which best say what they are."""
         read: list[Instance] = []
-        for document in self.side.documents:
+        for document in self.side.with_records:
             assert document.mim is not None
             looked_up = _entities_looked_up(document.model.mappings.tables)
             read += (

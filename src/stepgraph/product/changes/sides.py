@@ -7,10 +7,14 @@ import re
 from stepgraph import documents
 from stepgraph.base.errors import InputError
 from stepgraph.base.options import Inputs, Options
+from stepgraph.documents import Document
+from stepgraph.documents.building import BuiltDocument
+from stepgraph.documents.linking import linked
 from stepgraph.facts.physical import Physical
 from stepgraph.facts.structure import Part
 from stepgraph.product.changes.attribute_values import AttributeValues
-from stepgraph.product.changes.descriptions import Wording
+from stepgraph.product.changes.descriptions import Wording, owners_of_several
+from stepgraph.product.changes.stand_in_parts import stand_in_parts
 from stepgraph.product.model_reading import read_structure
 from stepgraph.store.in_memory import dataset_of_documents
 
@@ -19,11 +23,33 @@ _EXPORT_COUNTER = re.compile(rf"{_TRANSLATOR} \d+(?:\.\d+)+ (\d{{1,9}})")
 """Open CASCADE names a shape that has no name after its own version and the number of exports since it started."""
 
 
+def read_sides(old: Inputs, new: Inputs, options: Options) -> tuple[Side, Side]:
+    before, after = (_read(inputs, options) for inputs in (old, new))
+    if parts := stand_in_parts([*before, *after], options):
+        before, after = [*before, parts], [*after, parts]
+    sides = Side(before, options), Side(after, options)
+    # A version needs its own id in its name only if either side has several.
+    ambiguous = owners_of_several(sides[0].values) | owners_of_several(sides[1].values)
+    for side in sides:
+        side.wording = Wording(side.values, ambiguous, side.steady)
+    return sides
+
+
+def _read(inputs: Inputs, options: Options) -> list[Document]:
+    sources, read = documents.sources(inputs, options), []
+    for source in sources:
+        read.append(documents.read(source, options))
+        options.on_progress("Reading", len(read), len(sources))
+    return read
+
+
 class Side:
     wording: Wording
 
-    def __init__(self, inputs: Inputs, options: Options) -> None:
-        self.documents = list(documents.read_all(inputs, options))
+    def __init__(self, unlinked: list[Document], options: Options) -> None:
+        self.documents = unlinked
+        if any(document.refers_to_others for document in unlinked):
+            linked(unlinked, options)
         for document in self.documents:
             if document.arm is None:
                 raise InputError("it holds no product data that could be compared", document.name)
@@ -36,9 +62,10 @@ class Side:
         counters = sorted({int(counter) for name in names for counter in _EXPORT_COUNTER.findall(name)})
         self._ranks = {counter: rank for rank, counter in enumerate(counters, 1)}
 
-    def name_things(self, ambiguous: set[tuple[str, ...]]) -> None:
-        """A version needs its own id in its name only if either side has several, so both are read first."""
-        self.wording = Wording(self.values, ambiguous, self.steady)
+    @property
+    def with_records(self) -> list[Document]:
+        """Its documents apart from sheets and the like, of which the ARM is all that there is."""
+        return [document for document in self.documents if not isinstance(document, BuiltDocument)]
 
     def steady(self, text: str) -> str:
         """With Open CASCADE's exports counted from 1, and without its version."""

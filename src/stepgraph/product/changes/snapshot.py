@@ -17,6 +17,7 @@ Facts: TypeAlias = defaultdict[tuple[str, str], defaultdict[str, set[str]]]
 
 ENTITY_FIELD = "entity"
 _ASSIGNED = "items"
+_REPRESENTATION = "rep"
 
 
 def gather(side: Side) -> Facts:
@@ -41,8 +42,11 @@ def _members(value: Value) -> tuple[Value, ...]:
 
 
 def _add_subject(facts: Facts, node: str, subject: Subject, wording: Wording) -> None:
-    left_out = {*subject.key, *subject.ignored, *(["quantity"] if subject.kind == "usage" else [])}
+    left_out = {_REPRESENTATION, *subject.key, *subject.ignored, *(["quantity"] if subject.kind == "usage" else [])}
     fields = [(FIELD_NAMES.get(name, name), text) for name, text in wording.fields(node) if name not in left_out]
+    fields += [("value", text) for text in wording.items(wording.values.at(node, _REPRESENTATION))]
+    further = ((path.rpartition(".")[2], wording.value(wording.values.at(node, path))) for path in subject.also)
+    fields += [(name, text) for name, text in further if text]
     for key in product(*(_members(wording.values.at(node, path)) for path in subject.key)):
         entry = facts[subject.kind, wording.key(node, key)]
         if subject.kind != "usage":

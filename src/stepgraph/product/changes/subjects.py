@@ -19,6 +19,8 @@ class Subject:
     key: tuple[str, ...] = ("id",)
     ignored: tuple[str, ...] = ()
     """Attributes that an exporter makes up afresh each time."""
+    also: tuple[str, ...] = ()
+    """Paths to further fields, where the words of its key leave them out."""
 
 
 _RELATED = ("relating_view", "related_view")
@@ -42,6 +44,7 @@ SUBJECTS: Final = {
     "activity_property": Subject("property", ("described_element", "name")),
     "activity_property_representation": Subject("property", ("property",)),
     "independent_property": Subject("independent property"),
+    # An activity that is assigned to a part has that part before its id, since steps are numbered part by part.
     "activity": Subject("activity"),
     "activity_method": Subject("activity method", ("name",)),
     "requirement_assignment": Subject("requirement assignment", ("assigned_requirement", "assigned_to")),
@@ -56,7 +59,11 @@ SUBJECTS: Final = {
         "class specification", ("associated_product_class", "associated_specification")
     ),
     "class_condition_association": Subject("class condition", ("associated_product_class", "associated_condition")),
-    "class_inclusion_association": Subject("class inclusion", ("associated_product_class", "associated_inclusion")),
+    "class_inclusion_association": Subject(
+        "class inclusion",
+        ("associated_product_class", "associated_inclusion"),
+        also=("associated_inclusion.description",),
+    ),
     "class_category_association": Subject("class category", ("associated_product_class", "associated_category")),
     "configuration": Subject(
         "configuration", ("configured_element", "is_solution_for.associated_product_class", "configuration_type")
@@ -85,7 +92,7 @@ COMPARED_APART: Final = frozenset(
 )
 """The modules whose instances are compared by what they mean, in `engineering_changes`."""
 
-FIELD_NAMES: Final = {"rep": "value", "is_solution_for": "condition"}
+FIELD_NAMES: Final = {"is_solution_for": "condition"}
 
 # Any other instance reads as its kind and all its attributes.
 WORDINGS: Final = {
@@ -103,6 +110,12 @@ WORDINGS: Final = {
     "local_time": "{hour_component:0>2}:{minute_component:0>2}:{second_component:0>2} {zone}",
     "time_offset": "({hour_offset}:{minute_offset:0>2} {sense} of UTC)",
     "product_category": "{name} ({id}) ({description})",
+    "value_limit": "{limit_qualifier} {limit}",
+    "integer_item": "{name}: {value_component}",
+    "real_item": "{name}: {value_component}",
+    "organization": "{name} ({id})",
+    "person_in_organization": "{concerned_person} in {containing_organization} ({role})",
+    "material_identification": "{material_name}",
     "cartesian_point": "{name}: ({coordinates})",
     "direction": "({coordinates})",
     "dated_effectivity": "{start_bound}..{end_bound}",
