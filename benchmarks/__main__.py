@@ -22,7 +22,7 @@ def arguments() -> argparse.Namespace:
         "--other",
         type=Path,
         metavar="BIN",
-        help="the folder with the programs of another installed stepgraph, for the rows compile, load and bom",
+        help="the folder with the programs of another installed stepgraph, to compare with",
     )
     parser.add_argument("--scale", type=float, default=1, help="multiplies the size of each generated input")
     parser.add_argument("--repeats", type=int, default=5, help="the most runs of a command")

@@ -2,7 +2,7 @@
 
 import shutil
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
@@ -25,18 +25,33 @@ def _megabytes(path: Path) -> str:
     return f"{path.stat().st_size / 1e6:,.3g} MB"
 
 
+def _measured(
+    meter: Meter, work: str, ours: Command, *others: Command, as_released: Command | None = None
+) -> Generator[Comparison, None, list[Measurement]]:
+    """Gives the figures of each command, and yields a comparison with the other stepgraph if one was named."""
+    if not meter.other:
+        return meter.measure(ours, *others)
+    meter.run(as_other(meter.other, shacl_check(ROOT / "examples" / "pump-faulty.stp")))  # This fills its cache.
+    version = meter.run(as_other(meter.other, stepgraph("--version"))).read_text().strip()
+    *measured, theirs = meter.measure(ours, *others, as_other(meter.other, as_released or ours))
+    yield Comparison(work, measured[0], version, theirs)
+    return measured
+
+
 def _large_cad(name: str, command: Callable[[Path], Command], meter: Meter, inputs: Inputs) -> Results:
     small, large = inputs.cad(10), inputs.cad(100)
-    tenth, ours, theirs = meter.measure(command(small), command(large), peer("open_cascade", large))
-    yield Comparison(f"{name}, {_megabytes(large)} of CAD", ours, "Open CASCADE's ReadFile", theirs)
+    work = f"{name}, {_megabytes(large)} of CAD"
+    ours, tenth, theirs = yield from _measured(meter, work, command(large), command(small), peer("open_cascade", large))
+    yield Comparison(work, ours, "Open CASCADE's ReadFile", theirs)
     yield Growth(f"{name}, from {_megabytes(small)}", tenth, ours)
 
 
 def convert_mim(meter: Meter, inputs: Inputs) -> Results:
     small, large = inputs.cad(2), inputs.cad(20)
     convert = partial(stepgraph, "convert", "--level", "mim", "--format", "nt")
-    tenth, ours, theirs = meter.measure(convert(small), convert(large), peer("steputils", large))
-    yield Comparison(f"`convert --level mim` to N-Triples, {_megabytes(large)}", ours, "steputils, parsing", theirs)
+    work = f"`convert --level mim` to N-Triples, {_megabytes(large)}"
+    ours, tenth, theirs = yield from _measured(meter, work, convert(large), convert(small), peer("steputils", large))
+    yield Comparison(work, ours, "steputils, parsing", theirs)
     yield Growth(f"`convert --level mim`, from {_megabytes(small)}", tenth, ours)
     yield f"The MIM graph of {_megabytes(large)} is {count_lines(ours.output):,} triples, {_megabytes(ours.output)}."
     ours.output.unlink()
@@ -56,7 +71,8 @@ def _agree(ours: Measurement, theirs: Measurement, shapes: Path) -> bool | None:
 
 def check_small(meter: Meter, inputs: Inputs) -> Results:
     graph, shapes = inputs.graph(10_000), inputs.shapes()
-    ours, larger, theirs = meter.measure(_check(graph), _check(inputs.graph(100_000)), pyshacl(graph, shapes))
+    commands = _check(graph), _check(inputs.graph(100_000)), pyshacl(graph, shapes)
+    ours, larger, theirs = yield from _measured(meter, _checking(graph), *commands)
     yield Comparison(_checking(graph), ours, "pySHACL", theirs, _agree(ours, theirs, shapes))
     yield Growth(_checking(graph).replace(", ", ", from ", 1), ours, larger)
 
@@ -69,7 +85,8 @@ def check_large(meter: Meter, inputs: Inputs) -> Results:
             peers[name] = partial(peer, name.lower())
         else:
             yield f"{name} was not measured, because {module} is not installed."
-    tenth, ours, *others = meter.measure(_check(small), _check(large), *(run(large, shapes) for run in peers.values()))
+    commands = _check(large), _check(small), *(run(large, shapes) for run in peers.values())
+    ours, tenth, *others = yield from _measured(meter, _checking(large), *commands)
     for name, theirs in zip(peers, others, strict=True):
         yield Comparison(_checking(large), ours, name, theirs, _agree(ours, theirs, shapes))
     yield Growth(_checking(small).replace(", ", ", from ", 1), tenth, ours)
@@ -89,10 +106,12 @@ def all_rules(meter: Meter, inputs: Inputs) -> Results:
         check = partial(shacl_check, "--schema", inputs.in_corpus(schema))
         part, small = (inputs.in_corpus(f"cad/{name}") for name in names)
         meter.run(check(small))  # This caches the schema.
-        ours, theirs, once, tenfold = meter.measure(
-            check(part), peer("steputils", part), check(small), check(inputs.copies(small, 10))
-        )
-        yield Comparison(f"all {protocol} rules on {part.name}", ours, "steputils, parsing", theirs)
+        if meter.other:
+            meter.run(as_other(meter.other, check(small)))
+        work = f"all {protocol} rules on {part.name}"
+        commands = check(part), peer("steputils", part), check(small), check(inputs.copies(small, 10))
+        ours, theirs, once, tenfold = yield from _measured(meter, work, *commands)
+        yield Comparison(work, ours, "steputils, parsing", theirs)
         yield Growth(f"all {protocol} rules, from {small.name}", once, tenfold)
 
 
@@ -100,8 +119,9 @@ def example(meter: Meter, inputs: Inputs) -> Results:
     pump = ROOT / "examples" / "pump.stp"
     importing = Command((sys.executable, "-c", "import pyshacl"))
     for name, command in ("convert", partial(stepgraph, "convert")), ("shacl-check", shacl_check):
-        ours, theirs, tenfold = meter.measure(command(pump), importing, command(inputs.copies(pump, 10)))
-        yield Comparison(f"`{name}` on {pump.name}", ours, "`import pyshacl`", theirs)
+        work, commands = f"`{name}` on {pump.name}", (command(pump), importing, command(inputs.copies(pump, 10)))
+        ours, theirs, tenfold = yield from _measured(meter, work, *commands)
+        yield Comparison(work, ours, "`import pyshacl`", theirs)
         yield Growth(f"`{name}`, from {pump.name}", ours, tenfold)
 
 
@@ -124,13 +144,7 @@ def _bill(source: Path, kind: str = "store") -> Command:
 
 def _beside_other(meter: Meter, work: str, growth: str, small: Command, large: Command, other: Command) -> Results:
     """`other` is run by the other stepgraph, if one was named."""
-    others = [as_other(meter.other, other)] if meter.other else []
-    if meter.other:
-        meter.run(as_other(meter.other, shacl_check(ROOT / "examples" / "pump-faulty.stp")))  # This fills its cache.
-    tenth, ours, *theirs = meter.measure(small, large, *others)
-    if meter.other:
-        version = meter.run(as_other(meter.other, stepgraph("--version"))).read_text().strip()
-        yield Comparison(work, ours, version, theirs[0])
+    ours, tenth = yield from _measured(meter, work, large, small, as_released=other)
     yield Growth(growth, tenth, ours)
 
 
@@ -163,9 +177,12 @@ def _tenth_and_whole(write: Callable[..., None], size: int, inputs: Inputs) -> t
     return sizes, [inputs.made(f"{write.__name__}-{n}.stp", partial(write, size=n)) for n in sizes]
 
 
-def _growth(meter: Meter, what: str, sources: list[Path], commands: dict[str, Callable[[Path], Command]]) -> Results:
+def _growth(meter: Meter, what: str, sources: list[Path], commands: dict[str, Callable[..., Command]]) -> Results:
+    small, large = sources
     for name, command in commands.items():
-        yield Growth(f"{name}, {what}", *meter.measure(*map(command, sources)))
+        other = command(large, _OTHER_STORE) if command in (_load, _bill) else command(large)
+        work = f"{name}, {what}"
+        yield from _beside_other(meter, f"{work}: the larger", work, command(small), command(large), other)
 
 
 def store(meter: Meter, inputs: Inputs) -> Results:
@@ -179,10 +196,13 @@ def vault(meter: Meter, inputs: Inputs) -> Results:
     folder = inputs.in_corpus("cad")
     files = list(folder.glob("*.st*p"))
     kept = meter.scratch / "vault"
-    load = stepgraph("load", folder, "--store", partial(_emptied, kept))
-    converted, checked, loaded = meter.measure(
-        stepgraph("convert", folder, "--format", "nt"), shacl_check(folder), load
+    load, load_other = (
+        stepgraph("load", folder, "--store", partial(_emptied, at)) for at in (kept, kept.with_stem("other"))
     )
+    work = f"of {len(files)} CAD files"
+    (converted,) = yield from _measured(meter, f"`convert` {work}", stepgraph("convert", folder, "--format", "nt"))
+    (checked,) = yield from _measured(meter, f"`shacl-check` {work}", shacl_check(folder))
+    (loaded,) = yield from _measured(meter, f"`load` {work}", load, as_released=load_other)
     size, stored = (sum(p.stat().st_size for p in paths if p.is_file()) / 1e6 for paths in (files, kept.rglob("*")))
     yield (
         f"{len(files)} CAD files, {size:.1f} MB: `convert` {figures(converted)}; `shacl-check` {figures(checked)}; "
