@@ -178,8 +178,7 @@ class Compliance:
         if not scale.compares_with(value.scale):
             note = f"the limit is {limit}, which does not compare with the part's {value}"
             return Verdict("unknown", limit, note=note, is_wrong_unit=True)
-        # A plain number is taken to be on the scale of the other.
-        si_value = value.si_value if scale.name and value.scale.name else scale.to_si(value.value)
+        si_value = value.si_value
         return Verdict("met" if limit.allows(si_value) else "violated", limit, Amount(scale.from_si(si_value), scale))
 
     def value_of(self, part: Part, property_: str) -> Amount | None:

@@ -41,12 +41,12 @@ class Scale(NamedTuple):
         return (value - self.offset) / self.factor
 
     def compares_with(self, other: Scale) -> bool:
-        """A plain number compares with a ratio, and with a value on a scale such as HRC."""
+        """A plain number compares with a value on a scale such as HRC. Beside a percentage, it could mean two things."""
         if self.si_symbol and other.si_symbol:
             return self.si_symbol == other.si_symbol
         if self.name and other.name:
             return self.name.casefold() == other.name.casefold()
-        return (self.si_symbol or other.si_symbol) in ("", "1")
+        return not (self.si_symbol or other.si_symbol)
 
 
 class Amount(NamedTuple):

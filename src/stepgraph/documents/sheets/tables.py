@@ -268,7 +268,7 @@ class Row:
 def for_each_row(tables: Iterable[Table], kind: Kind, read: Callable[[Row], None]) -> None:
     """A row that cannot be used is a fault of its file, and the others are still read.
 
-    In a sheet of several kinds, a row need not say something of each.
+    In a sheet of several kinds, a row need not say something of each. Nor need a list of parts say something of all.
     """
     for table in (table for table in tables if kind in table.kinds):
         own = [
@@ -276,8 +276,9 @@ def for_each_row(tables: Iterable[Table], kind: Kind, read: Callable[[Row], None
         ]
         if kind is table.kinds[0]:
             own += [column.position for column in table.other_columns]
+        may_be_silent = len(table.kinds) > 1 or kind.keys[0] == "part"
         for row in table.rows:
-            if len(table.kinds) > 1 and not any(cell_text(row.cells[position]) for position in own):
+            if may_be_silent and not any(cell_text(row.cells[position]) for position in own):
                 continue
             try:
                 read(row)
