@@ -148,3 +148,7 @@ def test_the_template_reads_back_clean_and_replaces_nothing(desk):
     assert (desk.findings(), desk.warnings) == ([], [])
     with pytest.raises(stepgraph.InputError, match="never replaces"):
         stepgraph.template(desk.inputs[0], path)
+
+
+def test_info_counts_what_a_sheet_holds(judged):
+    assert [each.requirements for each in stepgraph.info(judged.inputs) if each.file.endswith("ts.csv")] == [0, 5]

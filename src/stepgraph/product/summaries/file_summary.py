@@ -70,6 +70,12 @@ class FileSummary:
     layers: tuple[str, ...]
     machining_steps: int = 0
     """Those of an AP238 program, as the named query `operations` numbers them."""
+    requirements: int = 0
+    classifications: int = 0
+    operations: int = 0
+    information_products: int = 0
+    options: int = 0
+    """These five count what it holds of each core module. Software is an information product."""
     missing_files: tuple[str, ...]
     """The files that it refers to, and that are not among the inputs."""
     parts_in_all: int = 0

@@ -59,6 +59,13 @@ _MODELS = {
     "surface models": "shell_based_surface_model face_based_surface_model",
     "meshes": "tessellated_solid tessellated_shell",
 }
+_OF_MODULES = {
+    "requirements": "Requirement",
+    "classifications": "Classification_assignment",
+    "operations": "Activity",
+    "information_products": "Information_product",
+    "options": "Specification",
+}
 _KINDS_OF_BODY = {"solid": "solids", "shell": "surface models", "mesh": "meshes"}
 
 
@@ -138,6 +145,7 @@ class _Summariser:
         self.loose_bodies = _grouped(self.physical.all_bodies.of_no_part(), lambda body: graph.source(body.iri))
         steps = [plan for plan, its_steps in graph.values("sg:machiningStep").items() for _ in its_steps]
         self.machining_steps = _grouped(steps, graph.source)
+        self.of_modules = {field: _grouped(graph.nodes(entity), graph.source) for field, entity in _OF_MODULES.items()}
         pmi = Pmi.read(graph)
         self.tolerances = Counter(graph.source(found.iri) for found in pmi.tolerances)
         self.dimensions = Counter(graph.source(found.iri) for found in pmi.dimensions)
@@ -203,6 +211,7 @@ class _Summariser:
             colours=tuple(sorted({colouring.colour for part in parts for colouring in physical.colours(part)})),
             layers=_distinct(layer for body in bodies for layer in body.layers),
             machining_steps=len(here(self.machining_steps)),
+            **{field: len(here(nodes)) for field, nodes in self.of_modules.items()},
             missing_files=missing_files,
             verdict=_verdict(converted.report, missing_files) if converted.report else "",
         )

@@ -22,6 +22,9 @@ def _lines(summary: FileSummary) -> Iterator[str]:
 
 
 def _facts(summary: FileSummary) -> Iterator[tuple[str, str]]:
+    if not (summary.schemas or summary.top_products) and (data := _of_modules(summary)):
+        yield "Contents", data
+        return
     exporter, translator = summary.exporter or summary.translator, summary.translator
     yield (
         "Exporter",
@@ -53,10 +56,22 @@ def _contents(summary: FileSummary) -> Iterator[tuple[str, str]]:
     yield "Geometry", "; ".join(filter(None, map(", ".join, (summary.geometry, summary.surfaces)))) or "none"
     yield "PMI", _pmi(summary)
     yield "Machining", counted(summary.machining_steps, "step") if summary.machining_steps else ""
+    yield "Also", _of_modules(summary)
     yield "Materials", _some(summary.materials) or "none"
     yield "Colours", _some(summary.colours)
     yield "Layers", _some(summary.layers)
     yield "Missing files", _some(summary.missing_files) or "none"
+
+
+def _of_modules(summary: FileSummary) -> str:
+    counts = {
+        "requirement": summary.requirements,
+        "classification": summary.classifications,
+        "operation": summary.operations,
+        "information product": summary.information_products,
+        "option": summary.options,
+    }
+    return ", ".join(counted(count, noun) for noun, count in counts.items() if count)
 
 
 def _some(texts: Sequence[str]) -> str:
