@@ -68,8 +68,10 @@ def test_plain_totals_say_where_they_stop(tmp_path):
 
 
 @pytest.fixture(scope="module")
-def examples():
-    return plain_store(sorted(EXAMPLES.glob("*.stp")))
+def examples(tmp_path_factory):
+    sheet = tmp_path_factory.mktemp("sheet") / "operations.csv"
+    sheet.write_text("part,operation\nP-111,Bore\n")
+    return plain_store([*sorted(EXAMPLES.glob("*.stp")), sheet])
 
 
 @pytest.fixture(scope="module")

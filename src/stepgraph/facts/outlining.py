@@ -21,7 +21,9 @@ _RECORD = re.compile(r"/(arm|mim)/\d[^/]*$")
 _PROVENANCE = frozenset([terms.LINE, terms.MAPPED_FROM, terms.DERIVED_FROM])
 """A record's IRI begins with that of its file, which is all that a fact needs to know of its origin."""
 _UNWANTED = {"arm": _PROVENANCE | {terms.LABEL}, "mim": _PROVENANCE | {terms.INSTANCE}}
-_WITHIN_A_FILE = frozenset(SG + name for name in ("instance", "colour", "colouring", "layers", "bodyKind"))
+_WITHIN_A_FILE = frozenset(
+    SG + name for name in ("instance", "colour", "colouring", "layers", "bodyKind", "listedValue")
+)
 _WIDE = re.compile(r"[^\x00-\xff]")
 _LINES_AT_ONCE = 2000
 _DETAILS = (

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cache
 
 from stepgraph.facts.pmi.features import feature_of
 from stepgraph.facts.product_model import ProductModel
 from stepgraph.facts.property_values import PropertyValue, read_values
-from stepgraph.facts.statements import Fact, Written, about, entry, link
+from stepgraph.facts.statements import Fact, Written, about, entry_node, link
 from stepgraph.rdf.arm_graph import ArmGraph, record_name
 from stepgraph.rdf.sparql.results import Term, text_of
 
@@ -41,21 +42,39 @@ def _owner(model: ProductModel, node: str, *, is_component: bool) -> dict[str, F
 
 
 def values(model: ProductModel) -> Iterator[str]:
+    """Properties that have the same item at the same rank, as the objects of a ReqIF file do, share its entry."""
     graph = model.graph
+    values_of = cache(lambda item: read_values(graph.node(item)) or [PropertyValue(None)])
+    entries: dict[tuple[str, int, int], str] = {}
     for property_ in (*graph.nodes("Assigned_property"), *graph.nodes("Activity_property")):
         element = graph.one(property_, "described_element")
-        found = list(_values(model, property_))
+        found = [(item, at, one) for item in _items(model, property_) for at, one in enumerate(values_of(item))]
         if graph.is_a(element, "View_definition_usage", "Assembly_component_relationship"):
             yield about(property_, usageName=_usage_name(graph, element))
         elif graph.is_a(element, "Geometric_tolerance", "Geometric_dimension", "Shape_element"):
-            if not _is_note(graph, property_, element) or all(one.value is None for _, one in found):
+            if not _is_note(graph, property_, element) or all(one.value is None for _, _, one in found):
                 continue
             yield about(property_, feature=feature_of(graph, [element]).text)
-        for rank, (name, (value, unit, bound, minus, plus)) in enumerate(found, 1):
-            yield entry(
-                property_, "listedValue", rank, itemName=name, bound=bound, plainValue=_written(value),
-                minus=_written(minus), plus=_written(plus), unitName=unit,
-            )  # fmt: skip
+        listed: list[Fact] = []
+        for rank, (item, at, value) in enumerate(found, 1):
+            if (item, at, rank) not in entries:
+                entries[item, at, rank] = entry_node(property_, "listedValue", rank)
+                yield _described(graph, entries[item, at, rank], rank, item, value)
+            listed.append(link(entries[item, at, rank]))
+        yield about(property_, listedValue=listed)
+
+
+def _described(graph: ArmGraph, entry: str, rank: int, item: str, value: PropertyValue) -> str:
+    return about(
+        entry,
+        rank=rank,
+        itemName=graph.one(item, "name") if graph.is_a(item, "Representation_item") else "(no ARM form)",
+        bound=value.bound,
+        plainValue=_written(value.value),
+        minus=_written(value.minus),
+        plus=_written(value.plus),
+        unitName=value.unit,
+    )
 
 
 def _is_note(graph: ArmGraph, property_: str, feature: str) -> bool:
@@ -64,8 +83,7 @@ def _is_note(graph: ArmGraph, property_: str, feature: str) -> bool:
     return not (is_checksum or graph.is_a(feature, "Datum_target") or not graph.one(feature, "associated_definition"))
 
 
-def _values(model: ProductModel, property_: str) -> Iterator[tuple[str, PropertyValue]]:
-    """Each with the name of its item."""
+def _items(model: ProductModel, property_: str) -> Iterator[str]:
     graph = model.graph
     for link_ in graph.users(property_, "property"):
         representation = graph.one(link_, "rep")
@@ -73,9 +91,7 @@ def _values(model: ProductModel, property_: str) -> Iterator[tuple[str, Property
         if model.is_in_order and all(graph.is_a(item, "String_representation_item") for item in items):
             # The lines of a note are a SET, yet stand in the file in the order in which they are to be read.
             items = list(map(text_of, graph.terms(representation, "items")))
-        for item in items:
-            name = graph.one(item, "name") if graph.is_a(item, "Representation_item") else "(no ARM form)"
-            yield from ((name, value) for value in read_values(graph.node(item)) or [PropertyValue(None)])
+        yield from items
 
 
 def _written(term: Term | None) -> Written | None:

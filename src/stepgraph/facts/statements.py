@@ -55,8 +55,12 @@ def about(node: str, /, **facts: Fact) -> str:
 
 def entry(holder: str, name: str, position: int, /, **facts: Fact) -> str:
     """A blank node with facts, as one of several values that a node has for a property, with its rank among them."""
-    node = "_:f" + hashlib.sha256(f"{holder} {name} {position}".encode()).hexdigest()[:20]
+    node = entry_node(holder, name, position)
     return about(holder, **{name: link(node)}) + about(node, rank=position, **facts)
+
+
+def entry_node(holder: str, name: str, position: int) -> str:
+    return "_:f" + hashlib.sha256(f"{holder} {name} {position}".encode()).hexdigest()[:20]
 
 
 def _terms(fact: Fact) -> Iterator[str]:

@@ -79,6 +79,8 @@ class StatedValues:
         found: dict[Part, list[StatedValue]] = defaultdict(list)
         for link in sorted(graph.values("property"), key=file_order):
             property_, representation = graph.one(link, "property"), graph.one(link, "rep")
+            if graph.is_a(graph.one(property_, "described_element"), "Requirement_view_definition"):
+                continue
             is_validation = graph.is_a(property_, "Geometric_validation_property")
             holders = (property_, "name"), (property_, "description"), (representation, "name")
             texts = [_plain(graph.one(*place)) for place in holders]
