@@ -21,6 +21,9 @@ _RECORD = re.compile(r"/(arm|mim)/\d[^/]*$")
 _PROVENANCE = frozenset([terms.LINE, terms.MAPPED_FROM, terms.DERIVED_FROM])
 """A record's IRI begins with that of its file, which is all that a fact needs to know of its origin."""
 _UNWANTED = {"arm": _PROVENANCE | {terms.LABEL}, "mim": _PROVENANCE | {terms.INSTANCE}}
+_OF_A_ROW = re.compile(r"/file/[^/]+-[0-9a-f]{12}/arm/[a-z_]+-[^/]*$")
+_UNWANTED_OF_ROWS = frozenset([terms.LABEL, terms.DERIVED_FROM])
+"""The same goes for an instance from a sheet or from ReqIF, whose line gives its order."""
 _WITHIN_A_FILE = frozenset(
     SG + name for name in ("instance", "colour", "colouring", "layers", "bodyKind", "listedValue")
 )
@@ -45,7 +48,7 @@ class ProductData(TripleTable):
 
     def unwanted(self, subject: str) -> Container[str]:
         record = _RECORD.match(subject, max(subject.rfind("/") - 4, 0))
-        return _UNWANTED[record[1]] if record else ()
+        return _UNWANTED[record[1]] if record else _UNWANTED_OF_ROWS if _OF_A_ROW.search(subject) else ()
 
     def add(self, triples: str) -> None:
         for piece in pieces(triples):
@@ -122,6 +125,17 @@ def _narrow(term: str) -> str:
     return _WIDE.sub(lambda character: f"\\U{ord(character[0]):08X}", term)
 
 
+def _attributes_of_requirements(graph: ArmGraph) -> Iterator[str]:
+    """The links to their texts and plain numbers, which are most of a ReqIF file. A limit is neither."""
+    if graph.nodes("Requirement_view_definition"):
+        plain = {*graph.nodes("String_representation_item"), *graph.nodes("Number_item")}
+        elements, representations = graph.column("described_element"), graph.column("rep")
+        for link, property_ in graph.column("property").items():
+            is_of_requirement = graph.is_a(elements.get(property_, ""), "Requirement_view_definition")
+            if is_of_requirement and plain.issuperset(graph.all(representations.get(link, ""), "items")):
+                yield link
+
+
 def _details(table: TripleTable) -> set[str]:
     """With the values that only they refer to."""
     graph = ArmGraph.of_triples(table)
@@ -129,6 +143,7 @@ def _details(table: TripleTable) -> set[str]:
     details.update(graph.column("shape_representing_relationship").values())
     for attribute in ("described_element", "property"):
         details.update([node for node, about in graph.column(attribute).items() if about in details])
+    details.update(_attributes_of_requirements(graph))
     values = {node for entity in _VALUES for node in graph.nodes(entity)}
     for name in (RDF + "first", RDF + "value", SG + "rank"):
         values.update(node for node, _ in table.pairs(name) if node[0] == "_")

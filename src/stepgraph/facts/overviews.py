@@ -100,7 +100,8 @@ class Overviews:
         return [
             part
             for part in self.parts(files)
-            if part in self._tops or (part.used_in and all(edge.node.file.iri not in files for edge in part.used_in))
+            if part in self._tops
+            or (part.is_part and part.used_in and all(edge.node.file.iri not in files for edge in part.used_in))
         ]
 
     def unit_names(self, files: Sequence[str], si_unit: str) -> tuple[str, ...]:

@@ -20,7 +20,7 @@ _IDENTIFIED = re.compile(rb"""SPEC-(?:OBJECT|RELATION)\s(?:[^<>"']|"[^"<]*"|'[^'
 
 class XmlFile(NamedTuple):
     member: str
-    """Its name in the archive, if it is in one."""
+    """Its name in the archive, if that has several."""
     root: ElementTree.Element
     lines: dict[str, list[int]]
     """Where the objects and relations start, by their identifiers."""
@@ -36,7 +36,10 @@ def xml_files(data: bytes, file: str, limits: Limits) -> list[XmlFile]:
     members = list(_members(data, file, limits)) if data.startswith(b"PK") else [("", data)]
     if not members:
         raise InputError("the archive holds no .reqif file", file)
-    return [XmlFile(member, _root(xml, f"{file}/{member}" if member else file), _lines(xml)) for member, xml in members]
+    return [
+        XmlFile(member if len(members) > 1 else "", _root(xml, f"{file}/{member}" if member else file), _lines(xml))
+        for member, xml in members
+    ]
 
 
 def _members(data: bytes, file: str, limits: Limits) -> Iterator[tuple[str, bytes]]:
