@@ -41,7 +41,7 @@ class Scale(NamedTuple):
         return (value - self.offset) / self.factor
 
     def compares_with(self, other: Scale) -> bool:
-        """A plain number compares with a value on a scale such as HRC. Beside a percentage, it could mean two things."""
+        """A plain number compares with a value on a scale such as HRC. Beside a percentage, it is ambiguous."""
         if self.si_symbol and other.si_symbol:
             return self.si_symbol == other.si_symbol
         if self.name and other.name:

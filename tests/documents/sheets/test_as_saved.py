@@ -21,7 +21,7 @@ def materials(desk):
     [
         ("m.csv", "Frame, 2026;;\r\n;;\r\n MATERIAL ;Part:;Density (g/cm³)\r\nAluminium;Plate;2,7\r\n\r\nSteel;7;7,85"),
         ("m.csv", "PART,MATERIAL,DENSITY [KG/M³]\nplate,Aluminium,２７００\n007\u00a0,Steel,7850\n"),
-        ("m.csv", "part,material,density\n,,[g/cm3]\nno longer in the file,,\nplate,Aluminium,2.700\n007,Steel,7.850\n"),
+        ("m.csv", "part,material,density\n,,[g/cm3]\ngone,,\nplate,Aluminium,2.700\n007,Steel,7.850\n"),
         ("m.csv", 'sep=,\npart,material,density\nplate,Aluminium,"2,700 kg/m3"\n007,Steel,7.85 g/cm3\n'),
         (
             "m.tsv",
