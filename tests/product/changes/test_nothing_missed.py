@@ -12,7 +12,7 @@ from stepgraph import Options
 from stepgraph.product.changes.comparing import compare
 from stepgraph.product.named import named_queries, prepare
 from stepgraph.store.in_memory import dataset_of
-from tests.support import EXAMPLES
+from tests.support import EXAMPLES, slow
 
 QUIET = Options(on_warning=lambda warning: None)
 RECORD = re.compile(r"(?m)^#(\d+)=\s*\(?(\w+)((?:'[^']*'|[^;'])*);")
@@ -69,8 +69,8 @@ def seen(folder, name, edit):
     return [change for change in comparison.changes if change is not spare] + comparison.not_compared
 
 
-@pytest.mark.parametrize("name", ["flange.stp", "pump.stp"])
-@settings(max_examples=25 if os.environ.get("SLOW_TESTS") else 3, phases=[Phase.generate])
+@pytest.mark.parametrize("name", ["flange.stp", pytest.param("pump.stp", marks=slow)])
+@settings(max_examples=25 if os.environ.get("SLOW_TESTS") else 2, phases=[Phase.generate])
 @given(data=st.data())
 def test_a_value_that_a_query_shows_does_not_change_unnoticed(tmp_path, name, data):
     text, possible = edits(name)

@@ -8,7 +8,7 @@ import pytest
 from tests.product.changes.test_diff import changes
 from tests.product.changes.test_engineering_changes import ALONG, FLANGE, omissions, rack, with_records
 from tests.product.pmi.test_annotations import SHAPE
-from tests.support import step_text
+from tests.support import slow, step_text
 
 RED = """#900=PRESENTATION_STYLE_ASSIGNMENT((#901));#901=SURFACE_STYLE_USAGE(.BOTH.,#902);
 #902=SURFACE_SIDE_STYLE('',(#903));#903=SURFACE_STYLE_RENDERING_WITH_PROPERTIES(.NORMAL_SHADING.,#904,(#905));
@@ -24,10 +24,11 @@ def distances(found):
     return sorted(float(re.search(r"moved by (\S+)", new["position"])[1]) for *_, new in found)
 
 
-def test_components_that_move_together_move_alike_however_many_and_however_near(tmp_path):
-    places = random.Random(1).sample(range(0, 2500, 10), 250)
+@pytest.mark.parametrize("count", [9, pytest.param(250, marks=slow)])
+def test_components_that_move_together_move_alike_however_many_and_however_near(tmp_path, count):
+    places = random.Random(1).sample(range(0, 10 * count, 10), count)
     found = changes(tmp_path, pegs(*(x + 7 for x in sorted(places))), pegs(*places))
-    assert distances(found) == [7] * 250
+    assert distances(found) == [7] * count
 
 
 def test_a_row_that_moves_by_its_own_pitch_is_known_by_its_ids(tmp_path):
@@ -78,6 +79,7 @@ def test_a_renamed_body_keeps_its_colour(tmp_path):
     assert [change[1] for change in changes(tmp_path, FLANGE.replace("Flange body", "Hub"), FLANGE)] == ["body"]
 
 
+@slow
 def test_many_alike_tolerances_are_paired_by_their_features(tmp_path):
     def part(first):
         records = (
