@@ -3,7 +3,7 @@
 import pytest
 
 from tests.product.physical.cad_files import rows_of
-from tests.product.pmi.test_annotations import SHAPE
+from tests.product.pmi.test_annotations import SHAPE, exported, written
 from tests.support import step_text
 
 SYSTEMS = """#50=DATUM_REFERENCE_COMPARTMENT('',$,#13,.F.,#32,$);#51=DATUM_REFERENCE_COMPARTMENT('',$,#13,.F.,#33,$);
@@ -44,6 +44,11 @@ def rows(folder, records, named, *columns):
 @pytest.mark.parametrize("frame", FRAMES)
 def test_a_frame_shows_all_that_the_file_says_or_has_a_sign(tmp_path, frame):
     assert rows(tmp_path, FRAMES[frame], "tolerances", "frame") == [(frame,)]
+
+
+@pytest.mark.parametrize("frame", ["⌓ | 12.7 Ⓟ 12.7-0.254", "⌓ | 12.7 | L ↔ K", "⌓ | 12.7 | ALL OVER", "⌖ | 12.7 | A"])
+def test_such_a_frame_survives_an_export_from_the_graph(tmp_path, frame):
+    assert [one.frame for one in exported(written(tmp_path, SYSTEMS + FRAMES[frame]))[0].tolerances] == [frame]
 
 
 def test_a_datum_that_is_linked_to_a_face_has_that_face(tmp_path):
