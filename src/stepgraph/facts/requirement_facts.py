@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from stepgraph.facts.compliance import Assignment, Compliance
 from stepgraph.facts.product_model import ProductModel
-from stepgraph.facts.requirements import Requirement, parents_of
+from stepgraph.facts.requirements import DECOMPOSITION, Requirement, parents_of
 from stepgraph.facts.statements import about, link
 from stepgraph.rdf.arm_graph import ArmGraph, record_name
 
@@ -31,6 +31,7 @@ def requirements(model: ProductModel) -> Iterator[str]:
         if not requirement.mark and product not in assigned:
             judged_by = link(limits[0].node) if limits else None
             yield about(product, status="unassigned", ofRequirement=link(product), judgedBy=judged_by)
+    yield from _links(graph, compliance.requirements)
     for limits in compliance.limits.values():
         yield from (about(limit.node, boundsText=str(limit)) for limit in limits)
     yield from (_status(compliance, graph, assignment) for assignment in compliance.assignments)
@@ -45,6 +46,19 @@ def _in_written_order(graph: ArmGraph, requirements: list[Requirement]) -> list[
         return sheets.get(requirement.product, ""), int(line) if line.isdecimal() else 0
 
     return sorted(requirements, key=place)
+
+
+def _links(graph: ArmGraph, requirements: list[Requirement]) -> Iterator[str]:
+    """Every relation between requirements but that of parent and child, and the history of a single one."""
+    products = {node: each.product for each in requirements for v in each.versions for node in (v.iri, *v.views)}
+    types = graph.column("relation_type")
+    for start, end in ("relating_view", "related_view"), ("predecessor", "successor"):
+        ends = graph.column(end)
+        for relation, node in graph.column(start).items():
+            source, target = products.get(node), products.get(ends.get(relation, ""))
+            is_history = start == "predecessor" and source == target
+            if source and target and not is_history and types.get(relation) != DECOMPOSITION:
+                yield about(relation, fromRequirement=link(source), toRequirement=link(target))
 
 
 def _status(compliance: Compliance, graph: ArmGraph, assignment: Assignment) -> str:

@@ -24,7 +24,7 @@ _NAMES = """
     datumLabel targets feature face edge
     listedValue itemName bound plainValue minus plus unitName usageName
     machiningStep executes
-    versionInForce parentIds limitText requirementKind boundsText
+    versionInForce parentIds limitText requirementKind boundsText fromRequirement toRequirement
     status ofRequirement isStale judgedBy judgedValue isInWrongUnit
 """
 DERIVED_PROPERTIES = frozenset(f"<{SG}{name}>" for name in _NAMES.split())

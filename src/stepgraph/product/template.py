@@ -82,7 +82,7 @@ _SHEETS = (
 _WITH_PARTS = ("Materials", "Classes")
 _FIRST_ROW, _LAST_ROW = 2, 1_048_575
 _WIDTHS = {"text": 60, "rule": 45, "condition": 40, "name": 28, "operation": 28, CAD_NAME: 28, "class": 28}
-_NUMERIC = ("step", "density [g/cm³]", "mass [kg]")
+_NUMERIC = ("step", "min", "max", "density [g/cm³]", "mass [kg]")
 """Every other column is text, so that no program makes a number or a date of an id such as 007 or 1.10."""
 _FROM_OTHER_SHEETS = {"requirement": "Requirements", "parent": "Requirements", "family": "Options"}
 
