@@ -7,27 +7,35 @@ import typer
 
 from stepgraph.base.options import Options
 from stepgraph.cli import terminal
-from stepgraph.cli.shared_options import OutputOption, output_of, with_options
+from stepgraph.cli.shared_options import InputsArgument, with_options
 
 
 @with_options
 def command(
-    input: Annotated[str, typer.Argument(metavar="INPUT", help="An RDF file or a STEP file, or - for standard input.")],
+    inputs: InputsArgument,
     options: Options,
-    output: OutputOption = None,
+    output: Annotated[
+        str | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="The file to write, or the folder for a split assembly; standard output if not given.",
+        ),
+    ] = None,
     level: Annotated[
         Literal["arm", "mim"] | None,
         typer.Option(help="What to write: mim is an ordinary STEP file, and arm has entities such as PART instead."),
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Write the file even if it breaks rules.")] = False,
 ) -> None:
-    """Write a graph back as a STEP file."""
+    """Write the inputs as one STEP file: a CAD file with the added data, or a graph."""
     from stepgraph.product.exporting import ExportRefusedError, export
     from stepgraph.validation.reports import render_report
 
-    target = output_of(output)
+    target = sys.stdout.buffer if output in (None, "-") else output
     try:
-        export(input, target, level=level, force=force, options=options)
+        export(inputs, target, level=level, force=force, options=options)
     except ExportRefusedError as refusal:
         print(render_report(refusal.report, "text"), file=sys.stderr)
         terminal.report("error", f"{refusal}; --force writes it all the same")

@@ -25,6 +25,7 @@ from stepgraph.schemas import Model
 
 if TYPE_CHECKING:
     from stepgraph.documents.other_inputs import OtherInputs
+    from stepgraph.documents.step_document import StepDocument
 
 Levels: TypeAlias = Literal["arm", "mim", "both"]
 
@@ -136,6 +137,27 @@ class Document(ABC):
 
     def link_sections(self) -> LinkSections:
         return LinkSections({}, {})
+
+    def as_step_file(self) -> StepDocument:
+        """The Part 21 file that has its MIM instances, under their own numbers."""
+        from stepgraph.documents.unbinding import reproduced
+
+        return reproduced(self)
+
+    def data_section_count(self) -> int:
+        return 1
+
+    def is_copy_of_arm_file(self) -> bool:
+        """Whether it holds all of an ARM-level file, header included, without being that file."""
+        return False
+
+    def arm_of_its_records(self) -> Population | None:
+        """What its MIM instances map to, if `arm` is stated beside them and so may say something else."""
+        return None
+
+    def statements_without_attribute(self) -> Counter[str]:
+        """How often it uses each property that gives no instance of its own a value."""
+        return Counter()
 
     def syntax_faults(self) -> Sequence[InputError]:
         """Of the records that could not be read."""

@@ -111,9 +111,9 @@ def _unless_it_refers(
     return None
 
 
-def linked(documents: Iterable[Document], options: Options) -> Linking:
-    """For documents that are all in memory."""
-    linking = Linking(options)
+def linked(documents: Iterable[Document], options: Options, linking: Linking | None = None) -> Linking:
+    """For documents that are all in memory. `linking` may have the outlines of further inputs."""
+    linking = linking or Linking(options)
     for document in documents:
         if document.refers_to_others:
             linking.waiting.append(document)

@@ -25,7 +25,7 @@ from stepgraph.part21 import LinkSections
 from stepgraph.rdf import terms
 from stepgraph.rdf.completion import complete, state
 from stepgraph.rdf.decoder import Decoder
-from stepgraph.rdf.namespaces import ARM, DEFAULT_BASE, HOME, MIM, OWL, RDFS, SG, facts_graph
+from stepgraph.rdf.namespaces import ARM, DEFAULT_BASE, HOME, MIM, OWL, PROV, RDF, RDFS, SG, facts_graph
 from stepgraph.rdf.nodes import MissingNode, Nodes
 from stepgraph.rdf.rdf_reading import Subjects, format_of, parse_triples, tabulate, untabulate
 from stepgraph.rdf.vocabulary import Vocabulary
@@ -34,6 +34,7 @@ from stepgraph.rdf.writing import Format
 _OTHER_SCHEMAS = f"<{HOME}schema/"
 _SCHEMA_TERMS = (f"<{ARM}", f"<{MIM}", _OTHER_SCHEMAS)
 _OF_CLASS_LIBRARIES = (f"<{OWL}Class>", f"<{RDFS}Class>", f"<{RDFS}subClassOf>", "/skos/core#")
+_OWN_NAMESPACES = (f"<{HOME}", f"<{RDF}", f"<{PROV}")
 _ONLY_ARM = "The graph holds only ARM data. For a full check, give the STEP file that it was made from."
 _PIECE = 1 << 16
 
@@ -216,6 +217,25 @@ class RdfDocument(Document):
 
     def link_sections(self) -> LinkSections:
         return link_sections_in(self._subjects)
+
+    def is_copy_of_arm_file(self) -> bool:
+        return self._mim is None and self.header is not None
+
+    def arm_of_its_records(self) -> Population | None:
+        return self._mapped() if self._arm else None
+
+    def statements_without_attribute(self) -> Counter[str]:
+        """A blank node is part of a value, or hangs on a property that is counted."""
+        own = {term for decoder in (self._mim, self._arm) if decoder for term in decoder.instances}
+        outward = set(self._outward)
+        counts: Counter[str] = Counter()
+        for subject, description in self._subjects.items():
+            is_of_another_input = subject not in own and subject in outward
+            for property_, objects in description.items() if subject[0] == "<" else ():
+                is_ours = property_.startswith(_OWN_NAMESPACES) or property_ == terms.LABEL
+                if not is_ours or (is_of_another_input and property_.startswith(_SCHEMA_TERMS)):
+                    counts[property_] += len(objects)
+        return counts
 
     def passed_over(self) -> Counter[tuple[str, str]]:
         read = tuple(f"<{decoder.vocabulary.namespace}" for decoder in (self._mim, self._arm) if decoder)

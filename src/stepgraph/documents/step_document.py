@@ -45,10 +45,10 @@ class StepDocument(Document):
         self.model = schemas.select(schemas_in_use(self.exchange), options, entities=used)
         for warning in (*self.model.warnings, *set_other_schemas_aside(self.exchange, self.model)):
             self.warn(warning)
-        self._population = bind(self.exchange, self.model.vocabulary.schema)
-        for warning in self._population.dialect.warnings(self._population.types.values()):
+        self.population = bind(self.exchange, self.model.vocabulary.schema)
+        for warning in self.population.dialect.warnings(self.population.types.values()):
             self.warn(warning)
-        self._measured = MeasuredBodies(self._population, options) if options.measure and self.mim else None
+        self._measured = MeasuredBodies(self.population, options) if options.measure and self.mim else None
 
     def _warn_of_unreadable_records(self) -> None:
         faults = self.exchange.check_syntax()
@@ -70,6 +70,12 @@ class StepDocument(Document):
 
     def link_sections(self) -> part21.LinkSections:
         return self.exchange.link_sections()
+
+    def as_step_file(self) -> StepDocument:
+        return self
+
+    def data_section_count(self) -> int:
+        return len(self.exchange.data_sections)
 
     def syntax_faults(self) -> Sequence[InputError]:
         return self.exchange.check_syntax()
@@ -95,22 +101,22 @@ class StepDocument(Document):
 
     @property
     def mim(self) -> Population | None:
-        return self._population if self.model.vocabulary.level == "mim" else None
+        return self.population if self.model.vocabulary.level == "mim" else None
 
     @cached_property
     def arm(self) -> Population | None:
-        population = self._population if self.mim is None else self._mapped()
+        population = self.population if self.mim is None else self._mapped()
         self._pass_on_warnings()
         return population
 
     def _triples(self, *, with_mim: bool, with_arm: bool, unknown_records: bool, whole_header: bool) -> Iterator[str]:
         name = PurePath(self.name).name
         yield file_triples(self.iri, name, self.header, self.model.description, whole_header=whole_header)
-        yield external_reference_triples(self._population, self.nodes)
-        yield anchor_triples(self._population, self.arm if with_arm else None, self.nodes)
-        described: set[object] = set(self._population.external_instances.values())
+        yield external_reference_triples(self.population, self.nodes)
+        yield anchor_triples(self.population, self.arm if with_arm else None, self.nodes)
+        described: set[object] = set(self.population.external_instances.values())
         if with_mim or self.mim is None:
-            encoder = Encoder(self._population, self.model.vocabulary, self.nodes, self.options.limits)
+            encoder = Encoder(self.population, self.model.vocabulary, self.nodes, self.options.limits)
             yield from self._own_triples(encoder, unknown_records)
             described.update(encoder.values.outsiders)
         if with_arm and self.mim is not None:
@@ -137,7 +143,7 @@ class StepDocument(Document):
         if unknown_records:
             outsiders = encoder.values.outsiders
             yield from unknown_triples(
-                self._population, encoder.vocabulary, self.nodes, outsiders, self._writing_progress
+                self.population, encoder.vocabulary, self.nodes, outsiders, self._writing_progress
             )
         yield encoder.stubs(
             lambda outsider: (

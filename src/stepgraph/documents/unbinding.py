@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import io
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import count
 from typing import Any
 
 from stepgraph.base.errors import InputError
 from stepgraph.base.values import DERIVED, UNKNOWN, Enumeration, Ref, Typed
 from stepgraph.documents.dialect import Dialect
+from stepgraph.documents.document import Document
+from stepgraph.documents.step_document import StepDocument
 from stepgraph.express.instances import Instance, Population
 from stepgraph.express.schema import Attribute
-from stepgraph.part21 import Record
+from stepgraph.part21 import Header, Record, write
 from stepgraph.rdf.nodes import MissingNode
 
 
@@ -26,6 +30,22 @@ def records_of(
     dialect = Dialect(population.schema, file_schemas)
     for instance, number in sorted(numbers.of.items(), key=lambda pair: pair[1]):
         yield _record(instance, number, numbers, dialect)
+
+
+def reproduced(document: Document) -> StepDocument:
+    """The MIM instances of a graph, written and read again."""
+    assert document.mim
+    header, links, text = document.header or Header(), document.link_sections(), io.BytesIO()
+    write(text, header, records_of(document.mim, header.schemas, links.references), links)
+    options = replace(document.options, encoding=None, on_warning=lambda warning: None)
+    return StepDocument(document.source, text.getvalue(), options)
+
+
+def records_beside(population: Population) -> Iterator[Record]:
+    """Instances that are added to a file. They, and the records that they refer to, have their numbers already."""
+    numbers, dialect = _FixedNumbers((), ()), Dialect(population.schema, ())
+    for instance in sorted(population, key=lambda instance: instance.number or 0):
+        yield _record(instance, instance.number or 0, numbers, dialect)
 
 
 class _Numbers:
@@ -52,6 +72,11 @@ class _Numbers:
             self._taken.add(number)
             self._absent[target] = number
         return Ref(self._absent[target])
+
+
+class _FixedNumbers(_Numbers):
+    def reference(self, target: Instance | Ref) -> Ref:
+        return Ref(target.number or 0)
 
 
 def _parameter(value: Any, numbers: _Numbers) -> Any:

@@ -22,6 +22,9 @@ _STANDARD_PHRASE = re.compile(
 )
 """What exporters write as the name of a usage that has none."""
 
+OCCURRENCE_DEFINITION = "definition of the occurrences"
+"""The name of an empty view that an export adds because AP242 demands one. It stands for the view that is used."""
+
 
 class _Link(NamedTuple):
     """A usage as its record states it."""
@@ -46,6 +49,7 @@ class StructureReader:
         self._faults = UsageFaults(graph)
         self.stands_for = {view: other for view, other in graph.column("derived_from").items() if other != view}
         """For an occurrence, or a placeholder for what another file holds, the node with the definition."""
+        self._follow_occurrence_definitions()
         unanchored = self._follow_anchors()
         self.by_view = {part.view: part for part in self._read_parts()}
         self._links = list(self._read_links())
@@ -55,6 +59,17 @@ class StructureReader:
         self._tie_occurrences()
         self.usages = list(self._read_usages())
         self.warnings = self._faults.warnings()
+
+    def _follow_occurrence_definitions(self) -> None:
+        graph = self.graph
+        names = graph.column("name") if self.stands_for or graph.nodes("Configuration") else {}
+        for view in graph.nodes("Product_view_definition") if names else ():
+            if names.get(view) == OCCURRENCE_DEFINITION:
+                used = [graph.one(one, "occurrence_usage", "related_view") for one in graph.users(view, "derived_from")]
+                siblings = in_file_order(graph.users(graph.one(view, "defined_version"), "defined_version"))
+                others = (one for one in (*used, *siblings) if one and one not in self.stands_for)
+                if other := next((one for one in others if names.get(one) != OCCURRENCE_DEFINITION), None):
+                    self.stands_for[view] = other
 
     def defined(self, node: str) -> str:
         """The node that holds the definition of an occurrence, or of something that another file defines."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import chain, pairwise, repeat
@@ -35,6 +35,7 @@ _USUAL_RECORD_LENGTH = 250
 """A file with longer records than this, such as meshes, is large by its bytes."""
 # The semicolon takes all that follows it, which ends the search.
 _REFERENCES = compiled(rb"#([\d\r\n]++)|%b|%b|;.*" % (STRING, COMMENT), re.DOTALL).findall
+_BEYOND_ASCII = re.compile(rb"[\x80-\xff]+")
 _RAW_UTF8 = "strings hold raw UTF-8, which only edition 3 of Part 21 allows; if it is not UTF-8, give --encoding"
 
 
@@ -108,14 +109,14 @@ class ExchangeFile:
         return self._index.numbers
 
     def keywords(self, number: int) -> tuple[str, ...]:
-        return self._index.kinds[self._index.kind_ids[self._row(number)]].keywords
+        return self._index.kinds[self._index.kind_ids[self.row(number)]].keywords
 
     def is_complex(self, number: int) -> bool:
-        return self._index.kinds[self._index.kind_ids[self._row(number)]].complex
+        return self._index.kinds[self._index.kind_ids[self.row(number)]].complex
 
     def line(self, number: int) -> int:
         """The line on which an instance starts."""
-        return self._source.line(self._index.starts[self._row(number)])
+        return self._source.line(self._index.starts[self.row(number)])
 
     def lines(self) -> Iterator[int]:
         """The line of every record, in file order."""
@@ -123,11 +124,11 @@ class ExchangeFile:
 
     def record(self, number: int) -> Record:
         """Parse one record. A syntax fault in it raises InputError, unless the file was opened with `recover`."""
-        return self._record_at(self._row(number))
+        return self._record_at(self.row(number))
 
     def match(self, number: int, pattern: re.Pattern[bytes]) -> re.Match[bytes] | None:
         """Try a pattern on the bytes from a record's `#` on."""
-        return pattern.match(self._source.data, self._index.starts[self._row(number)])
+        return pattern.match(self._source.data, self._index.starts[self.row(number)])
 
     def kind_id(self, number: int) -> int | None:
         """A record's place in `kinds`, or None if the file does not define the number."""
@@ -136,7 +137,7 @@ class ExchangeFile:
 
     def text(self, number: int) -> str:
         """One record as the file writes it, from its `#` to its semicolon."""
-        start = self._index.starts[self._row(number)]
+        start = self._index.starts[self.row(number)]
         return self._source.decode(self._source.data[start : self._index.parse_at(start)[1]]).rstrip()
 
     def records(self) -> Iterator[Record]:
@@ -145,7 +146,7 @@ class ExchangeFile:
 
     def references(self, number: int) -> list[int]:
         """The numbers that a record refers to, in order and with repeats, found without parsing it."""
-        row = self._row(number)
+        row = self.row(number)
         if self._index.recovers and row in self._faults:
             return references_in(self._parsed_at(row).parts)
         found = _REFERENCES(self._source.data, self._index.starts[row] + 1)
@@ -179,7 +180,7 @@ class ExchangeFile:
     def referrers(self, number: int) -> list[int]:
         """The records that refer to a number, each once and in file order."""
         if self.is_large and number in self:
-            return self.value_table.referrers(self._row(number))
+            return self.value_table.referrers(self.row(number))
         return self._referrers.get(number, [])
 
     @cached_property
@@ -200,7 +201,7 @@ class ExchangeFile:
             if target not in self and target not in self.external_references:
                 for number in referrers:
                     missing.setdefault(number, []).append(target)
-        return {number: sorted(missing[number]) for number in sorted(missing, key=self._row)}
+        return {number: sorted(missing[number]) for number in sorted(missing, key=self.row)}
 
     def record_texts(self) -> Iterator[RecordText]:
         """Every record in file order, in a form that does not depend on instance numbers, blanks or escapes."""
@@ -254,7 +255,7 @@ class ExchangeFile:
 
     def outside_parameters(self, number: int) -> set[tuple[int, int]]:
         """Where a sound record has such values: the places of the part and of the parameter that holds one."""
-        start = self._index.starts[self._row(number)]
+        start = self._index.starts[self.row(number)]
         unset, marked = (Parser(self._source, start, outside=value).record().parts for value in (None, ""))
         return {
             (part, place)
@@ -284,7 +285,23 @@ class ExchangeFile:
     def _begin_fingerprint(self) -> Callable[[], str]:
         return begin_fingerprint(self._source, [(span.start, span.end) for span in self._index.spans])
 
-    def _row(self, number: int) -> int:
+    def copied_text(self, rows: range) -> Iterator[memoryview]:
+        """The bytes of consecutive records, with the blanks and comments that follow each."""
+        spans, starts, data = self._index.spans, self._index.starts, memoryview(self._source.data)
+        at = bisect_right(spans, rows.start, key=lambda span: span.end_row)
+        while rows and at < len(spans) and (span := spans[at]).first_row < rows.stop:
+            end = span.end if span.end_row <= rows.stop else starts[rows.stop]
+            yield data[starts[max(rows.start, span.first_row)] : end]
+            at += 1
+
+    def rows_beyond_ascii(self) -> set[int]:
+        """The records whose `copied_text` depends on the file's encoding."""
+        data, starts = self._source.data, self._index.starts
+        found = () if data.isascii() else _BEYOND_ASCII.finditer(data)
+        return {bisect_right(starts, match.start()) - 1 for match in found} - {-1}
+
+    def row(self, number: int) -> int:
+        """A record's place in file order."""
         row = self._index.row(number)
         if row < 0:
             raise KeyError(number)

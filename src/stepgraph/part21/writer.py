@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from itertools import islice
 from typing import Any, BinaryIO
@@ -15,19 +15,29 @@ from stepgraph.part21.header import Header, header_entities
 from stepgraph.part21.records import LinkSections, Parameter, Part, Record
 from stepgraph.part21.strings import encode_string
 
+CLOSING_TEXT = b"ENDSEC;\nEND-ISO-10303-21;\n"
+
 _NAME = re.compile(r"!?[A-Za-z_][A-Za-z0-9_]*")
 _RECORDS_PER_WRITE = 2000
 
 
 def write(stream: BinaryIO, header: Header, records: Iterable[Record], links: LinkSections | None = None) -> None:
     """Write a whole file. A value that Part 21 cannot hold, such as infinity, raises InputError."""
+    stream.write(opening_text(header, links))
+    stream.writelines(record_lines(records))
+    stream.write(CLOSING_TEXT)
+
+
+def opening_text(header: Header, links: LinkSections | None) -> bytes:
+    """All that comes before the first record."""
     entities = "".join(f"{_parts_text([entity], 'the header')};\n" for entity in header_entities(header))
-    stream.write(f"ISO-10303-21;\nHEADER;\n{entities}ENDSEC;\n".encode("ascii"))
-    stream.write(f"{'' if links is None else _link_sections(links)}DATA;\n".encode())
+    return f"ISO-10303-21;\nHEADER;\n{entities}ENDSEC;\n{_link_sections(links) if links else ''}DATA;\n".encode()
+
+
+def record_lines(records: Iterable[Record]) -> Iterator[bytes]:
     lines = map(_record_line, records)
     while batch := "".join(islice(lines, _RECORDS_PER_WRITE)):
-        stream.write(batch.encode("ascii"))
-    stream.write(b"ENDSEC;\nEND-ISO-10303-21;\n")
+        yield batch.encode("ascii")
 
 
 def _link_sections(links: LinkSections) -> str:

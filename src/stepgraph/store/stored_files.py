@@ -5,7 +5,11 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 
+from stepgraph.base import text
+from stepgraph.base.errors import InputError, StepgraphError
+from stepgraph.base.limits import Limits
 from stepgraph.base.version import __version__
 from stepgraph.rdf import terms
 from stepgraph.rdf.namespaces import SG, facts_graph
@@ -121,3 +125,18 @@ def files_in(dataset: Dataset) -> list[StoredFile]:
             graph, name, path, checksum, level, int(triples or 0), verdict or NOT_CHECKED, *counts, settings, coverage
         )
     return sorted(found.values(), key=lambda file: (file.path, file.graph))
+
+
+def read_source(file: StoredFile, limits: Limits) -> bytes:
+    """The unpacked bytes that it was loaded from. An error names the file, but never its folder."""
+    path = Path(file.path)
+    try:
+        if not path.is_file():
+            why = "is no longer where it was loaded from; load it again"
+        elif hashlib.sha256(data := text.read_bytes(path, limits)).hexdigest() != file.checksum:
+            why = "has changed since it was loaded; load it again"
+        else:
+            return text.unpack(data, path.name, limits)
+    except (StepgraphError, OSError):
+        why = "cannot be read where it was loaded from"
+    raise InputError(f"{path.name} {why}")

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import hashlib
 import re
 from contextlib import suppress
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
 
 from stepgraph import part21
-from stepgraph.base import text
-from stepgraph.base.errors import StepgraphError
+from stepgraph.base.errors import InputError, StepgraphError
 from stepgraph.base.options import Options
 from stepgraph.rdf.sparql.datasets import Dataset
-from stepgraph.store.stored_files import StoredFile, files_in
+from stepgraph.store.stored_files import StoredFile, files_in, read_source
 
 _MOST_KEPT = 2
 _LARGEST_QUOTED = 64 << 20
@@ -71,13 +69,7 @@ class SourceFiles:
 
 
 def read_checked(file: StoredFile, options: Options) -> bytes:
-    path = Path(file.path)
     try:
-        if not path.is_file():
-            raise Unavailable(f"{path.name} is no longer where it was loaded from; load it again")
-        data = text.read_bytes(path, options.limits)
-        if hashlib.sha256(data).hexdigest() != file.checksum:
-            raise Unavailable(f"{path.name} has changed since it was loaded; load it again")
-        return text.unpack(data, path.name, options.limits)
-    except (StepgraphError, OSError):
-        raise Unavailable(f"{path.name} cannot be read where it was loaded from") from None
+        return read_source(file, options.limits)
+    except InputError as error:
+        raise Unavailable(error.cause) from None

@@ -157,7 +157,10 @@ class PropertyWriter:
                 items.append(
                     document.add("Value_limit", f"{key}-{end}", place, name=end, limit_qualifier=qualifier, limit=value)
                 )
-            self._representations[document, limit] = self._representation(document, key, place, LIMIT, tuple(items))
+            # AP242 wants the representation of a hardness, among others, to have the property's name.
+            self._representations[document, limit] = self._representation(
+                document, key, place, limit.property, tuple(items)
+            )
         return self._representations[document, limit]
 
     def _measure(self, row: Row, quantity: Quantity) -> dict[str, object]:

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from stepgraph.base.additions import Addition, additions_in
 from stepgraph.facts.structure import Part, Structure
-from stepgraph.rdf.arm_graph import ArmGraph, file_order
+from stepgraph.rdf.arm_graph import ArmGraph, file_order, record_name
 
 _OF_THE_PART = re.compile(r"^$|propert|material")
 _OF_THE_SHAPE = re.compile(r"volume|area|cent")
@@ -45,6 +46,7 @@ class StatedValues:
     def __init__(self, graph: ArmGraph, structure: Structure) -> None:
         self.graph = graph
         self.structure = structure
+        self._additions: dict[str, list[Addition]] = {}
 
     def owners(self, statement: str, attribute: str) -> list[Owner]:
         """What a statement is about: a view or a shape element, or else each view of a version or a product."""
@@ -54,9 +56,19 @@ class StatedValues:
             view = graph.one(element, "associated_definition")
             part = self.structure.part(view or element)
             for owner in [part] if part else self._views_of(element):
-                portion, is_outside = element if view else "", graph.source(statement) != graph.source(element)
+                portion, is_outside = element if view else "", self._is_outside(statement, element)
                 found.setdefault((owner, portion), Owner(owner, portion, is_outside))
         return list(found.values())
+
+    def _is_outside(self, statement: str, element: str) -> bool:
+        """What a sheet said still overrules the CAD system's word when both have been exported as one file."""
+        file = self.graph.source(statement)
+        if file != self.graph.source(element):
+            return True
+        if file not in self._additions:
+            self._additions[file] = additions_in(self.graph.all(file, "sg:description"))
+        number = record_name(statement).removeprefix("#") if self._additions[file] else ""
+        return number.isdecimal() and any(int(number) in addition.numbers for addition in self._additions[file])
 
     def _views_of(self, element: str) -> list[Part]:
         graph = self.graph

@@ -11,6 +11,7 @@ from stepgraph.base.values import Ref, Typed
 from stepgraph.express.instances import Instance, Population
 from stepgraph.express.schema import Schema
 from stepgraph.mapping.backward.drafts import Conflict, Draft, DraftStore
+from stepgraph.mapping.backward.existing import ExistingFile
 from stepgraph.mapping.backward.filling import Filler
 from stepgraph.mapping.backward.losses import Losses
 from stepgraph.mapping.backward.other_arms import in_bundled_arm
@@ -30,8 +31,9 @@ if TYPE_CHECKING:
 class Backward:
     """Works in rounds over all instances, because what one instance writes may be all that another's path needs."""
 
-    def __init__(self, tables: Tables, arm: Population, schema: Schema) -> None:
+    def __init__(self, tables: Tables, arm: Population, schema: Schema, existing: ExistingFile | None = None) -> None:
         self.tables = tables
+        self.existing = existing
         self.losses = Losses()
         self.arm = arm = arm if arm.schema is tables.arm else in_bundled_arm(arm, tables.arm, self.losses)
         self.store = DraftStore(schema)
@@ -41,6 +43,10 @@ class Backward:
         self.instances = sorted(written, key=lambda i: (i.file or "", i.number is None, i.number or 0, i.key))
         self.plans = {type_: WritePlan(tables, type_) for type_ in arm.counts() if type_.entities}
         self.drafts: dict[Instance, list[Draft]] = {}
+        self.written: dict[Instance, list[Instance]] = {}
+        """After `run`, the records of each ARM instance that has any."""
+        self.numbers: dict[str, range] = {}
+        """After a `run` that adds to a file, the numbers of the records by the `file` of their ARM instances."""
 
     @cached_property
     def evaluator(self) -> Evaluator:
@@ -146,6 +152,8 @@ class Backward:
         for member in members_of(value):
             if isinstance(member, Instance) and member in self.drafts:
                 yield self.drafts[member][0]
+            elif isinstance(member, Instance) and self.existing and (draft := self.existing.draft_of(member)):
+                yield draft
             elif isinstance(member, Instance) and member in self.omitted:
                 if not isinstance(value, tuple):
                     self.losses.add(instance, planned.name, f"it refers to a {member.type!r}, which is not carried")
@@ -209,8 +217,12 @@ class Backward:
         filler.fill_all()
         incomplete = filler.incomplete()
         builder = PopulationBuilder(self.store, self.tables.shared, incomplete)
-        mim = builder.finish(draft for instance in self.instances for draft in self._roots(instance))
-        written: dict[Instance, list[Instance]] = {}
+        existing, written = self.existing, self.written
+        groups: dict[str, list[Draft]] = {}
+        for instance in self.instances:
+            groups.setdefault(instance.file or "" if existing else "", []).extend(self._roots(instance))
+        mim = builder.finish(groups, existing.first_free_number if existing else 1)
+        self.numbers = builder.numbers
         for instance, drafts in self.drafts.items():
             variants = [variant for draft in drafts for variant in (draft, *draft.copies) if variant not in incomplete]
             records = dict.fromkeys(builder.instances.get(builder.representative(variant)) for variant in variants)
@@ -218,7 +230,7 @@ class Backward:
                 written[instance] = [record for record in records if record]
             else:
                 self.losses.leave_out(instance, incomplete.get(drafts[0], "nothing that is carried refers to it"))
-        verify(self.tables, mim, written, self.omitted, self.losses)
+        verify(self.tables, mim, written, self.omitted, self.losses, existing)
         return mim
 
     def _roots(self, instance: Instance) -> Iterator[Draft]:

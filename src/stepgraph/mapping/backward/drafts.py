@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from stepgraph.express.instances import Instance
 from stepgraph.express.schema import Attribute, InstanceType, Schema
 from stepgraph.mapping.combinable import breaks_oneof
 from stepgraph.mapping.targets import Target
@@ -44,6 +45,8 @@ class Draft:
     """A principal draft stands for an ARM instance. The others exist because a path leads through them."""
 
     __slots__ = ("attached", "copies", "principal", "type", "users", "values")
+    record: Instance | None = None
+    """The record that it stands for, if the file has that already. Such a draft cannot change."""
 
     def __init__(self, type_: InstanceType, *, principal: bool) -> None:
         self.type = type_
@@ -55,11 +58,19 @@ class Draft:
         self.copies: list[Draft] = []
         """Variants that some of its users got in its place."""
 
+    def users_by(self, attribute: Attribute) -> Iterable[Draft]:
+        return self.users.get(attribute, ())
+
     def referred(self) -> Iterator[Draft]:
         for value in self.values.values():
             for item in value.items if isinstance(value, Members) else (value,):
                 if isinstance(item, Draft):
                     yield item
+
+
+def _refuse_existing(draft: Draft) -> None:
+    if draft.record:
+        raise Conflict(f"it would change #{draft.record.number}, which is one of the file's own records")
 
 
 class DraftStore:
@@ -111,6 +122,7 @@ class DraftStore:
 
     def widen(self, draft: Draft, entity: str) -> None:
         """Make it an instance of `entity` too."""
+        _refuse_existing(draft)
         before = draft.type
         if (before, entity) not in self._widened:
             type_ = self.schema.instance_type(*before.names, entity)
@@ -124,12 +136,14 @@ class DraftStore:
 
     def set(self, draft: Draft, attribute: Attribute, value: Any) -> None:
         """The attribute must be unset."""
+        _refuse_existing(draft)
         draft.values[attribute] = value
         self._undo.append(lambda: draft.values.pop(attribute))
         self._link(draft, attribute, value)
 
     def unset(self, draft: Draft, attribute: Attribute) -> None:
         """For an attribute that holds one value."""
+        _refuse_existing(draft)
         value = draft.values.pop(attribute)
         self._undo.append(lambda: draft.values.update({attribute: value}))
         if isinstance(value, Draft):
@@ -139,6 +153,8 @@ class DraftStore:
 
     def add(self, draft: Draft, attribute: Attribute, item: Any) -> None:
         members = draft.values[attribute]
+        if draft.record is None or item not in members.items:
+            _refuse_existing(draft)
         if members.add(item):
             self._undo.append(members.remove_last)
             self._link(draft, attribute, item)

@@ -43,7 +43,7 @@ class PathReader:
                 return (node,) if self.holds(node, step.path) is step.wanted else ()
             case Back():
                 attribute = self.store.attribute(step.entity, step.attribute)
-                users = node.users.get(attribute, ()) if isinstance(node, Draft) and attribute else ()
+                users = node.users_by(attribute) if isinstance(node, Draft) and attribute else ()
                 return (user for user in users if step.entity in user.type.names)
             case Either():
                 return (end for branch in step.branches for end in self.ends(node, branch))

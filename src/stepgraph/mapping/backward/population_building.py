@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from stepgraph.base.values import Typed
@@ -19,17 +19,25 @@ class PopulationBuilder:
         self.shared = shared
         self.left_out = left_out
         self.instances: dict[Draft, Instance] = {}
+        self.numbers: dict[str, range] = {}
+        """Those of each group."""
+        self._existing_reached: set[Draft] = set()
         self._pools: dict[InstanceType, list[Attribute | None]] = {}
         self._by_content: dict[Any, Draft] = {}
         self._representatives: dict[Draft, Draft] = {}
 
-    def finish(self, roots: Iterable[Draft]) -> Population:
-        """Everything that the roots lead to, numbered in the order in which it is reached."""
+    def finish(self, groups: Mapping[str, Sequence[Draft]], first_number: int = 1) -> Population:
+        """Everything that each group's roots lead to, numbered in the order in which it is reached."""
         kept = [draft for draft in self.store.drafts if draft not in self.left_out]
         for draft in sorted(kept, key=lambda draft: not draft.principal):
             self.representative(draft)
-        for root in roots:
-            self._number(root)
+        later = {root for roots in groups.values() for root in roots}
+        for name, roots in groups.items():
+            later.difference_update(roots)
+            start = first_number + len(self.instances)
+            for root in roots:
+                self._number(root, later, first_number)
+            self.numbers[name] = range(start, first_number + len(self.instances))
         for draft, instance in self.instances.items():
             instance.values[:] = [self._value(draft.values.get(slot)) for slot in draft.type.slots]
         return Population(self.store.schema, self.instances.values())
@@ -37,7 +45,7 @@ class PopulationBuilder:
     def representative(self, draft: Draft) -> Draft:
         """The draft that is written for this one: itself, or an equal one of a SHARED entity."""
         pools = self._pools_of(draft.type)
-        if not pools:
+        if not pools or draft.record:
             return draft
         if draft not in self._representatives:
             self._representatives[draft] = draft
@@ -71,12 +79,18 @@ class PopulationBuilder:
             return _OWNER if value is owner else self.representative(value)
         return value
 
-    def _number(self, root: Draft) -> None:
+    def _number(self, root: Draft, later: Collection[Draft], first_number: int) -> None:
         waiting = [root]
         while waiting:
             draft = waiting.pop()
-            if draft not in self.left_out and (draft := self.representative(draft)) not in self.instances:
-                self.instances[draft] = Instance(len(self.instances) + 1, draft.type)
+            if draft.record:
+                if draft not in self._existing_reached:
+                    self._existing_reached.add(draft)
+                    waiting += reversed(draft.attached)
+            elif draft in self.left_out or (draft := self.representative(draft)) in later:
+                continue
+            elif draft not in self.instances:
+                self.instances[draft] = Instance(first_number + len(self.instances), draft.type)
                 waiting += reversed([*draft.referred(), *draft.attached])
 
     def _value(self, value: Any) -> Any:
@@ -87,5 +101,5 @@ class PopulationBuilder:
             aggregate = tuple(members if value.seen is None else dict.fromkeys(members))
             return Typed(value.typed, aggregate) if value.typed else aggregate
         if isinstance(value, Draft):
-            return None if value in self.left_out else self.instances[self.representative(value)]
+            return None if value in self.left_out else value.record or self.instances[self.representative(value)]
         return value

@@ -9,6 +9,7 @@ from typing import Any
 from stepgraph.base.values import Typed
 from stepgraph.express.instances import Instance, Population
 from stepgraph.express.schema import Attribute, InstanceType
+from stepgraph.mapping.backward.existing import ExistingFile
 from stepgraph.mapping.backward.losses import Losses
 from stepgraph.mapping.forward import Forward
 from stepgraph.mapping.tables import Tables
@@ -20,10 +21,16 @@ def verify(
     written: Mapping[Instance, Sequence[Instance]],
     omitted: Set[Instance],
     losses: Losses,
+    existing: ExistingFile | None = None,
 ) -> None:
     """`written` gives the MIM instances of each ARM instance that has any. Aggregates may lack what is `omitted`."""
-    forward = Forward(tables, mim, None, lambda warning: None)
-    forward.run()
+    forward = Forward(tables, existing.extended_by(mim) if existing else mim, None, lambda warning: None)
+    if not existing:
+        forward.run()
+
+    def records_of(value: Instance) -> Sequence[Instance]:
+        record = existing.record_of(value) if existing else None
+        return [record] if record else written.get(value, ())
 
     @cache
     def unwritten(type_: InstanceType) -> set[Attribute]:
@@ -31,15 +38,15 @@ def verify(
 
     def same(value: Any, found: Any) -> bool:
         if isinstance(value, Instance):
-            return isinstance(found, Instance) and found.source in written.get(value, ())
+            return isinstance(found, Instance) and (found.source or found) in records_of(value)
         return bool(_plain(value) == _plain(found))
 
     def kept(value: Any, found: Any) -> bool:
         if not isinstance(value, tuple):
             return any(same(value, one) for one in members_of(found))
-        sources = {one.source if isinstance(one, Instance) else _plain(one) for one in members_of(found)}
+        sources = {one.source or one if isinstance(one, Instance) else _plain(one) for one in members_of(found)}
         members = (one for one in value if one not in omitted)
-        wanted = (written.get(one, ()) if isinstance(one, Instance) else [_plain(one)] for one in members)
+        wanted = (records_of(one) if isinstance(one, Instance) else [_plain(one)] for one in members)
         return all(not sources.isdisjoint(choices) for choices in wanted)
 
     for instance, records in written.items():

@@ -2,28 +2,25 @@
 
 from __future__ import annotations
 
-import re
-from collections import Counter
+import io
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from stepgraph.base.errors import Diagnostic, InputError
 from stepgraph.base.version import __version__
 from stepgraph.documents import Document
+from stepgraph.documents.unbinding import records_of
 from stepgraph.express.instances import Population
-from stepgraph.mapping.backward.losses import Losses
-from stepgraph.part21 import Header
+from stepgraph.part21 import Header, LinkSections, write
+from stepgraph.product.exporting.arm_edits import arm_edits
 from stepgraph.product.exporting.arm_level import schema_names, self_contained
 from stepgraph.product.exporting.bodiless_shapes import with_self_contained_shapes
-from stepgraph.rdf import terms
+from stepgraph.product.exporting.occurrence_definitions import with_occurrence_definitions
+from stepgraph.product.exporting.outcome import FileText
+from stepgraph.product.exporting.protocols import AP242
 from stepgraph.rdf.namespaces import HOME
 from stepgraph.schemas import Model, select
-
-AP242 = "AP242_MANAGED_MODEL_BASED_3D_ENGINEERING_MIM_LF { 1 0 10303 442 1 1 4 }"
-
-_PROPERTY = re.compile(r"^<\S+ (<[^>]*>) ", re.MULTILINE)
-"""Of a named node. A blank one is part of a value, or hangs on a property that is listed."""
-_OWN_NAMESPACES = (f"<{HOME}", "<http://www.w3.org/1999/02/22-rdf-syntax-ns#", "<http://www.w3.org/ns/prov#")
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,10 +33,27 @@ class Contents:
     is_long_form: bool = False
     """Whether ARM data is written for an application protocol, whose global rules ask for more than the ARM has."""
 
+    def text(self, links: LinkSections | None, further_losses: Iterable[Diagnostic]) -> FileText:
+        data = io.BytesIO()
+        write(
+            data,
+            self.header,
+            records_of(self.population, self.header.schemas, links.references if links else ()),
+            links,
+        )
+        return FileText(
+            data=data.getvalue(),
+            schemas=self.header.schemas,
+            instances=sum(self.population.counts().values()),
+            not_carried=[*self.not_carried, *further_losses],
+            first_new_number=None if self.is_reproduction else 0,
+            is_long_form=self.is_long_form,
+        )
+
 
 def reproduces_arm_file(document: Document, level: Literal["arm", "mim"] | None) -> bool:
     """Whether the input is the lossless graph of an ARM-level file, which has the header, and that file is wanted."""
-    return level != "mim" and document.exchange is None and document.mim is None and document.header is not None
+    return level != "mim" and document.is_copy_of_arm_file()
 
 
 def contents_of(document: Document, level: Literal["arm", "mim"] | None) -> Contents:
@@ -50,12 +64,19 @@ def contents_of(document: Document, level: Literal["arm", "mim"] | None) -> Cont
     if document.arm is None or not document.arm.counts():
         cause = "its schema has no ARM" if document.mim is not None else "it holds no STEP instances to export"
         raise InputError(cause, document.name)
+    return arm_contents(document.arm, document, level)
+
+
+def arm_contents(arm: Population, document: Document, level: Literal["arm", "mim"] | None) -> Contents:
+    """`document` gives the header and the mapping tables."""
     if level == "arm":
-        population, lost = self_contained(document.arm, document.model.mappings.tables)
+        population, lost = self_contained(arm, document.model.mappings.tables)
         return Contents(population, _new_header(document, *schema_names(population)), lost)
     model = select([AP242], document.options, level="mim")
-    mappings, arm = document.model.mappings, document.arm
-    arm, lost = with_self_contained_shapes(arm) if arm.schema is mappings.tables.arm else (arm, [])
+    mappings = document.model.mappings
+    arm, lost = (
+        with_self_contained_shapes(with_occurrence_definitions(arm)) if arm.schema is mappings.tables.arm else (arm, [])
+    )
     population, unmapped = mappings.to_mim(arm, model.vocabulary.schema)
     header = _new_header(document, _name_of(model))
     return Contents(population, header, unmapped + lost, is_long_form=not model.bundled)
@@ -66,12 +87,7 @@ def _name_of(model: Model) -> str:
 
 
 def _reproduced(document: Document, population: Population) -> Contents:
-    losses = Losses()
-    if document.exchange is None:
-        for instance in document.arm or ():
-            if instance.source is None:
-                losses.add(instance, None, "a graph that has MIM nodes is exported from those alone")
-    header, lost = document.header, losses.diagnostics()
+    header, lost = document.header, arm_edits(document)
     if header is not None and header.schemas:
         return Contents(population, header, lost, is_reproduction=True)
     return Contents(
@@ -91,30 +107,21 @@ def _new_header(document: Document, *schemas: str) -> Header:
     )
 
 
-def lost_sections(document: Document, contents: Contents) -> list[Diagnostic]:
-    messages = []
-    if not contents.is_reproduction:
+def lost_sections(document: Document, *, keeps_numbers: bool) -> Iterator[Diagnostic]:
+    if not keeps_numbers:
         anchors, references = document.link_sections()
-        messages += [
-            f"the {section} section is not carried: it names records by their numbers ({len(entries)} in all)"
-            for section, entries in (("ANCHOR", anchors), ("REFERENCE", references))
-            if entries
-        ]
-    elif document.exchange and len(document.exchange.data_sections) > 1:
-        messages.append(
-            "the DATA sections are written as one, in which a record of another schema has a user-defined keyword"
-        )
-    return list(map(Diagnostic, messages))
+        for section, count in (("ANCHOR", len(anchors)), ("REFERENCE", len(references))):
+            if count:
+                cause = f"it names records by their numbers ({count} in all)"
+                yield Diagnostic(f"the {section} section is not carried: {cause}", document.name)
+    elif document.data_section_count() > 1:
+        cause = "the DATA sections are written as one, in which a record of another schema has a user-defined keyword"
+        yield Diagnostic(cause, document.name)
 
 
-def foreign_statements(document: Document) -> list[Diagnostic]:
-    """The statements of an RDF input that are in no vocabulary of ours."""
-    if document.exchange is not None:
-        return []
-    level: Literal["arm", "mim"] = "arm" if document.mim is None else "mim"
-    counts = Counter(property_ for chunk in document.triples(level) for property_ in _PROPERTY.findall(chunk))
-    return [
-        Diagnostic(f"{property_} is not carried: Part 21 has no place for it ({count} in all)")
-        for property_, count in sorted(counts.items())
-        if not property_.startswith(_OWN_NAMESPACES) and property_ != terms.LABEL
-    ]
+def foreign_statements(document: Document) -> Iterator[Diagnostic]:
+    """The statements of an RDF input that are in no vocabulary of ours, or that would change another input."""
+    for property_, count in sorted(document.statements_without_attribute().items()):
+        is_ours = property_.startswith(f"<{HOME}")
+        cause = "it would change a record of another input" if is_ours else "Part 21 has no place for it"
+        yield Diagnostic(f"{property_} is not carried: {cause} ({count} in all)", document.name)

@@ -10,6 +10,22 @@ from stepgraph.validation import Report
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class FileText:
+    """A file that is ready to be checked and written."""
+
+    data: bytes
+    schemas: tuple[str, ...]
+    instances: int
+    not_carried: Sequence[Diagnostic]
+    notes: Sequence[Diagnostic] = ()
+    """What else was changed."""
+    first_new_number: int | None = 0
+    """The faults of the records below it are those of a file that is reproduced. None if no record is new."""
+    is_long_form: bool = False
+    """Whether ARM data is written for an application protocol, whose global rules ask for more than the ARM has."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class ExportResult:
     """What `export` wrote."""
 

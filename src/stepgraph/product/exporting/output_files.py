@@ -1,0 +1,82 @@
+"""Writes one STEP file, or the files of a split assembly into a folder."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import IO, TypeAlias
+
+from stepgraph.base import text
+from stepgraph.base.errors import InputError
+from stepgraph.base.options import PathLike
+from stepgraph.base.text.archives import has_step_suffix
+from stepgraph.base.text.files import reason_for
+
+Pieces: TypeAlias = Iterable[bytes | memoryview]
+Output: TypeAlias = PathLike | IO[bytes]
+Place: TypeAlias = Path | IO[bytes]
+
+_PACKED = {".gz": "", ".zip": "", ".stpz": ".stp", ".stepz": ".step"}
+
+
+def places_of(originals: Sequence[str], output: Output, inputs: Iterable[PathLike]) -> list[Place]:
+    """Where each file goes. In a folder the files lie as the originals do, so that their references resolve."""
+    if not isinstance(output, str | os.PathLike):
+        if len(originals) > 1:
+            raise InputError(f"the assembly has {len(originals)} files, so the output must be a folder")
+        return [output]
+    path = Path(output)
+    if path.is_dir() or os.fspath(output).endswith(("/", os.sep)) or len(originals) > 1:
+        if not path.is_dir() and (path.exists() or has_step_suffix(path.name)):
+            raise InputError(f"the assembly has {len(originals)} files, so the output must be a folder", str(path))
+        whole = [Path(original).absolute() for original in originals]
+        root = os.path.commonpath([original.parent for original in whole])
+        places = [path / _unpacked(original.relative_to(root)) for original in whole]
+    else:
+        places = [path]
+    if len(set(places)) < len(places):
+        raise InputError("two inputs would be written to it", str(max(places, key=places.count)))
+    read = {os.path.realpath(each) for each in inputs}
+    for place in places:
+        if os.path.realpath(place) in read:
+            raise InputError("it is both an input and the output", str(place))
+    return [*places]
+
+
+def _unpacked(path: Path) -> Path:
+    path = path.with_suffix(_PACKED.get(path.suffix.lower(), path.suffix))
+    return path if has_step_suffix(path.name) or path.suffix.lower() not in _RDF else path.with_suffix(".stp")
+
+
+_RDF = (".ttl", ".turtle", ".nt", ".nq", ".trig", ".jsonld", ".rdf")
+
+
+def write_files(files: Mapping[Place, Pieces], output: Output) -> None:
+    """No file takes its place before all of them are complete."""
+    with ExitStack() as stack:
+        for place, pieces in files.items():
+            if not isinstance(place, Path):
+                place.writelines(pieces)
+                continue
+            if isinstance(output, str | os.PathLike) and place != Path(output):
+                _make_folder(place.parent, stack)
+            stream = stack.enter_context(text.atomic_write(place))
+            stream.writelines(pieces)
+            if len(files) > 1:
+                stream.close()  # An assembly may have more files than a process may hold open.
+
+
+def _make_folder(folder: Path, stack: ExitStack) -> None:
+    for missing in reversed([above for above in (folder, *folder.parents) if not above.exists()]):
+        try:
+            missing.mkdir()
+        except OSError as error:
+            raise InputError(f"cannot make the folder: {reason_for(error)}", str(missing)) from None
+        stack.callback(_remove_if_empty, missing)
+
+
+def _remove_if_empty(folder: Path) -> None:
+    with suppress(OSError):
+        folder.rmdir()
