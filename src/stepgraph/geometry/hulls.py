@@ -27,6 +27,10 @@ def outermost(points: Array) -> Array:
     stretch = 1 / np.maximum(np.ptp(points, axis=0), 1e-9)
     while True:
         batches = np.split(points, range(_POINTS_AT_ONCE, len(points), _POINTS_AT_ONCE))
-        points = np.concatenate([batch[np.unique((_DIRECTIONS * stretch @ batch.T).argmax(1))] for batch in batches])
+        # A matrix product would start threads, which cost more than they save on three columns.
+        reaches = (np.einsum("dk,kp->dp", _DIRECTIONS * stretch, batch.T.copy()) for batch in batches)
+        points = np.concatenate(
+            [batch[np.unique(reach.argmax(1))] for batch, reach in zip(batches, reaches, strict=True)]
+        )
         if len(batches) == 1:
             return points

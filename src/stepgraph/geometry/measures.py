@@ -7,11 +7,13 @@ import json
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 from dataclasses import dataclass, field
+from functools import partial
 from threading import Lock, Thread
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from stepgraph.base.limits import Limits
 from stepgraph.base.options import Options
+from stepgraph.base.workers import cores
 from stepgraph.geometry import require_installed
 from stepgraph.geometry.cache import GeometryCache
 from stepgraph.geometry.worker import GeometryError, GeometryWorker
@@ -20,9 +22,14 @@ from stepgraph.part21 import ExchangeFile
 if TYPE_CHECKING:
     from stepgraph.geometry.step_model import StepModel
 
+_Result = TypeVar("_Result")
 _VERSION = 1
-# One worker serves all files, because it takes a second to load Open CASCADE.
-_worker, _worker_lock = GeometryWorker(), Lock()
+_BODIES_A_WORKER = 4
+_MOST_WORKERS = 4
+_LARGEST_SHARED = 32 << 20
+"""Each worker holds the whole file, so a larger one gets only one."""
+# The same workers serve all files, because it takes a second to load Open CASCADE.
+_workers, _workers_lock = [GeometryWorker() for _ in range(min(cores(), _MOST_WORKERS))], Lock()
 _open_models: list[StepModel] = []
 """In the worker, the file that is being measured."""
 
@@ -75,38 +82,60 @@ def begin_measuring(exchange: ExchangeFile, bodies: list[int], options: Options)
     require_installed()
     wanted = set(bodies)
     ranks = {number: rank for rank, number in enumerate(exchange.numbers(), 1) if number in wanted}
-    future: Future[FileMeasures] = Future()
 
-    def work() -> None:
+    def work() -> FileMeasures:
+        with _workers_lock:
+            measures = _measure(exchange, ranks, limits)
+        # A worker that could not start, or was killed, says nothing lasting about the file.
+        if measures.bodies:
+            cache.write(digest.hexdigest(), measures.to_bytes())
+        return measures
+
+    return _in_a_thread(work).result
+
+
+def _in_a_thread(work: Callable[[], _Result]) -> Future[_Result]:
+    """Unlike an executor's, this thread does not hold up the end of the program."""
+    future: Future[_Result] = Future()
+
+    def run() -> None:
         try:
-            with _worker_lock:
-                measures = _measure(exchange, ranks, limits)
-            # A worker that could not start, or was killed, says nothing lasting about the file.
-            if measures.bodies:
-                cache.write(digest.hexdigest(), measures.to_bytes())
-            future.set_result(measures)
+            future.set_result(work())
         except Exception as error:
             future.set_exception(error)
 
-    Thread(target=work, daemon=True).start()
-    return future.result
+    Thread(target=run, daemon=True).start()
+    return future
 
 
 def _measure(exchange: ExchangeFile, ranks: Mapping[int, int], limits: Limits) -> FileMeasures:
-    """Each body is a call of its own, so one that crashes the worker costs only itself."""
-    measures, is_open = FileMeasures(), False
-    for number, rank in ranks.items():
+    """Each body is a call of its own, so one that crashes a worker costs only itself."""
+    records, pending = exchange.bare_records(), iter(ranks.items())
+    results: dict[int, BodyMeasures | str] = {}
+
+    def take_bodies(worker: GeometryWorker) -> str:
+        """Gives the reason if the file could not be opened."""
         try:
-            if not is_open:
-                _worker.call(limits, _open, exchange.bare_records(), len(exchange))
+            worker.call(limits, _open, records, len(exchange))
+            for number, rank in pending:
+                try:
+                    results[number] = worker.call(limits, _measure_body, rank)
+                except GeometryError as error:
+                    results[number] = str(error)
+                if not worker.is_running:
+                    worker.call(limits, _open, records, len(exchange))
         except GeometryError as error:
-            measures.failures.update((other, str(error)) for other in ranks if other not in measures.bodies)
-            break
-        try:
-            measures.bodies[number] = _worker.call(limits, _measure_body, rank)
-        except GeometryError as error:
-            measures.failures[number] = str(error)
-        is_open = _worker.is_running
+            return str(error)
+        return ""
+
+    count = 1 if len(records) > _LARGEST_SHARED else max(1, len(ranks) // _BODIES_A_WORKER)
+    running = [_in_a_thread(partial(take_bodies, worker)) for worker in _workers[:count]]
+    cause, measures = max(future.result() for future in running), FileMeasures()
+    for number in ranks:
+        if isinstance(result := results.get(number, cause), str):
+            measures.failures[number] = result
+        else:
+            measures.bodies[number] = result
     return measures
 
 

@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import reduce
 
+from stepgraph.base.reaching import closure
 from stepgraph.facts.physical.extents import Extent, is_oblique
 from stepgraph.facts.physical.part_bodies import Bodies, Body
 from stepgraph.facts.physical.positions import Positions
@@ -61,7 +62,8 @@ class MeasuredShapes:
     def _added_up(self, left_out: Collection[str]) -> dict[Part, Measured]:
         structure, done = self._shapes.structure, set()
         totals: dict[Part, Measured] = {}
-        needs_hulls = any(at and is_oblique(at) for at in map(self._positions.transform, structure.usages))
+        turned = (u.component for u in structure.usages if (at := self._positions.transform(u)) and is_oblique(at))
+        needs_hull = closure(turned, lambda part: (edge.node for edge in part.components))
         for part in structure.bottom_up():
             pieces: list[_Piece] = [(self.own[part], Transform(), 1)] if part in self.own else []
             usages = [usage for usage in part.usages if usage.iri not in left_out and not self._is_information(usage)]
@@ -74,7 +76,7 @@ class MeasuredShapes:
             if pieces:
                 is_partial = any(u.component not in totals or totals[u.component].is_partial for u in usages)
                 whole = totals[part] = replace(_together(pieces), by_body=Counter(), is_partial=is_partial)
-                if needs_hulls and whole.extent and part.used_in:
+                if whole.extent and part in needs_hull:
                     # From the bottom up, so that a deep assembly needs no deep recursion.
                     _ = whole.extent.points
             done.add(part)
