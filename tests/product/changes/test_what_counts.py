@@ -140,6 +140,13 @@ def test_what_an_exporter_varies_is_no_change(tmp_path, pattern, replacement):
     assert new != old and omissions(tmp_path, new, old) == ([], [])
 
 
+def test_records_that_refer_to_each_other_are_the_same_from_either_end(tmp_path):
+    ring = "#%d=LINK('a',#%d);#%d=LINK('b',#%d);"
+    old, new = (step_text(SHAPE + ring % (a, b, b, a)) for a, b in ((900, 901), (901, 900)))
+    assert omissions(tmp_path, new, old) == ([], [])
+    assert omissions(tmp_path, new.replace("'b'", "'c'").replace("LINK('a'", "LINK('d'"), old) != ([], [])
+
+
 def test_a_loop_in_another_order_is_another_shape(tmp_path):
     new = re.sub(r"(EDGE_LOOP\('',\()(#\d+),(#\d+),", r"\1\3,\2,", FLANGE)
     assert [change[1] for change in changes(tmp_path, new, FLANGE)] == ["shape"]

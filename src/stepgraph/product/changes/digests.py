@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from hashlib import blake2b
 from typing import Any, TypeAlias
@@ -12,6 +13,7 @@ from stepgraph.base.wording import number_text
 from stepgraph.express import tree
 from stepgraph.express.instances import Instance, instances_in
 from stepgraph.express.schema import Attribute, InstanceType, Schema
+from stepgraph.validation.cycles import components
 
 Arrangement: TypeAlias = Callable[[list[str]], list[str]]
 """Puts the members of an aggregate in an order that is the same for aggregates that mean the same."""
@@ -61,7 +63,10 @@ def referred_to(instance: Instance) -> Iterator[Instance]:
 
 class Digests:
     def __init__(self, schema: Schema, steady: Callable[[str], str]) -> None:
+        self.cycle_of: dict[Instance, Instance] = {}
+        """Equal for records that refer to each other."""
         self._steady = steady
+        self._met_a_cycle = False
         self._schema = schema
         self.of: dict[Instance, str] = {}
         self._layouts: dict[InstanceType, tuple[str, list[Arrangement]]] = {}
@@ -73,11 +78,32 @@ class Digests:
             (start for start in starts if start not in known),
             lambda instance: (other for other in referred_to(instance) if other not in known),
         )
+        self._met_a_cycle = False
         for instance in new:
-            name, arrangements = self._layout(instance.type)
-            pairs = zip(_content(instance), arrangements, strict=False)
-            known[instance] = digest_of(name + ";".join([self._text(v, with_text, order) for v, order in pairs]))
+            known[instance] = self._digest(instance, with_text)
+        if self._met_a_cycle:
+            self._digest_by_cycles(new, with_text)
         return new
+
+    def _digest(self, instance: Instance, with_text: bool) -> str:
+        name, arrangements = self._layout(instance.type)
+        pairs = zip(_content(instance), arrangements, strict=False)
+        return digest_of(name + ";".join([self._text(value, with_text, order) for value, order in pairs]))
+
+    def _digest_by_cycles(self, records: list[Instance], with_text: bool) -> None:
+        """Records that refer to each other are digested together, or the one that was met first would matter."""
+        for record in records:
+            del self.of[record]
+        leaders = components({record: [p for p in referred_to(record) if p not in self.of] for record in records})
+        self.cycle_of |= leaders
+        groups: dict[Instance, list[Instance]] = defaultdict(list)
+        for record, leader in leaders.items():
+            groups[leader].append(record)
+        # Each group was found before those that it refers to.
+        for group in reversed(groups.values()):
+            own = {record: self._digest(record, with_text) for record in group}
+            shared = digest_of("".join(sorted(own.values())))
+            self.of |= own if len(own) == 1 else {record: digest_of(digest + shared) for record, digest in own.items()}
 
     def _layout(self, type_: InstanceType) -> tuple[str, list[Arrangement]]:
         if type_ not in self._layouts:
@@ -87,8 +113,10 @@ class Digests:
 
     def _text(self, value: Any, with_text: bool, arranged: Arrangement = list) -> str:
         if isinstance(value, Instance):
-            # Only a reference that closes a cycle has no digest yet.
-            return self.of.get(value) or repr(value.type)
+            if digest := self.of.get(value):
+                return digest
+            self._met_a_cycle = True
+            return repr(value.type)
         if type(value) is float:
             return number_text(value) if abs(value) > _ZERO else "0"
         if isinstance(value, tuple):

@@ -33,6 +33,7 @@ class Records:
     def __init__(self, side: Side) -> None:
         self.side = side
         self._digests: dict[Instance, str] = {}
+        self._cycle_of: dict[Instance, Instance] = {}
         self._outside_shapes: list[Instance] = []
         self._in_shapes: set[Instance] = set()
         self.sizes: dict[str, Counter[tuple[str, str]]] = defaultdict(Counter)
@@ -54,6 +55,7 @@ class Records:
             self._in_shapes.update(digests.of)
             self._outside_shapes += digests.add(_every_record(document.mim), with_text=True)
             self._digests |= digests.of
+            self._cycle_of |= digests.cycle_of
         self.shapes = {name: _merged(several) for name, several in shapes.items()}
 
     @cached_property
@@ -88,8 +90,11 @@ class Records:
             record
             for record in self._outside_shapes
             if ours[digest := self._digests[record]] > theirs[digest]
-            and all(self._digests[part] in theirs or part is record for part in referred_to(record))
+            and all(self._digests[part] in theirs or self._in_one_cycle(part, record) for part in referred_to(record))
         ]
+
+    def _in_one_cycle(self, one: Instance, other: Instance) -> bool:
+        return self._cycle_of.get(one, one) is self._cycle_of.get(other, other)
 
     def tally(self, records: Iterable[Instance], other: Records) -> Counter[str]:
         """By entity. Of several equal records, only as many count as the other side lacks."""
@@ -114,7 +119,7 @@ class Records:
         holders: dict[Instance, list[Instance]] = defaultdict(list)
         for record in self._outside_shapes if unread else ():
             for part in referred_to(record):
-                holders[part] += [record] if part is not record else []
+                holders[part] += [record] if not self._in_one_cycle(part, record) else []
         return {record for record in closure(unread, holders.__getitem__) if not holders[record]}
 
 
