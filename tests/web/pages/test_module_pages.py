@@ -10,6 +10,7 @@ import rdflib
 
 from stepgraph.product.named import find, prepare
 from stepgraph.web.pages import Site, static_files
+from tests.support import EXAMPLES
 from tests.web.pages.samples import ROOT, page, rig_files, site_of
 from tests.web.pages.test_pages import QueriesOnly
 
@@ -37,6 +38,7 @@ def test_the_tree_has_each_requirement_under_its_parent_with_its_status(rig):
     statuses = [attributes["data-status"] for _, attributes in shown.elements if "data-status" in attributes]
     assert statuses == ["unassigned", "varies", "violated stale", "met", "unknown", "assigned"]
     assert [piece for piece in shown.sections["tree"] if piece[:2] == "R-"] == [f"R-{n}" for n in (1, 2, 3, 4, 6, 5)]
+    assert "unassigned 1 violated below R-2" in shown.text("tree") and shown.text("tree").count("below") == 1
     assert "5 of 6 requirements are assigned" in shown.text("coverage")
     assert "Fasteners are <b>zinc</b> plated." in shown.text("tree")
     assert "1 violated 1 varies 1 unknown 1 met 1 assigned 1 unassigned" in page(rig, "").text("coverage")
@@ -98,6 +100,11 @@ def test_a_part_lists_its_activities_in_order_and_an_activity_its_parts(rig):
     )
     (drill,) = rig.site_data.iris('?x a arm:Activity ; arm:name "Drill"')
     assert "TR-101 Base plate" in page(rig, drill.removeprefix(BASE)).text("applied-to")
+
+
+def test_the_pump_s_pressure_test_is_on_its_casing_with_the_properties_of_its_method():
+    text = page(site_of(EXAMPLES / "pump.stp"), "product/P-111").text("activities")
+    assert "Pressure test of the first casing Pressure test hold time 600 second, medium clean water" in text
 
 
 def test_a_stable_iri_describes_its_product_with_links_that_lead_on(rig):

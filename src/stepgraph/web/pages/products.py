@@ -17,7 +17,7 @@ from stepgraph.web.pages.history import draw_history
 from stepgraph.web.pages.model_panel import ModelPanel, model_panel, thumbnail_of
 from stepgraph.web.pages.properties import DERIVED_FROM, SPECIALIZATION_OF
 from stepgraph.web.pages.requirements.requirement_page import requirement_context
-from stepgraph.web.pages.requirements.verdicts import verdict_table
+from stepgraph.web.pages.requirements.verdicts import verdicts_on_a_part
 from stepgraph.web.pages.view import View, kind_of
 
 _IDENTIFIED = ("Product", "Product_version")
@@ -134,7 +134,7 @@ def _add_requirements(view: View, scope: Scope, context: dict[str, Any]) -> None
     """The tables with statuses take the place of those that only list the links."""
     register = view.site_data.register
     if assigned := register.assigned_to(item.iri for item in scope.items):
-        context["judged"] = verdict_table(view, [(each, register.verdict(each)) for each in assigned], of_one_part=True)
+        context["judged"] = verdicts_on_a_part(view, assigned)
         context["tables"].pop("Requirements", None)
     if requirement := next(filter(None, (register.requirements.get(each.iri) for each in scope.products)), None):
         context["requirement"] = own = requirement_context(view, requirement, scope.versions)

@@ -1,7 +1,7 @@
 // Where the model is seen from. The projection is parallel, as in a CAD system.
 import { IDENTITY, multiply } from "./glb.js";
 
-const SURROUNDINGS = 1.8;
+const SURROUNDINGS = 1.8, LARGEST_ZOOM = 8;
 
 // Each is the directions that point right, up and towards the viewer, where Z is up.
 export const VIEWS = {
@@ -57,7 +57,7 @@ export class Camera {
     const part = lit?.size ? bounds(lit.keys(), this.turned(), lit) : whole;
     const isSmaller = SURROUNDINGS * halfHeight(part) < halfHeight(whole) && halfHeight(part) > 0;
     this.shift = (isSmaller ? part : whole).middle.slice(0, 2);
-    this.halfHeight = (isSmaller ? SURROUNDINGS * halfHeight(part) : halfHeight(whole)) || this.radius;
+    this.halfHeight = (isSmaller ? Math.max(SURROUNDINGS * halfHeight(part), halfHeight(whole) / LARGEST_ZOOM) : halfHeight(whole)) || this.radius;
   }
 
   // From the model's coordinates to the viewer's.

@@ -66,6 +66,16 @@ class Register:
         return dict(found)
 
     @cached_property
+    def violated_below(self) -> Counter[str]:
+        """How many violated requirements each has under it in the tree."""
+        counts: Counter[str] = Counter()
+        by_depth: Counter[int] = Counter()
+        for depth, requirement in reversed(self.tree):
+            counts[requirement.product] = by_depth.pop(depth + 1, 0)
+            by_depth[depth] += counts[requirement.product] + (self.status(requirement) == "violated")
+        return counts
+
+    @cached_property
     def tree(self) -> list[tuple[int, Requirement]]:
         """Each once with its depth, after the first of its parents. A cycle of parents begins where it is met."""
         rows: dict[str, tuple[int, Requirement]] = {}

@@ -51,7 +51,7 @@ def _parts(view: View, assignments: Sequence[Assignment]) -> Table:
         badges = [verdicts.status_badge(verdict.status), verdicts.STALE if assignment.is_stale else None]
         return part, judged if verdict.limit or any(notes) else "", badges
 
-    picks = [verdicts.lighting(assignment.part_id, [assignment]) for assignment in assignments]
+    picks = [verdicts.lighting(assignment.part_id, assignment.parts) for assignment in assignments]
     return Table(("Part", "Value", "Status"), list(map(row, assignments)), picks=picks)
 
 
@@ -65,7 +65,7 @@ def _children(view: View, requirement: Requirement) -> Table:
         )
         for child in register.children.get(requirement.product, ())
     ]
-    return Table(("Requirement", "Text", "Status"), rows)
+    return Table(verdicts.COLUMNS, rows)
 
 
 def _links(view: View, versions: list[GraphNode]) -> Iterator[Sequence[object]]:

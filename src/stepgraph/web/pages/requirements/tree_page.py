@@ -92,7 +92,7 @@ def _row(view: View, requirement: Requirement, indent: int) -> tuple[str, str]:
     """Its attributes and its content."""
     register = view.site_data.register
     status, is_stale = register.status(requirement), register.is_stale(requirement)
-    assignments = register.assignments.get(requirement.product, [])
+    parts = (part for assignment in register.assignments.get(requirement.product, ()) for part in assignment.parts)
     name, text = view.graph.node(requirement.product).text("name"), verdicts.short_text(view, requirement)
     words = [verdicts.requirement_link(view, requirement).__html__()]
     if name not in ("", requirement.id, text):
@@ -100,12 +100,18 @@ def _row(view: View, requirement: Requirement, indent: int) -> tuple[str, str]:
     words.append(f"<span>{escaped(text)}</span>")
     words.append(f'<small class="judged">{value(_details(view, requirement), " · ")}</small>')
     badge = verdicts.status_badge(status) if status else Badge(requirement.mark)
+    below = register.violated_below[requirement.product]
+    badges = [
+        badge,
+        verdicts.STALE if is_stale else None,
+        Badge(f"{below:,} violated below", "bad below") if below else None,
+    ]
     tags = f"{status} stale" if is_stale else status
     return (
-        f' class="row" data-status="{tags}"{verdicts.lighting(requirement.id, assignments)}',
+        f' class="row" data-status="{tags}"{verdicts.lighting(requirement.id, parts)}',
         f'<span class="slot"></span>{"<i></i>" * indent}<b class="arrow"></b>'
         f'<span class="part">{" ".join(words)}</span>'
-        f'<span class="statuses">{value([badge, verdicts.STALE if is_stale else None])}</span>',
+        f'<span class="statuses">{value(badges)}</span>',
     )
 
 

@@ -26,6 +26,7 @@ MEANINGS = {
     "assigned": "It is on a part, and has no limit to judge",
     "unassigned": "It is on no part",
 }
+COLUMNS = "Requirement", "Text", "Status"
 STALE = Badge("stale link", "warn")
 _LONGEST_TEXT = 240
 _MOST_ROWS = 500
@@ -70,43 +71,49 @@ def short_text(view: View, requirement: Requirement) -> str:
 
 
 def limit_text(limit: Limit) -> str:
-    return f"{limit.property} {limit}".strip()
+    return judged_words(limit.property, "", str(limit))
+
+
+def judged_words(property_: str, amount: str, limit: str) -> str:
+    return f"{property_} {amount} (limit: {limit})" if amount else f"{property_} {limit}".strip()
 
 
 def judged_text(verdict: Verdict) -> str:
     """Such as `mass 6.2 kg (limit: at most 6 kg)`."""
     if verdict.limit is None:
         return ""
-    if verdict.value is None:
-        return limit_text(verdict.limit)
-    amount = verdict.value._replace(value=float(f"{verdict.value.value:.6g}"))
-    return f"{verdict.limit.property} {amount} (limit: {verdict.limit})"
+    amount = verdict.value and verdict.value._replace(value=float(f"{verdict.value.value:.6g}"))
+    return judged_words(verdict.limit.property, str(amount or ""), str(verdict.limit))
 
 
-def lighting(name: str, assignments: Iterable[Assignment]) -> str:
-    """The attributes by which a row lights the parts of these assignments."""
-    keys = dict.fromkeys(pick_key(part.view) for assignment in assignments for part in assignment.parts)
+def lighting(name: str, parts: Iterable[Part]) -> str:
+    """The attributes by which a row lights these parts in the model."""
+    keys = dict.fromkeys(pick_key(part.view) for part in parts)
     return f' data-parts="{" ".join(keys)}" data-name="{escaped(name)}"' if keys else ""
 
 
-def verdict_table(view: View, verdicts: Sequence[tuple[Assignment, Verdict]], *, of_one_part: bool = False) -> Table:
+def verdict_row(
+    view: View, requirement: Requirement, details: Sequence[object], badges: Sequence[Badge | None]
+) -> Sequence[object]:
+    """For a table with `COLUMNS`."""
+    about = Html(f'{escaped(short_text(view, requirement))} <small class="judged">{value(details, " · ")}</small>')
+    return requirement_link(view, requirement), about, badges
+
+
+def verdicts_on_a_part(view: View, assignments: Iterable[Assignment]) -> Table:
     """The worst first."""
-    ordered = sorted(verdicts, key=lambda pair: STATUSES.index(pair[1].status))
-    rows: list[Sequence[object]] = []
-    picks = []
-    for assignment, verdict in ordered[:_MOST_ROWS]:
-        requirement = assignment.requirement
-        part = None if of_one_part else target_link(view, assignment)
-        details = value([part, judged_text(verdict), verdict.note], " · ")
-        about = Html(f'{escaped(short_text(view, requirement))} <small class="judged">{details}</small>')
+    verdict_of = view.site_data.register.verdict
+
+    def row(assignment: Assignment) -> Sequence[object]:
+        verdict = verdict_of(assignment)
         badges = [status_badge(verdict.status), STALE if assignment.is_stale else None]
-        rows.append((requirement_link(view, requirement), about, badges))
-        picks.append("" if of_one_part else lighting(f"{requirement.id} on {assignment.part_id}", [assignment]))
+        return verdict_row(view, assignment.requirement, [judged_text(verdict), verdict.note], badges)
+
+    ordered = sorted(assignments, key=lambda assignment: STATUSES.index(verdict_of(assignment).status))
+    rows = list(map(row, ordered[:_MOST_ROWS]))
     if len(ordered) > _MOST_ROWS:
-        rest = Link(f"and {len(ordered) - _MOST_ROWS:,} more", view.place.href("requirements"))
-        rows.append(("", rest, ""))
-        picks.append("")
-    return Table(("Requirement", "Text", "Status"), rows, picks=picks)
+        rows.append(("", Link(f"and {len(ordered) - _MOST_ROWS:,} more", view.place.href("requirements")), ""))
+    return Table(COLUMNS, rows)
 
 
 def model_around(view: View, parts: Iterable[Part]) -> ModelPanel:
