@@ -29,8 +29,10 @@ if TYPE_CHECKING:
         VariantFinding,
         VariantPart,
         VariantReason,
+        VariantRequirement,
         analyze_variants,
         configure,
+        count_variants,
     )
     from stepgraph.rdf.sparql.query_guard import QueryError
     from stepgraph.schemas.compiling import CompileResult, compile_schema
@@ -85,6 +87,7 @@ __all__ = [
     "VariantFinding",
     "VariantPart",
     "VariantReason",
+    "VariantRequirement",
     "__version__",
     "add_schema",
     "analyze_variants",
@@ -92,6 +95,7 @@ __all__ = [
     "compile_schema",
     "configure",
     "convert",
+    "count_variants",
     "create_app",
     "diff",
     "export",
@@ -123,7 +127,9 @@ _LAZY = {
         "VariantAnalysis",
         "VariantFinding",
         "VariantPart",
+        "VariantRequirement",
         "analyze_variants",
+        "count_variants",
         "configure",
     ),
     "product.template": ("template",),

@@ -29,6 +29,8 @@ class Limits:
     """Bytes of memory that Open CASCADE may take for that."""
     sheet_cells: int = 5_000_000
     """Cells in one workbook or CSV file, counted up to the last row and column that hold anything."""
+    solver_seconds: int = 30
+    """Time to decide whether any variant violates one limit of a requirement. After it, that is undecided."""
 
 
 def limit_error(name: str, what: str, value: int, file: str | None = None, line: int | None = None) -> LimitError:

@@ -3,6 +3,7 @@ from __future__ import annotations
 import json
 import sys
 from collections.abc import Iterable
+from decimal import Decimal
 from typing import Annotated, Any, Literal
 
 import typer
@@ -37,9 +38,11 @@ def command(
     analyze: Annotated[
         bool,
         typer.Option(
-            "--analyze", help="Instead, search the family for unused parts, impossible options and contradictions."
+            "--analyze",
+            help="Instead, search every variant for violated requirements, unused parts and impossible options.",
         ),
     ] = False,
+    count: Annotated[bool, typer.Option("--count", help="Instead, count the valid sets of options.")] = False,
     format_: Annotated[Literal["text", "json"], typer.Option("--format", help="How to print the result.")] = "text",
     store: OptionalStoreOption = None,
     query_url: QueryUrlOption = None,
@@ -49,7 +52,7 @@ def command(
     options: Options,
 ) -> None:
     """Turn a product family and a choice of options into one product's bill of materials."""
-    from stepgraph.product.variants import InvalidChoiceError, analyze_variants, configure, variant_text
+    from stepgraph.product.variants import InvalidChoiceError, analyze_variants, configure, count_variants, variant_text
     from stepgraph.product.variants.variant_results import refusal_lines
 
     def show(data: dict[str, Any], lines: Iterable[str]) -> None:
@@ -64,10 +67,16 @@ def command(
         "store": None if store is None else location(store, query_url, user, token),
         "options": options,
     }
-    if analyze:
-        analysis = analyze_variants(inputs or (), **question)
-        show(analysis.to_dict(), variant_text.analysis_lines(analysis))
-        raise typer.Exit(1 if analysis.findings else 0)
+    if analyze or count:
+        analysis = analyze_variants(inputs or (), **question) if analyze else None
+        data, lines = (analysis.to_dict(), [*variant_text.analysis_lines(analysis)]) if analysis else ({}, [])
+        if count:
+            asked = {name: question[name] for name in ("product_class", "select", "store", "options")}
+            # Python refuses to write an integer of thousands of digits, but not a Decimal.
+            data["count"] = str(Decimal(count_variants(inputs or (), **asked)))
+            lines.append(f"{data['count']} valid set{'' if data['count'] == '1' else 's'} of options")
+        show(data, lines)
+        raise typer.Exit(1 if analysis and analysis.findings else 0)
     try:
         product = configure(inputs or (), **question)
     except InvalidChoiceError as error:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Literal, NamedTuple, TypeAlias
@@ -162,7 +162,7 @@ class Compliance:
             for own in by_version.values():
                 verdicts += [verdict for verdict in own if verdict.status != "unknown"] or own
         unknown = Verdict("unknown", assignment.limits[0], note="it is assigned to something that is not a part")
-        return max(verdicts, key=lambda verdict: _BEST_TO_WORST.index(verdict.status), default=unknown)
+        return worst(verdicts or [unknown])
 
     def _judge_part(self, part: Part, limit: Limit, totals: Totals | None) -> Verdict:
         if (scale := limit.scale()) is None:
@@ -214,6 +214,10 @@ class Compliance:
 def _computed_alike(property_: str) -> str:
     meant = ["mass"] if property_ == "weight" else nearest(property_, SI_SYMBOLS.keys() - {property_})
     return f"; did you mean {meant[0]}?" if meant else ""
+
+
+def worst(verdicts: Iterable[Verdict]) -> Verdict:
+    return max(verdicts, key=lambda verdict: _BEST_TO_WORST.index(verdict.status))
 
 
 def _in_force(requirement: Requirement) -> list[str]:

@@ -1,6 +1,6 @@
 """One product of a family from a choice of options, and the faults of the family as a whole."""
 
-from stepgraph.product.variants.configuring import analyze_variants, configure
+from stepgraph.product.variants.configuring import analyze_variants, configure, count_variants
 from stepgraph.product.variants.family import Families, Family
 from stepgraph.product.variants.variant_results import (
     ConfiguredProduct,
@@ -9,6 +9,7 @@ from stepgraph.product.variants.variant_results import (
     VariantFinding,
     VariantPart,
     VariantReason,
+    VariantRequirement,
 )
 
 __all__ = [
@@ -20,6 +21,8 @@ __all__ = [
     "VariantFinding",
     "VariantPart",
     "VariantReason",
+    "VariantRequirement",
     "analyze_variants",
     "configure",
+    "count_variants",
 ]

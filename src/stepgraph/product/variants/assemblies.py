@@ -36,6 +36,7 @@ class Item:
 class Node:
     item: Item
     links: list[Link] = field(default_factory=list, repr=False)
+    part: Part | None = field(default=None, repr=False)
 
 
 @dataclass(eq=False, slots=True)
@@ -46,6 +47,7 @@ class Link:
     """What a configuration of this place may be assigned to, in groups from the most specific to the least."""
     quantity: Decimal = ONE
     unit: str = ""
+    source: Usage | None = field(default=None, repr=False)
 
 
 class Assemblies:
@@ -110,7 +112,7 @@ class Assemblies:
 
         nodes: dict[Part, Node] = {}
         for part in bottom_up([root], lambda part: (edge.node for edge in part.components), cycle):
-            nodes[part] = Node(_item(part), [_link(usage, nodes[usage.component]) for usage in part.usages])
+            nodes[part] = Node(_item(part), [_link(usage, nodes[usage.component]) for usage in part.usages], part)
             private: set[Link] = set()
             for path, elements in self._paths.get(part, ()):
                 _copy_path(nodes[part], path, elements, private)
@@ -159,7 +161,7 @@ def _copy_path(top: Node, path: list[str], elements: tuple[str, ...], private: s
         for link in links:
             if link not in private:
                 private.add(link)
-                link.child = Node(link.child.item, [replace(below) for below in link.child.links])
+                link.child = Node(link.child.item, [replace(below) for below in link.child.links], link.child.part)
         nodes = [link.child for link in links]
     for link in (link for node in nodes for link in node.links if link.usage == path[-1]):
         link.elements = (elements, *link.elements)
@@ -167,7 +169,7 @@ def _copy_path(top: Node, path: list[str], elements: tuple[str, ...], private: s
 
 def _link(usage: Usage, child: Node) -> Link:
     elements = (usage.iri, *usage.through), _definitions(usage.component)
-    return Link(usage.iri, child, elements, usage.quantity, usage.unit)
+    return Link(usage.iri, child, elements, usage.quantity, usage.unit, usage)
 
 
 def _children(node: Node) -> list[Node]:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import heapq
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import replace
 from typing import Literal, TypeAlias
 
@@ -27,7 +27,7 @@ from stepgraph.product.variants.boolean_formulas import (
 from stepgraph.product.variants.product_class import Inclusion, ProductClass, Rule, displacers
 from stepgraph.product.variants.variant_results import VariantFinding, VariantReason
 
-Product: TypeAlias = dict[Specification, Inclusion | Literal["selected", "fixed", "standard"]]
+Product: TypeAlias = dict[Specification, Inclusion | Literal["selected", "fixed", "standard", "forced"]]
 """Each specification, with what brought it in."""
 
 
@@ -91,9 +91,28 @@ class Chooser:
         """Why the product has it."""
         cause = product[specification]
         if isinstance(cause, Inclusion):
-            return replace(cause.reason, text=f"included by {self._class.words(cause.condition)}")
-        words = {"selected": "selected", "fixed": "in every product", "standard": "standard"}[cause]
+            return replace(cause.reason, text=f"included by {self._including(cause.condition, product)}{cause.named}")
+        words = {"fixed": "in every product", "forced": "forced by the rules"}.get(cause, cause)
         return replace(self._class.offered.get(specification, VariantReason("")), text=words)
+
+    def _including(self, condition: Formula, product: Product) -> str:
+        """Of alternatives, only those that the product has."""
+        if isinstance(condition, Expression) and condition.operator == "or":
+            present = [one for one in condition.operands if isinstance(one, Specification) and one in product]
+            return listed(one.label for one in present) or self._class.words(condition)
+        return self._class.words(condition)
+
+    def open_groups(self, product: Product, forbidden: Container[Specification]) -> dict[str, tuple[str, ...]]:
+        """The categories in which a rule waits for a choice, each with the options that are left."""
+        holds, groups = evaluator(product), {}
+        waiting = [rule.formula for rule in self._class.rules if rule.kind == "mandatory"]
+        waiting += [one.included for one in self._inclusions if holds(one.condition)]
+        for formula in (formula for formula in waiting if not holds(formula)):
+            left = [one for one in specifications_in([formula]) if one.offer and one not in product]
+            left = [one for one in left if one not in forbidden]
+            if len(categories := {one.category for one in left}) == 1 and (category := categories.pop()):
+                groups[category.id] = tuple(one.label for one in left)
+        return groups
 
     def conflicts(self, product: Product) -> Iterator[VariantFinding]:
         holds = evaluator(product)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 from stepgraph.product.variants.boolean_formulas import Expression, Formula, Specification, fold
 
@@ -12,9 +12,13 @@ FALSE = -TRUE
 
 
 class Circuit:
-    def __init__(self) -> None:
+    def __init__(self, product: Container[Specification] | None = None) -> None:
+        """For one `product`, every literal is `TRUE` or `FALSE`."""
+        self._product = product
         self.gates: dict[int, frozenset[int]] = {TRUE: frozenset()}
         self.specifications: dict[Specification, int] = {}
+        self.exclusions: dict[int, list[int]] = {}
+        """The literals which say that at most one of several others holds."""
         self._last = TRUE
         self._numbers: dict[frozenset[int], int] = {}
         self._literals: dict[Formula, int] = {}
@@ -25,7 +29,7 @@ class Circuit:
 
     def all_of(self, literals: Iterable[int]) -> int:
         inputs = frozenset(literals) - {TRUE}
-        if FALSE in inputs:
+        if FALSE in inputs or (len(inputs) == 2 and not sum(inputs)):
             return FALSE
         if len(inputs) < 2:
             return next(iter(inputs), TRUE)
@@ -41,6 +45,8 @@ class Circuit:
         return fold(formula, self._literals, self._specification, self._expression)
 
     def _specification(self, specification: Specification) -> int:
+        if self._product is not None:
+            return TRUE if specification in self._product else FALSE
         self.specifications[specification] = self.input()
         return self.specifications[specification]
 
@@ -54,4 +60,6 @@ class Circuit:
             seconds.append(self.all_of([some, operand]))
             some = self.any_of([some, operand])
         several = self.any_of(seconds)
+        if len({abs(operand) for operand in operands}) == len(operands):
+            self.exclusions[-several] = operands
         return self.all_of([some, -several]) if expression.operator == "oneof" else -several

@@ -12,6 +12,7 @@ _CITED = (
     *("Effectivity_assignment", "Ineffectivity_assignment", "Dated_effectivity", "Event", "Calendar_date", "Date_time"),
     *("Product_occurrence", "View_definition_usage", "Part_occurrence_definition_relationship"),
     *("Assembly_component_relationship", "Geometric_placement_operation"),
+    *("Requirement_version", "Requirement_assignment", "Requirement_satisfied_by"),
 )
 
 
@@ -21,16 +22,20 @@ class Citations:
     def __init__(self, graph: ArmGraph) -> None:
         self._graph = graph
         self._entities = {node: entity for entity in _CITED for node in graph.nodes(entity)}
+        self._places: dict[str, list[dict[str, str]]] = {}
 
     def __call__(self, node: str, text: str = "") -> VariantReason:
         graph, entity = self._graph, self._entities.get(node)
         if entity is None:
             return VariantReason(text, node)
-        line, number = (graph.column(place, of=entity).get(node, "") for place in ("sg:line", "sg:instance"))
+        if entity not in self._places:
+            self._places[entity] = [graph.column(name, of=entity) for name in ("sg:line", "sg:instance", "sg:sheet")]
+        line, number, sheet = (column.get(node, "") for column in self._places[entity])
         return VariantReason(
             text,
             node,
             graph.file_name(node) or None,
             int(line) if line.isdecimal() else None,
             f"#{number}" if number else None,
+            sheet or None,
         )

@@ -5,12 +5,12 @@ from __future__ import annotations
 import datetime
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from functools import partial
 
 from stepgraph.base.dates import moment_of
 from stepgraph.base.errors import InputError
 from stepgraph.base.options import Inputs, Options
-from stepgraph.product.model_reading import read_structure
+from stepgraph.facts.product_model import ProductModel
+from stepgraph.product.model_reading import graph_of
 from stepgraph.product.variants.family import Families, Family
 from stepgraph.product.variants.variant_results import ConfigurationType, ConfiguredProduct, VariantAnalysis
 from stepgraph.store.address import StoreLocation
@@ -50,7 +50,7 @@ def analyze_variants(
     store: StoreLocation | None = None,
     options: Options | None = None,
 ) -> VariantAnalysis:
-    """Find unused parts, impossible options, and no_inheritance conditions that contradict their parent.
+    """Find unused parts, impossible options, violated requirements, and conditions that contradict their parent.
 
     It covers every product that `configure` accepts and that has all of `select`. Needs the `sat` extra.
     """
@@ -60,6 +60,22 @@ def analyze_variants(
     moment = moment_of(date)
     with _family(inputs, store, product_class, options) as family:
         return family.analyze(select, moment, type, root)
+
+
+def count_variants(
+    inputs: Inputs = (),
+    *,
+    product_class: str | None = None,
+    select: str | Iterable[str] = (),
+    store: StoreLocation | None = None,
+    options: Options | None = None,
+) -> int:
+    """The exact number of valid sets of options that have all of `select`. Needs the `sat` extra."""
+    from stepgraph.product.variants.counting import require_counter
+
+    require_counter()
+    with _family(inputs, store, product_class, options) as family:
+        return family.count(select)
 
 
 @contextmanager
@@ -72,4 +88,4 @@ def _family(
     if bool(inputs) == (store is not None):
         raise InputError("give either the files to configure or --store" + (", not both" if inputs else ""))
     with dataset_of(inputs, options) if store is None else open_dataset(store) as dataset:
-        yield Families(dataset.select, options, partial(read_structure, dataset)).family(product_class)
+        yield Families(dataset.select, options, lambda: ProductModel(graph_of(dataset))).family(product_class)

@@ -5,21 +5,24 @@ from __future__ import annotations
 import datetime
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 from typing import get_args
 
 from stepgraph.base.dates import moment_of
-from stepgraph.base.errors import Diagnostic, InputError
+from stepgraph.base.errors import Diagnostic, InputError, MissingExtraError
 from stepgraph.base.naming import Names, listed
 from stepgraph.base.options import Options
-from stepgraph.facts.structure import Part, Structure
+from stepgraph.facts.product_model import ProductModel
+from stepgraph.facts.structure import Part
 from stepgraph.product.variants.assemblies import Assemblies, Link, top_down
 from stepgraph.product.variants.bill import Place, bill
 from stepgraph.product.variants.boolean_formulas import Category, Specification, evaluator
-from stepgraph.product.variants.choosing import Chooser
+from stepgraph.product.variants.choosing import Chooser, Product
 from stepgraph.product.variants.citations import Citations
 from stepgraph.product.variants.conditions import Configurations
-from stepgraph.product.variants.product_class import ProductClass
+from stepgraph.product.variants.judging import Variant
+from stepgraph.product.variants.partial_choice import OptionState, PartialChoice
+from stepgraph.product.variants.product_class import Inclusion, ProductClass
 from stepgraph.product.variants.variant_results import (
     ConfigurationType,
     ConfiguredProduct,
@@ -36,10 +39,10 @@ class Families:
     """Reads a dataset once. Keep it for as long as the data does not change."""
 
     def __init__(
-        self, select: Select, options: Options | None = None, structure: Callable[[], Structure] | None = None
+        self, select: Select, options: Options | None = None, model: Callable[[], ProductModel] | None = None
     ) -> None:
-        """`structure` gives the dataset's product structure, where the caller has it already."""
-        self._structure = structure
+        """`model` gives the dataset's product model, where the caller has it already."""
+        self._model = model
         self.options = options or Options()
         self.graph = ArmGraph(select)
         self.cite = Citations(self.graph)
@@ -53,8 +56,12 @@ class Families:
         return [id_, f"{id_}/{version}" if version else "", f"{file}/{id_}" if file else "", node]
 
     @cached_property
+    def model(self) -> ProductModel:
+        return self._model() if self._model else ProductModel(self.graph)
+
+    @cached_property
     def assemblies(self) -> Assemblies:
-        structure = self._structure() if self._structure else Structure(self.graph)
+        structure = self.model.structure
         for warning in structure.warnings:
             self.options.on_warning(warning)
         return Assemblies(structure, self.cite)
@@ -88,6 +95,8 @@ class Family:
         self._cite = families.cite
         self._class = product_class
         self._chooser = Chooser(product_class)
+        # A page asks about one selection several times.
+        self._partial_choice = lru_cache(maxsize=4)(partial(PartialChoice, product_class))
         self._configurations = {
             type_: Configurations(self._graph, self._cite, product_class, type_, families.warn)
             for type_ in get_args(ConfigurationType)
@@ -106,6 +115,10 @@ class Family:
         return [rule.reason for rule in self._class.rules if rule.kind in ("inclusion", "condition")]
 
     @property
+    def inclusions(self) -> list[Inclusion]:
+        return self._class.inclusions
+
+    @property
     def roots(self) -> list[str]:
         """The top assemblies that the class could be about. With several, `root` must be given."""
         return list(map(self._assembly_names.label, self._tops))
@@ -119,7 +132,22 @@ class Family:
         assemblies = self._families.assemblies
         elements = [element for found in self._configurations.values() for element in found.elements]
         file = self._graph.source(self._class.iri)
-        return assemblies.tops_above(elements) or [top for top in assemblies.tops if top.file.iri == file]
+        only = assemblies.tops if len(assemblies.tops) == 1 and not elements else []
+        return assemblies.tops_above(elements) or [top for top in assemblies.tops if top.file.iri == file] or only
+
+    def choices(self, select: str | Iterable[str] = ()) -> dict[str, OptionState]:
+        """What the selection leaves of each option, by its label. Like `why` and `count`, it needs the `sat` extra."""
+        return {one.label: state for one, state in self._partial_choice(self._selected(select)).states.items()}
+
+    def why(self, option: str, select: str | Iterable[str] = ()) -> tuple[VariantReason, ...]:
+        """A minimal set of rules and selections that forbids or forces the option; empty if it is open."""
+        return self._partial_choice(self._selected(select)).why(self._class.names.find(option))
+
+    def count(self, select: str | Iterable[str] = ()) -> int:
+        """The number of valid sets of options that have all of `select`."""
+        from stepgraph.product.variants.counting import count_products
+
+        return count_products(self._partial_choice(self._selected(select)).valid, self._families.options)
 
     def configure(
         self,
@@ -130,26 +158,54 @@ class Family:
     ) -> ConfiguredProduct:
         """Raises `InvalidChoiceError` for a choice that breaks a rule, and `InputError` for an unknown id."""
         moment = moment_of(date)
-        product = self._chooser.complete(self._selected(select))
+        selected = self._selected(select)
         top, assembly, unplaced = self._places(root, type, moment)
-        if conflicts := tuple(self._chooser.conflicts(product)):
-            raise InvalidChoiceError(self._class.label, conflicts)
+        product = self._valid_product(selected)
         holds, warn = evaluator(product), self._families.warn
         parts = bill(assembly, holds, warn)
         if assembly:
             # The root's line comes first, and says something only if the root is out.
             parts = parts[1:] if parts[0].used else parts
+        variant = Variant(self._families.model, assembly, product)
+        mass, mass_note = variant.mass() if type == "usage" else (None, "a design is no product")
         return ConfiguredProduct(
             self._class.label,
             top,
             moment,
             type,
-            {one.label: self._chooser.reason(one, product) for one in self._class.offered if one in product},
+            self._specifications(product),
             tuple(one.label for one in self._class.offered if one not in product),
             tuple(part for part in parts if part.used),
             tuple(part for part in parts if not part.used),
             tuple(bill(unplaced, holds, warn)),
+            mass,
+            mass_note,
+            tuple(variant.requirements()) if type == "usage" else (),
+            variant.usages_left_out,
+            assembly[0].link.child.item.iri if assembly else "",
         )
+
+    def _specifications(self, product: Product) -> dict[str, VariantReason]:
+        return {one.label: self._chooser.reason(one, product) for one in self._class.offered if one in product}
+
+    def _valid_product(self, selected: tuple[Specification, ...]) -> Product:
+        product = self._chooser.complete(selected)
+        conflicts = tuple(self._chooser.conflicts(product))
+        states: dict[Specification, OptionState] = {}
+        if conflicts and self._class.is_feature_model:
+            try:
+                choice = self._partial_choice(selected)
+                states = choice.states if choice.valid.exist() else {}
+            except MissingExtraError as error:
+                self._families.warn(self._cite(self._class.iri, f"not all that the choice forces is added. {error}"))
+            if forced := [one for one, state in states.items() if state == "forced" and one not in product]:
+                product |= dict.fromkeys(forced, "forced")
+                conflicts = tuple(self._chooser.conflicts(product))
+        if conflicts:
+            forbidden = {one for one, state in states.items() if state == "forbidden"}
+            open_groups = self._chooser.open_groups(product, forbidden)
+            raise InvalidChoiceError(self._class.label, conflicts, self._specifications(product), open_groups)
+        return product
 
     def analyze(
         self,
@@ -160,25 +216,40 @@ class Family:
     ) -> VariantAnalysis:
         """Over the valid products that have all of `select`."""
         from stepgraph.product.variants.family_analysis import Analysis
+        from stepgraph.product.variants.requirement_analysis import RequirementAnalysis
 
         moment = moment_of(date)
         selected = self._selected(select)
         top, assembly, unplaced = self._places(root, type, moment)
         places = assembly + unplaced
-        progress = self._families.options.on_progress
-        findings = tuple(Analysis(self._class, self._chooser, selected, places, progress).findings())
+        options = self._families.options
+        analysis = Analysis(self._class, self._chooser, selected, places, options.on_progress)
+        findings, judged = tuple(analysis.findings()), []
+        if type == "usage" and assembly and self._graph.nodes("Requirement") and analysis.valid.exist():
+            requirements = RequirementAnalysis(self._families.model, analysis.valid, assembly, options)
+            judged = list(requirements.results(self._cite, analysis.witness))
         checked = {
             "specifications": len(self._class.offered),
             "rules": len(self._class.rules),
             "parts": len({place.link.child.item for place in assembly[1:] + unplaced}),
             "configurations": len({c.reason for place in places if place.condition for c in place.condition.clauses}),
         }
-        return VariantAnalysis(self._class.label, top, moment, type, findings, checked)
+        return VariantAnalysis(
+            self._class.label,
+            top,
+            moment,
+            type,
+            (*findings, *(finding for _, finding in judged if finding)),
+            checked,
+            tuple(one.label for one in analysis.always),
+            tuple(one.label for one in analysis.never),
+            tuple(row for row, _ in judged),
+        )
 
-    def _selected(self, select: str | Iterable[str]) -> list[Specification]:
-        return [self._class.names.find(typed) for typed in ([select] if isinstance(select, str) else select)]
+    def _selected(self, select: str | Iterable[str]) -> tuple[Specification, ...]:
+        return tuple(map(self._class.names.find, [select] if isinstance(select, str) else select))
 
-    def _root(self, typed: str | None) -> Part | None:
+    def top(self, typed: str | None) -> Part | None:
         if typed is not None:
             return self._assembly_names.find(typed)
         if len(self._tops) > 1:
@@ -201,7 +272,7 @@ class Family:
                 for parent, link in top_down(first_links)
             ]
 
-        top = self._root(root)
+        top = self.top(root)
         assembly = places([assemblies.root_link(top)] if top else [])
         placed = {element for place in assembly for group in place.link.elements for element in group}
         unplaced = places(assemblies.top_level_links(configurations.elements, placed))
@@ -211,7 +282,7 @@ class Family:
     def _warn_of_gaps(self, assembly: list[Place], type_: ConfigurationType) -> None:
         warn, about = self._families.warn, self._cite(self._class.iri)
         configured = self._configurations[type_].elements
-        if not configured:
+        if not configured and (assembly or not self._class.is_feature_model):
             warn(
                 replace(about, text=f"{self._class.label} has no {type_} configuration, so the choice changes no part")
             )

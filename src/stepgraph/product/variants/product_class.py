@@ -9,6 +9,7 @@ from typing import Literal
 
 from stepgraph.base.naming import Names, listed
 from stepgraph.base.reaching import finishing_order
+from stepgraph.documents.families import FEATURE_MODEL
 from stepgraph.product.variants.boolean_formulas import Category, Expression, Formula, Operator, Specification, in_words
 from stepgraph.product.variants.citations import Citations
 from stepgraph.product.variants.ordering import bottom_up
@@ -45,6 +46,8 @@ class Inclusion:
     condition: Formula
     included: Formula
     reason: VariantReason
+    named: str
+    """What people call it, to follow a text about it; empty if it has no description."""
 
 
 class ProductClass:
@@ -59,6 +62,7 @@ class ProductClass:
         self._cite = cite
         self._warn = warn
         self._texts: dict[Formula, str] = {}
+        self.is_feature_model = term(graph.one(iri, "level_type")) == FEATURE_MODEL
         self._above = self._superclasses()
         self._categories = {node: self._category(node) for node in graph.nodes("Specification_category")}
         specifications = {node: self._specification(node) for node in graph.nodes("Specification")}
@@ -167,9 +171,11 @@ class ProductClass:
                 specification.category.members.append(specification)
 
     def _name(self, specifications: list[Specification]) -> Names[Specification]:
+        numbers = self._graph.column("sg:instance", of="Specification")
+
         def names(of: Specification) -> list[str]:
-            qualified = [f"{of.category.id}/{of.id}"] if of.category else []
-            return [of.id, *qualified, self._cite(of.iri).instance or "", of.iri]
+            qualified = f"{of.category.id}/{of.id}" if of.category else ""
+            return [of.id, qualified, f"#{numbers[of.iri]}" if of.iri in numbers else "", of.iri]
 
         offered = {one: names(one) for one in self.offered}
         others = {one: names(one) for one in specifications if not one.offer}
@@ -185,9 +191,9 @@ class ProductClass:
             if not graph.is_a(node, "Specification_inclusion"):
                 raise fault(self._cite(association, "its associated_inclusion is not an inclusion"))
             condition, included = self.formula(node, "if_condition"), self.formula(node, "included_specification")
-            yield Inclusion(
-                condition, included, self._cite(node, f"{self.words(condition)} includes {self.words(included)}")
-            )
+            named = _quoted(self._text(node, "description", "Specification_inclusion"))
+            text = f"{self.words(condition)} includes {self.words(included)}{named}"
+            yield Inclusion(condition, included, self._cite(node, text), named)
 
     def _category_rules(self) -> Iterator[Rule]:
         graph = self._graph
@@ -219,13 +225,17 @@ class ProductClass:
         for node, kind in self._associations("Class_condition_association", "condition_type"):
             if kind in ("validity", "identification"):
                 formula = self.formula(node, "associated_condition")
-                description = self._text(
+                description = self._text(node, "description", "Class_condition_association") or self._text(
                     graph.one(node, "associated_condition"), "description", "Specification_expression"
                 )
-                text = f"{kind} condition: {self.words(formula)}" + (f', "{description}"' if description else "")
+                text = f"{kind} condition: {self.words(formula)}" + _quoted(description)
                 yield Rule("condition", formula, self._cite(node, text))
             elif kind not in CONDITION_TYPES:
                 self._warn(self._cite(node, f"the condition type '{kind}' is not known; it does not limit the choice"))
+
+
+def _quoted(description: str) -> str:
+    return f', "{description}"' if description else ""
 
 
 def displacers(standard: Specification) -> list[Specification]:

@@ -23,6 +23,16 @@ def solver_class() -> Any:
     return Minisat22
 
 
+def is_satisfiable(sat: Any, assumptions: Sequence[int]) -> bool:
+    try:
+        return bool(sat.solve(assumptions))
+    except Exception as error:
+        # The solver takes over Ctrl-C, and reports it as an error of its own.
+        if "keyboard interrupt" in str(error):
+            raise KeyboardInterrupt from None
+        raise
+
+
 class Solver:
     """The literals in `fixed` always hold."""
 
@@ -68,13 +78,7 @@ class Solver:
     def allows(self, assumptions: Sequence[int]) -> bool:
         numbers = self.load(assumptions)
         self._usual_size = self._usual_size or len(self._solver_numbers) // 2
-        try:
-            return bool(self._sat.solve(numbers))
-        except Exception as error:
-            # The solver takes over Ctrl-C, and reports it as an error of its own.
-            if "keyboard interrupt" in str(error):
-                raise KeyboardInterrupt from None
-            raise
+        return is_satisfiable(self._sat, numbers)
 
     def true_literals(self, literals: Iterable[int]) -> set[int]:
         """Those of the loaded literals that hold in the model that `allows` last found."""
@@ -82,6 +86,17 @@ class Solver:
         # A model ends with the last variable that the solver has met; those after it are free, and taken as false.
         model += range(-len(model) - 1, -len(numbers) // 2 - 1, -1)
         return {literal for literal in literals if model[abs(number := numbers[literal]) - 1] == number}
+
+    def prefer(self, literals: Sequence[int]) -> None:
+        """Where the next call has the choice, it will make these hold."""
+        self._sat.set_phases(self.load(literals))
+
+    def has(self, literal: int) -> bool:
+        return literal in self._solver_numbers
+
+    def require(self, literal: int) -> None:
+        """Until the next restart."""
+        self._sat.add_clause(self.load([literal]))
 
     def unsat_core(self, literals: Iterable[int]) -> list[int]:
         """Those of the assumptions that made the last call of `allows` fail."""

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from decimal import Decimal
 from typing import Any, Literal, TypeAlias
 
 from stepgraph.base.errors import InputError, StepgraphError
+from stepgraph.base.naming import listed
 
 ConfigurationType: TypeAlias = Literal["usage", "design"]
 
@@ -23,20 +24,28 @@ class VariantReason:
     line: int | None = None
     instance: str | None = None
     """Such as `#68`."""
+    sheet: str | None = None
+    """The worksheet whose row `line` is, or the imported model whose line it is."""
 
     @property
     def place(self) -> str:
-        """`file:line #instance`, or the IRI of a node that came from no Part 21 file."""
+        """`file:line #instance` or `file:row [sheet]`, or the IRI of a node that has no line."""
         where = ":".join(str(part) for part in (self.file, self.line) if part)
-        return f"{where} {self.instance or (self.iri and f'<{self.iri}>')}".strip()
+        return f"{where} {_within_file(self)}".strip()
 
     def __str__(self) -> str:
         return f"{self.text} ({self.place})" if self.place else self.text
 
 
+def _within_file(reason: VariantReason) -> str:
+    if reason.sheet:
+        return f"[{reason.sheet}]"
+    return reason.instance or (f"<{reason.iri}>" if reason.iri and not reason.line else "")
+
+
 def with_instance(reason: VariantReason) -> str:
     """For an error or a warning, which gives the file and line itself."""
-    return f"{reason.instance or f'<{reason.iri}>'}: {reason.text}"
+    return ": ".join(filter(None, (_within_file(reason), reason.text)))
 
 
 def fault(reason: VariantReason) -> InputError:
@@ -72,16 +81,45 @@ class VariantPart:
 
 
 @dataclass(frozen=True, slots=True)
+class VariantRequirement:
+    """How a requirement stands on one part, in one product or over all the valid products of a family."""
+
+    requirement: str
+    part: str
+    """Empty if it is unassigned."""
+    status: Literal["unassigned", "assigned", "met", "unknown", "undecided", "violated"]
+    """Over a family it is the worst of any product, or `undecided` if the solver ran out of time."""
+    property: str = ""
+    value: str = ""
+    """With its unit, which is the limit's."""
+    limit: str = ""
+    note: str = ""
+    """Why it is `unknown` or `undecided`."""
+    iri: str = ""
+    """Of the requirement."""
+    part_iri: str = ""
+    """Of the part's view."""
+
+
+@dataclass(frozen=True, slots=True)
 class VariantFinding:
     """What is wrong with a choice or with a family, and the rules responsible."""
 
-    kind: Literal["conflict", "no-valid-product", "impossible-option", "unused-part", "contradicts-parent"]
+    kind: Literal[
+        "conflict",
+        "no-valid-product",
+        "impossible-option",
+        "unused-part",
+        "contradicts-parent",
+        "requirement-violated",
+        "requirement-undecided",
+    ]
     subject: str
-    """The id of the class, specification or part."""
+    """The id of the class, specification, part or requirement."""
     message: str
     rules: tuple[VariantReason, ...]
     witness: tuple[str, ...] | None = None
-    """For `contradicts-parent`, the specifications to select to see it happen."""
+    """For `contradicts-parent` and `requirement-violated`, the specifications to select to see it happen."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -103,17 +141,30 @@ class ConfiguredProduct:
     """The parts of the family that this product lacks."""
     elements: tuple[VariantPart, ...]
     """The configured elements that are in no assembly, such as concepts and functions, whether in or out."""
+    mass_kg: float | None = None
+    """None if the mass of any of its parts is not known."""
+    mass_note: str = ""
+    """Why there is no mass."""
+    requirements: tuple[VariantRequirement, ...] = ()
+    """Those on the parts that this product has, and those that are unassigned."""
+    usages_left_out: frozenset[str] = field(default=frozenset(), repr=False)
+    """The IRIs of the assembly usages that are in the product along no path."""
+    root_iri: str = ""
+    """Of the top assembly's view."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `stepgraph configure --format json` prints."""
         return {
             "valid": True,
             **_subject(self),
-            "specifications": [{"id": id_, "reason": asdict(why)} for id_, why in self.specifications.items()],
+            "specifications": _with_reasons(self.specifications),
             "not_chosen": list(self.not_chosen),
             "parts": [part.to_dict() for part in self.parts],
             "explanations": [_explained(part) for part in self.parts + self.left_out],
             "elements": [_explained(element) for element in self.elements],
+            "mass_kg": self.mass_kg,
+            "mass_note": self.mass_note,
+            "requirements": list(map(asdict, self.requirements)),
         }
 
 
@@ -128,33 +179,71 @@ class VariantAnalysis:
     findings: tuple[VariantFinding, ...]
     checked: Mapping[str, int]
     """How many `specifications`, `rules`, `parts` and `configurations` there were."""
+    always: tuple[str, ...] = ()
+    """The specifications that every valid product has."""
+    never: tuple[str, ...] = ()
+    """Those that none has."""
+    requirements: tuple[VariantRequirement, ...] = ()
+    """Each that has a limit, on each part that some valid product has."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `stepgraph configure --analyze --format json` prints."""
-        return {**_subject(self), "findings": list(map(asdict, self.findings)), "checked": dict(self.checked)}
+        return {
+            **_subject(self),
+            "findings": list(map(asdict, self.findings)),
+            "checked": dict(self.checked),
+            "always": list(self.always),
+            "never": list(self.never),
+            "requirements": list(map(asdict, self.requirements)),
+        }
 
 
 class InvalidChoiceError(StepgraphError):
-    """The selected specifications make no product of the class. `conflicts` says why."""
+    """The selected specifications make no product of the class. `conflicts` says why.
 
-    def __init__(self, product_class: str, conflicts: tuple[VariantFinding, ...]) -> None:
+    `specifications` are those that the choice has so far. `open_groups` gives, for each category that still needs a
+    choice, what can be selected in it.
+    """
+
+    def __init__(
+        self,
+        product_class: str,
+        conflicts: tuple[VariantFinding, ...],
+        specifications: Mapping[str, VariantReason] | None = None,
+        open_groups: Mapping[str, tuple[str, ...]] | None = None,
+    ) -> None:
         super().__init__(product_class, conflicts)
         self.product_class = product_class
         self.conflicts = conflicts
+        self.specifications = specifications or {}
+        self.open_groups = open_groups or {}
 
     def __str__(self) -> str:
         return "\n".join(refusal_lines(self))
 
     def to_dict(self) -> dict[str, Any]:
         """What `stepgraph configure --format json` prints."""
-        return {"valid": False, "class": self.product_class, "conflicts": list(map(asdict, self.conflicts))}
+        return {
+            "valid": False,
+            "class": self.product_class,
+            "conflicts": list(map(asdict, self.conflicts)),
+            "specifications": _with_reasons(self.specifications),
+            "open_groups": [{"id": id_, "options": list(options)} for id_, options in self.open_groups.items()],
+        }
 
 
 def refusal_lines(error: InvalidChoiceError) -> list[str]:
     lines = [f"the choice is not a valid product of {error.product_class}"]
     for conflict in error.conflicts:
         lines += [f"  {conflict.message}", *(f"    {rule}" for rule in conflict.rules)]
+    if error.open_groups:
+        lines += [f"  so far it has: {listed(error.specifications) or 'nothing'}"]
+        lines += [f"  still open: {listed(error.open_groups)}"]
     return lines
+
+
+def _with_reasons(specifications: Mapping[str, VariantReason]) -> list[dict[str, Any]]:
+    return [{"id": id_, "reason": asdict(why)} for id_, why in specifications.items()]
 
 
 def _subject(result: ConfiguredProduct | VariantAnalysis) -> dict[str, Any]:

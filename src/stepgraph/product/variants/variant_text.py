@@ -6,8 +6,13 @@ import shlex
 from collections.abc import Iterator, Sequence
 
 from stepgraph.base.naming import listed
-from stepgraph.base.wording import counted
-from stepgraph.product.variants.variant_results import ConfiguredProduct, VariantAnalysis, VariantPart
+from stepgraph.base.wording import counted, number_text
+from stepgraph.product.variants.variant_results import (
+    ConfiguredProduct,
+    VariantAnalysis,
+    VariantPart,
+    VariantRequirement,
+)
 from stepgraph.rdf.sparql.table import plain_table
 
 
@@ -23,6 +28,21 @@ def product_lines(product: ConfiguredProduct) -> Iterator[str]:
     yield from _parts(("left out", "name"), [(part, []) for part in product.left_out])
     needed = "to design" if product.type == "design" else "used"
     yield from _parts(("element", "name", needed), [(one, ["yes" if one.used else "no"]) for one in product.elements])
+    if product.mass_kg is not None:
+        yield from ("", f"Mass: {number_text(float(f'{product.mass_kg:.7g}'))} kg")
+    elif product.root and product.type == "usage":
+        yield from ("", f"No mass: {product.mass_note}")
+    yield from _requirements([one for one in product.requirements if one.limit])
+    for status, what in (("assigned", "Assigned, with no limit"), ("unassigned", "Unassigned")):
+        if ids := dict.fromkeys(one.requirement for one in product.requirements if one.status == status):
+            yield from ("", f"{what}: {listed(ids)}")
+
+
+def _requirements(judged: Sequence[VariantRequirement]) -> Iterator[str]:
+    rows = [
+        (one.requirement, one.part, one.status, f"{one.property} {one.limit}", one.value or one.note) for one in judged
+    ]
+    return _table(("requirement", "part", "status", "limit", "value"), rows)
 
 
 def analysis_lines(analysis: VariantAnalysis) -> Iterator[str]:
@@ -33,6 +53,10 @@ def analysis_lines(analysis: VariantAnalysis) -> Iterator[str]:
         if finding.witness is not None:
             words = " ".join(f"--select {shlex.quote(id_)}" for id_ in finding.witness)
             yield f"  see it with {words or 'nothing selected'}"
+    yield from _requirements(analysis.requirements)
+    for what, ids in (("Always", analysis.always), ("Never", analysis.never)):
+        if ids:
+            yield from ("", f"{what}: {listed(ids)}")
     checked = ", ".join(counted(number, kind.removesuffix("s")) for kind, number in analysis.checked.items())
     yield from ("", f"{counted(len(analysis.findings), 'finding')} in {checked}")
 

@@ -14,8 +14,9 @@ from stepgraph.base.wording import natural_order
 from stepgraph.facts.compliance import Compliance
 from stepgraph.facts.physical import Physical
 from stepgraph.facts.pmi import Pmi
+from stepgraph.facts.product_model import ProductModel
 from stepgraph.facts.structure import Part, Structure
-from stepgraph.product.model_reading import read_structure
+from stepgraph.product.model_reading import graph_of
 from stepgraph.product.variants import Families
 from stepgraph.rdf.arm_graph import GraphNode
 from stepgraph.rdf.lookup_graph import LookupGraph, record_order
@@ -119,7 +120,7 @@ class SiteData:
 
     @cached_property
     def families(self) -> Families:
-        return Families(self.dataset.select, Options(on_warning=self._notes.append), lambda: self.structure)
+        return Families(self.dataset.select, Options(on_warning=self._notes.append), lambda: self.product_model)
 
     def notes_on(self, node: GraphNode) -> list[str]:
         """What configuring has warned of in a node's file."""
@@ -143,8 +144,12 @@ class SiteData:
         return read_entries(self.dataset, self.physical)
 
     @cached_property
+    def product_model(self) -> ProductModel:
+        return ProductModel(graph_of(self.dataset))
+
+    @cached_property
     def structure(self) -> Structure:
-        return read_structure(self.dataset)
+        return self.product_model.structure
 
     @cached_property
     def parts_of_file(self) -> dict[str, list[Part]]:
@@ -192,7 +197,7 @@ class SiteData:
 
     @cached_property
     def physical(self) -> Physical:
-        return Physical(self.structure.graph, self.structure)
+        return self.product_model.physical
 
     def has_only_drawn_annotations(self, file: str) -> bool:
         return file not in self._files_with_semantic_pmi and self.sources.has_drawn_annotations(file)
