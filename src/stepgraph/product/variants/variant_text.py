@@ -79,8 +79,8 @@ def _parts(columns: Sequence[str], parts: Sequence[tuple[VariantPart, list[str]]
     rows = []
     for part, more in parts:
         cells = [f"{part.id}/{part.version}" if len(versions[part.id]) > 1 else part.id, part.name, *more]
-        for reason in part.reasons:
-            rows.append([*cells, str(reason)])
+        for reason in dict.fromkeys(map(str, part.reasons)):
+            rows.append([*cells, reason])
             cells = [""] * len(cells)
     return _table([*columns, "why"], rows)
 
