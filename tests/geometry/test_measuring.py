@@ -82,6 +82,29 @@ def test_a_copy_of_a_body_within_a_part_counts_again(saved):
     assert figures(plate) == [2 * PLATE, 120, 40, 41]
 
 
+CORNERS = "#9001=COORDINATES_LIST('',4,((0.,0.,0.),(6.,0.,0.),(0.,5.,0.),(0.,0.,4.)));"
+TRIANGLES = "((1,3,2),(1,2,4),(2,3,4),(3,1,4))"
+FACE = f"#9002=TRIANGULATED_FACE('',#9001,4,(),$,(),{TRIANGLES});"
+
+
+@pytest.mark.parametrize(
+    "mesh",
+    [
+        f"#9003=TRIANGULATED_SURFACE_SET('',#9001,4,(),(),{TRIANGLES});",
+        FACE + "#9003=TESSELLATED_SHELL('',(#9002),$);",
+        FACE + "#9003=TESSELLATED_SOLID('',(#9002),$);",
+    ],
+    ids=["surface set", "shell", "solid"],
+)
+@pytest.mark.parametrize("mm", [1, 1000])
+def test_a_mesh_is_measured_in_its_own_unit(saved, mesh, mm):
+    text = BRACKET.replace(
+        "ADVANCED_BREP_SHAPE_REPRESENTATION('',(#11,#41)", "TESSELLATED_SHAPE_REPRESENTATION('',(#11,#9003)"
+    )
+    text = text if mm == 1 else text.replace(".MILLI.", "$")
+    assert figures(rows(saved(with_records(text, CORNERS + mesh)))["plate"]) == [20 * mm**3, 6 * mm, 5 * mm, 4 * mm]
+
+
 def test_a_sheet_s_density_gives_a_mass_and_a_limit_on_size_is_judged(saved):
     sheet = saved("requirement,text,part,property,max,unit\nR1,Short,bracket,size,100,mm\n", "limits.csv")
     inputs = [EXAMPLES / "bracket.stp", sheet, saved("part,material,density [g/cm3]\nplate,Steel,8\n", "steel.csv")]

@@ -160,8 +160,8 @@ def test_each_common_rule_is_in_a_published_schema():
     assert sum(bool(entry.message) for entry in entries) >= 30
     for entry in entries:
         owner, _, label = entry.name.lower().partition(".")
-        assert label in declarations[owner], entry.name
-        assert entry.express.lower() in declarations[owner], entry.name
+        declaration = text if owner == "*" else declarations[owner]
+        assert label in declaration and entry.express.lower() in declaration, entry.name
         assert bool(entry.cause) == bool(entry.explanation), entry.name
 
 
