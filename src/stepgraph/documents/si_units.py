@@ -97,7 +97,7 @@ class SiUnits:
         if unit.is_a("derived_unit"):
             elements = [e for e in instances_in(unit["elements"]) if e.is_a("derived_unit_element")]
             return _product((self.of(e["base_unit"], depth), number_of(e["exponent"])) for e in elements)
-        if unit.is_a("ratio_unit") and not unit.is_a("context_dependent_unit"):
+        if unit.is_a("ratio_unit") and not (name and unit.is_a("context_dependent_unit")):
             return _identified(1.0, dimensions(""))
         return None
 

@@ -152,3 +152,30 @@ def test_the_template_reads_back_clean_and_replaces_nothing(desk):
 
 def test_info_counts_what_a_sheet_holds(judged):
     assert [each.requirements for each in stepgraph.info(judged.inputs) if each.file.endswith("ts.csv")] == [0, 5]
+
+
+def test_one_exported_file_gives_the_same_answers(judged):
+    judged.write("more.csv", "requirement,text,part,property,max,class\nR-6,Pure.,007,lead,900 ppm,Stud\n")
+    judged.write("o.csv", "part,step,operation,tool,pressure [bar]\nfoot,10,Press,Ram,3\n")
+    judged.write("lead.csv", "part,mass,lead [%]\n007,16 g,0.1\n")
+    questions = {
+        "requirement-status": STATUS,
+        "requirements": "requirement text parent limit",
+        "operations": "part step tool value unit",
+        "class-members": "class member",
+    }
+    before = {name: sorted(judged.rows(name, columns)) for name, columns in questions.items()}
+    assert ("R-6", "", "007", "violated", 1000, "ppm", "") in before["requirement-status"]
+    stepgraph.export(judged.inputs, judged.folder / "full.stp", options=judged.options)
+    judged.inputs = [judged.folder / "full.stp"]
+    assert {name: sorted(judged.rows(name, columns)) for name, columns in questions.items()} == before
+
+
+def test_other_columns_of_a_family_are_kept(desk):
+    desk.write("options.csv", "family,option,owner\nF,A,Sales\nF,B,\n")
+    desk.write("rules.csv", "family,rule,owner\nF,A -> B,Design\nF,not A or B,Test\n")
+    desk.write("conditions.csv", "part,condition,owner\n007,A,Assembly\n")
+    query = 'SELECT ?v { [] arm:property/arm:name "owner" ; arm:rep/arm:items/arm:string_value ?v }'
+    owners = stepgraph.query(desk.inputs, query)
+    assert sorted(row["v"] for row in owners) == ["Assembly", "Design", "Sales", "Test"]
+    assert desk.findings() == []

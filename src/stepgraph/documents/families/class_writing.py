@@ -47,26 +47,26 @@ class ClassWriter:
         self._associate("Class_specification_association", id_, place, **values)
         return option
 
-    def rule(self, formula: OptionFormula, place: Place, name: str = "") -> None:
+    def rule(self, formula: OptionFormula, place: Place, name: str = "") -> Instance:
         """An implication from options to options is an inclusion, so that choosing the first adds the second."""
         if isinstance(formula, Operation) and formula.connective == "implies":
             cause, effect = formula.operands
             if _is_positive(cause) and not (isinstance(effect, Operation) and effect.connective == "not"):
-                self.inclusion(self.formula(cause, place), self.formula(effect, place), place, name)
-                return
-        self.validity(self.formula(formula, place), place, name)
+                return self.inclusion(self.formula(cause, place), self.formula(effect, place), place, name)
+        return self.validity(self.formula(formula, place), place, name)
 
-    def inclusion(self, cause: Instance, effect: Instance, place: Place, name: str = "") -> None:
+    def inclusion(self, cause: Instance, effect: Instance, place: Place, name: str = "") -> Instance:
         id_ = _shortened(f"{_bracketed(cause)} -> {_bracketed(effect)}")
         values = {"id": id_, "description": name or None, "if_condition": cause, "included_specification": effect}
         inclusion = self._add("Specification_inclusion", id_, place, **values)
         self._associate("Class_inclusion_association", id_, place, associated_inclusion=inclusion)
+        return inclusion
 
-    def validity(self, formula: Instance, place: Place, name: str = "") -> None:
+    def validity(self, formula: Instance, place: Place, name: str = "") -> Instance:
         if formula.is_a("specification"):
             formula = self._expression("and", (formula,), place)
         values = {"condition_type": "validity", "associated_condition": formula, "description": name or None}
-        self._associate("Class_condition_association", f"validity-{formula['id']}", place, **values)
+        return self._associate("Class_condition_association", f"validity-{formula['id']}", place, **values)
 
     def part_usage(self, formula: Instance, place: Place) -> Instance:
         """The association that a configuration is the solution for."""

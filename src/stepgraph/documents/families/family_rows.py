@@ -111,9 +111,9 @@ class FamilyRows:
         owner.offer(specification)
         return specification
 
-    def rule(self, document: BuiltDocument, place: Place, *, family: str, rule: str, name: str = "") -> None:
+    def rule(self, document: BuiltDocument, place: Place, *, family: str, rule: str, name: str = "") -> Instance:
         owner = self._family(document, family)
-        self._writer(document, owner).rule(_formula(rule, owner, document), place, name)
+        return self._writer(document, owner).rule(_formula(rule, owner, document), place, name)
 
     def condition(
         self,

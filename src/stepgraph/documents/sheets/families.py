@@ -21,7 +21,9 @@ def read_families(sheets: Sheets) -> None:
         sheets.properties.keep_others(row, OPTIONS, [specification], f"{cells['family']}-{cells['option']}")
 
     def rule(row: Row) -> None:
-        families.rule(row.table.document, row.place, **{name: row.text(name) for name in RULES.headings})
+        cells = {name: row.text(name) for name in RULES.headings}
+        written = families.rule(row.table.document, row.place, **cells)
+        sheets.properties.keep_others(row, RULES, [written], f"{cells['family']}-{cells['rule']}")
 
     def condition(row: Row) -> None:
         formula, start, end = row.text("condition"), row.date("from"), row.date("until")
