@@ -35,13 +35,14 @@ def plain_files(folder: Path) -> list[Path]:
     return [path for path in sorted(folder.glob("*.st*p")) if path.read_bytes().isascii()]
 
 
-def join_to_size(path: Path, sources: Sequence[Path], size: int) -> None:
-    """Take the sources in turn, leaving out any that would pass `size` bytes, until none fits."""
+def join_to_size(path: Path, sources: Sequence[Path], size: int, once: Sequence[Path] = ()) -> None:
+    """After `once`, take the sources in turn, leaving out any that would pass `size` bytes, until none fits."""
     bodies = [_Body(source) for source in sources]
     smallest = min(body.size for body in bodies)
     with path.open("wb") as stream:
 
         def fitting() -> Iterator[_Body]:
+            yield from map(_Body, once)
             for body in cycle(bodies):
                 room = size - stream.tell()
                 if room < smallest:

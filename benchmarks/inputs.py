@@ -48,6 +48,12 @@ class Inputs:
         sources = cad.plain_files(self.in_corpus("cad"))
         return self.made(f"cad-{size}.stp", lambda path: cad.join_to_size(path, sources, size))
 
+    def cad_with_rig(self, megabytes: float) -> Path:
+        """The rig's ids occur once in it, so that its workbook can name them."""
+        size, rig = self.scaled(megabytes * 1e6), ROOT / "examples" / "rig.stp"
+        sources = cad.plain_files(self.in_corpus("cad"))
+        return self.made(f"cad-rig-{size}.stp", lambda path: cad.join_to_size(path, sources, size, [rig]))
+
     def copies(self, source: Path, copies: int) -> Path:
         return self.made(f"{source.stem}-{copies}.stp", lambda path: cad.join_copies(path, source, copies))
 

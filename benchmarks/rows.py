@@ -240,6 +240,15 @@ def measure(meter: Meter, inputs: Inputs) -> Results:
     yield Comparison("`--measure`, a second time", second, "the same query without it", without)
 
 
+def write_back(meter: Meter, inputs: Inputs) -> Results:
+    cad, workbook = inputs.cad_with_rig(100), ROOT / "examples" / "rig.xlsx"
+    output = meter.scratch / "written.stp"
+    commands = (stepgraph(name, cad, workbook, "-o", output) for name in ("export", "configure"))
+    adding, cutting, checking = meter.measure(*commands, shacl_check(cad))
+    yield Comparison(f"`export` of a workbook and {_megabytes(cad)} of CAD", adding, "`shacl-check` of it", checking)
+    yield Comparison(f"`configure -o` on {_megabytes(cad)} of CAD", cutting, "`shacl-check` of it", checking)
+
+
 def _without_measures(home: Path) -> str:
     _emptied(home / "cache" / "measures")
     return "--measure"
@@ -272,6 +281,7 @@ ROWS: dict[str, Callable[[Meter, Inputs], Results]] = {
     "sheets": sheets,
     "reqif": reqif,
     "measure": measure,
+    "write-back": write_back,
     "category": partial(_extreme, extremes.one_category, 100_000, "one category of {} products"),
     "children": partial(_extreme, extremes.one_assembly, 100_000, "one assembly of {} children"),
     "deep": partial(_extreme, extremes.deep_structure, 1_000, "{} levels"),

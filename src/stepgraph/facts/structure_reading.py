@@ -22,8 +22,13 @@ _STANDARD_PHRASE = re.compile(
 )
 """What exporters write as the name of a usage that has none."""
 
-OCCURRENCE_DEFINITION = "definition of the occurrences"
-"""The name of an empty view that an export adds because AP242 demands one. It stands for the view that is used."""
+STAND_IN = "stand-in for a view"
+"""The name of an empty view that an export adds where a record cannot refer to the part's real one."""
+
+
+def usage_label(usage_id: str, assembly_id: str) -> str:
+    """The `additional_characterization` of a stand-in that is for one usage in another file."""
+    return f"{usage_id.strip()} in {assembly_id.strip()}"
 
 
 class _Link(NamedTuple):
@@ -49,9 +54,10 @@ class StructureReader:
         self._faults = UsageFaults(graph)
         self.stands_for = {view: other for view, other in graph.column("derived_from").items() if other != view}
         """For an occurrence, or a placeholder for what another file holds, the node with the definition."""
-        self._follow_occurrence_definitions()
         unanchored = self._follow_anchors()
         self.by_view = {part.view: part for part in self._read_parts()}
+        self._usage_stand_ins: dict[str, list[str]] = defaultdict(list)
+        self._follow_stand_ins()
         self._links = list(self._read_links())
         self._links += list(self._placed_components())
         self._assemblies = {link.parent for link in self._links}
@@ -60,16 +66,25 @@ class StructureReader:
         self.usages = list(self._read_usages())
         self.warnings = self._faults.warnings()
 
-    def _follow_occurrence_definitions(self) -> None:
+    def _follow_stand_ins(self) -> None:
+        """Each stands for the view that its occurrence's usage has, or else for one of the same id and version."""
         graph = self.graph
-        names = graph.column("name") if self.stands_for or graph.nodes("Configuration") else {}
-        for view in graph.nodes("Product_view_definition") if names else ():
-            if names.get(view) == OCCURRENCE_DEFINITION:
-                used = [graph.one(one, "occurrence_usage", "related_view") for one in graph.users(view, "derived_from")]
-                siblings = in_file_order(graph.users(graph.one(view, "defined_version"), "defined_version"))
-                others = (one for one in (*used, *siblings) if one and one not in self.stands_for)
-                if other := next((one for one in others if names.get(one) != OCCURRENCE_DEFINITION), None):
-                    self.stands_for[view] = other
+        names = graph.column("name", of="Product_view_definition")
+        if not (stand_ins := [view for view, name in names.items() if name == STAND_IN and view in self.by_view]):
+            return
+        real: dict[tuple[str, str], list[Part]] = defaultdict(list)
+        for part in self.by_view.values():
+            if names.get(part.view) != STAND_IN and part.view not in self.stands_for:
+                real[part.id, part.version].append(part)
+        for view in stand_ins:
+            own = self.by_view[view]
+            used = (graph.one(one, "occurrence_usage", "related_view") for one in graph.users(view, "derived_from"))
+            alike = sorted(real[own.id, own.version], key=lambda one: (one.version_iri != own.version_iri, one.view))
+            candidates = (*used, *(part.view for part in alike))
+            if other := next((one for one in candidates if one and self.defined(one) != view), None):
+                self.stands_for[view] = other
+            if label := graph.one(view, "additional_characterization"):
+                self._usage_stand_ins[label].append(view)
 
     def defined(self, node: str) -> str:
         """The node that holds the definition of an occurrence, or of something that another file defines."""
@@ -271,6 +286,9 @@ class StructureReader:
                 through: tuple[str, ...] = ()
                 if occurrence != component.view or child != component.view:
                     through = tuple(node for node in dict.fromkeys([occurrence, child]) if node != component.view)
+                if self._usage_stand_ins:
+                    labelled = self._usage_stand_ins.get(usage_label(graph.one(iri, "id"), assembly.id), ())
+                    through += tuple(view for view in labelled if self.defined(view) == component.view)
                 yield Usage(
                     iri, assembly, component, amount, unit, designator, written, iri in promised, through, within
                 )

@@ -16,6 +16,7 @@ from stepgraph.documents.binding import bind
 from stepgraph.documents.dialect import Dialect
 from stepgraph.documents.unbinding import records_beside
 from stepgraph.express.instances import Instance, Population
+from stepgraph.facts.structure_reading import STAND_IN
 from stepgraph.mapping.backward.attribute_writing import Backward
 from stepgraph.mapping.backward.existing import ExistingFile
 from stepgraph.part21 import Record
@@ -176,7 +177,9 @@ class BaseFile:
 
     def _namesakes(self, new: Population, superseded: Superseded) -> Iterator[str]:
         ids = {part["id"] for part in set(self.arm.extent("part")).difference(superseded.statements)}
-        if twice := [str(part["id"]) for part in new.extent("part") if part["id"] in ids]:
+        views = (view for view in new.extent("part_view_definition") if view["name"] == STAND_IN)
+        stand_ins = {view["defined_version"]["of_product"] for view in views}
+        if twice := [str(part["id"]) for part in new.extent("part") if part["id"] in ids and part not in stand_ins]:
             yield f"another input defines {listed(twice)} a second time; to speak of a part, refer to it as product/ID"
 
 

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
 
 from stepgraph.express.instances import Instance, Population, instances_in
-from stepgraph.facts.structure_reading import OCCURRENCE_DEFINITION
-from stepgraph.rdf.nodes import GraphInstance
+from stepgraph.facts.structure_reading import STAND_IN
+from stepgraph.product.exporting.made_instances import MadeInstances, put
 
 _PART_DEFINITION, _FUNCTIONAL_DEFINITION = "part definition", "functional definition"
 _PART_CATEGORIES = ("part", "raw material", "tool")
@@ -21,15 +20,14 @@ def with_occurrence_definitions(arm: Population, categories: Iterable[Instance] 
     definitions.define_part_occurrences()
     definitions.categorise_parts(categories)
     definitions.define_other_components()
-    return Population(arm.schema, [*arm, *arm.unknown(), *definitions.made])
+    return Population(arm.schema, [*arm, *arm.unknown(), *definitions.made.all])
 
 
 class _Definitions:
     def __init__(self, arm: Population) -> None:
         self._arm = arm
         self._occurrences = [one for one in arm.extent("definition_based_part_occurrence") if one["occurrence_usage"]]
-        self._contexts: dict[str, Instance] = {}
-        self.made: list[Instance] = []
+        self.made = MadeInstances(arm.schema)
 
     def define_part_occurrences(self) -> None:
         """An occurrence derives from a view in the context 'part definition', which many CAD files name otherwise."""
@@ -39,12 +37,12 @@ class _Definitions:
                 names = (context["context_name"] for context in instances_in(view["initial_context"]))
                 if any(name not in (None, _PART_DEFINITION) for name in names):
                     views[view] = views.get(view) or self._view(occurrence, view, _PART_DEFINITION, "")
-                    _set(occurrence, "derived_from", views[view])
+                    put(occurrence, "derived_from", views[view])
         for link in self._arm.extent("view_definition_usage") if views else ():
             definition = views.get(link["relating_view"])
             is_of_it = any(one["derived_from"] is definition for one in instances_in(link["related_view"]))
             if definition and is_of_it and link["relation_type"] == "definition usage":
-                _set(link, "relating_view", definition)
+                put(link, "relating_view", definition)
 
     def categorise_parts(self, categories: Iterable[Instance]) -> None:
         """Only a product in a category of parts has occurrences. One that is written from the ARM gets it anyway."""
@@ -55,8 +53,8 @@ class _Definitions:
         versions = (version for one in self._occurrences for version in instances_in(one["defined_version"]))
         products = dict.fromkeys(product for one in versions for product in instances_in(one["of_product"]))
         if lacking := tuple(product for product in products if product not in known):
-            category = self._new(self._occurrences[0], "product_category", name="part")
-            self._new(self._occurrences[0], "product_category_assignment", category=category, products=lacking)
+            category = self.made.add(self._occurrences[0], "product_category", name="part")
+            self.made.add(self._occurrences[0], "product_category_assignment", category=category, products=lacking)
 
     def define_other_components(self) -> None:
         """Software is no part, so it has no occurrence, and a usage cannot be configured. A view for that usage can."""
@@ -64,27 +62,13 @@ class _Definitions:
         for configuration in self._arm.extent("configuration"):
             for usage in instances_in(configuration["configured_element"]):
                 view = usage["related_view"]
-                if usage in own and isinstance(view, Instance) and view["name"] != OCCURRENCE_DEFINITION:
-                    _set(usage, "related_view", view := self._view(usage, view, _FUNCTIONAL_DEFINITION, usage["id"]))
-                if isinstance(view, Instance) and view["name"] == OCCURRENCE_DEFINITION:
-                    _set(configuration, "configured_element", view)
+                if usage in own and isinstance(view, Instance) and view["name"] != STAND_IN:
+                    put(usage, "related_view", view := self._view(usage, view, _FUNCTIONAL_DEFINITION, usage["id"]))
+                if isinstance(view, Instance) and view["name"] == STAND_IN:
+                    put(configuration, "configured_element", view)
 
     def _view(self, beside: Instance, like: Instance, context_name: str, id_: str | None) -> Instance:
-        if context_name not in self._contexts:
-            domain = next((one["application_domain"] for one in instances_in(like["initial_context"])), "")
-            context = self._new(beside, "view_definition_context", application_domain=domain, life_cycle_stage="design")
-            context.extras = {"context_name": context_name}
-            self._contexts[context_name] = context
-        values = {"initial_context": self._contexts[context_name], "defined_version": like["defined_version"]}
-        return self._new(beside, like.type.leaves[0].name, id=id_ or "", name=OCCURRENCE_DEFINITION, **values)
-
-    def _new(self, beside: Instance, entity: str, **values: Any) -> Instance:
-        type_ = self._arm.schema.instance_type(entity)
-        made = GraphInstance(f"{beside.key}-{entity}", None, type_, beside.file, beside.line)
-        made.values[:] = [values.get(slot.name) for slot in type_.slots]
-        self.made.append(made)
-        return made
-
-
-def _set(instance: Instance, attribute: str, value: Instance) -> None:
-    instance.set(instance.type.by_name[attribute], value)
+        domain = next((one["application_domain"] for one in instances_in(like["initial_context"])), "")
+        context, version = self.made.context(beside, context_name, domain), like["defined_version"]
+        values = {"id": id_ or "", "name": STAND_IN, "initial_context": context, "defined_version": version}
+        return self.made.add(beside, like.type.leaves[0].name, **values)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 from typing import Literal
 
 from stepgraph.base.errors import Diagnostic, InputError
+from stepgraph.base.naming import listed
 from stepgraph.base.options import Options
 from stepgraph.documents import Document
 from stepgraph.documents.linking import Linking, linked
@@ -19,6 +21,7 @@ from stepgraph.product.exporting.contents import arm_contents, foreign_statement
 from stepgraph.product.exporting.extending import BaseFile
 from stepgraph.product.exporting.outcome import FileText
 from stepgraph.product.exporting.split_assemblies import shared_out
+from stepgraph.product.exporting.stand_ins import with_stand_ins
 
 Check = Callable[[Document], None]
 """It is given each input that is written from its ARM instances, once that is linked."""
@@ -45,7 +48,14 @@ def added_to(cad: Sequence[Document], others: Sequence[Document], check: Check, 
     new = joined(others, tables.arm, node, losses)
     referred = {name for base in bases for name in base.referred_names}
     ranked = sorted(bases, key=lambda base: (PurePath(base.document.name).name.lower() in referred, base.document.name))
-    shares = shared_out(new, [base.has for base in ranked], tables, losses) if len(bases) > 1 else [new]
+    shares = [new]
+    if len(bases) > 1:
+        new = with_stand_ins(new, lambda one: next((base.arm for base in ranked[1:] if base.has(one)), None))
+        shares = shared_out(new, [base.has for base in ranked], tables, losses)
+        for entity in ("requirement", "software", "product_class"):
+            copies = Counter(one["id"] for share in shares for one in share.extent(entity))
+            if repeated := [str(id_) for id_, count in copies.items() if count > 1]:
+                options.on_warning(Diagnostic(f"each file that refers to {listed(repeated)} gets a copy of its own"))
     texts = {base: base.extended(share) for base, share in zip(ranked, shares, strict=True)}
     general = [*losses.diagnostics(), *(loss for other in others for loss in _lost_whole(other))]
     for base, text in texts.items():

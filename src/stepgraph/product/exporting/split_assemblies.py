@@ -1,7 +1,7 @@
 """Shares the added statements out among the files of a split assembly.
 
 A record cannot refer to one in another file. So each statement goes into the file of the part that it is about, with a
-copy of the requirement, class or family that it names. What is about no part goes into the first file.
+copy of the class or the software that it names. What is about no part goes into the first file.
 """
 
 from __future__ import annotations

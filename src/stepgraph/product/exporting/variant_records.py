@@ -1,0 +1,79 @@
+"""Finds the records of one file that a variant lacks."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable, Iterator
+
+from stepgraph.documents.binding import FilePopulation
+from stepgraph.express.instances import Instance, instances_in
+
+_OF_THE_WHOLE = re.compile(
+    r"validation.property|number of children|bounding box|(?<![a-z])(mass|weight|volume|area|centroid|inertia)(?![a-z])"
+    r"|cent(er|re).of.(mass|gravity)",
+    re.IGNORECASE,
+)
+"""The names of what an assembly states of all its components together."""
+
+
+class VariantRecords:
+    def __init__(self, population: FilePopulation) -> None:
+        self._population = population
+
+    def _users(self, instances: Iterable[Instance], entity: str, attribute: str) -> list[Instance]:
+        return [
+            user
+            for instance in instances
+            for user in map(self._population.find, self._population.exchange.referrers(instance.number or 0))
+            if user and user.is_a(entity) and instance in instances_in(user[attribute])
+        ]
+
+    def _shapes(self, owners: Iterable[Instance]) -> list[Instance]:
+        return self._users(owners, "product_definition_shape", "definition")
+
+    def _representations(self, properties: Iterable[Instance]) -> list[Instance]:
+        links = self._users(properties, "property_definition_representation", "definition")
+        return _values(links, "used_representation")
+
+    def of_usage(self, usage: Instance, gone: Collection[Instance]) -> Iterator[Instance]:
+        """With what places its component, which would otherwise still be drawn."""
+        yield usage
+        shapes = self._shapes([usage])
+        placings = self._users(shapes, "context_dependent_shape_representation", "represented_product_relation")
+        yield from _values(placings, "representation_relation")
+        yield from (item for item in _values(self._representations(shapes), "items") if item.is_a("mapped_item"))
+        assembly = _values([usage], "relating_product_definition")
+        component = _values([usage], "related_product_definition")
+        maps = self._users(
+            self._representations(self._shapes(component)), "representation_map", "mapped_representation"
+        )
+        if copies := self._users(maps, "mapped_item", "mapping_source"):
+            uses = self._users(component, "assembly_component_usage", "related_product_definition")
+            if all(use in gone for use in uses if use["relating_product_definition"] in assembly):
+                held = set(_values(self._representations(self._shapes(assembly)), "items"))
+                yield from (copy for copy in copies if copy in held)
+
+    def of_views(self, views: Collection[Instance]) -> Iterator[Instance]:
+        """With their occurrences, and the versions and products that have no other view."""
+        links = self._users(views, "product_definition_relationship", "relating_product_definition")
+        definitions = (link for link in links if link["name"] == "definition usage")
+        gone = {*views, *_values(definitions, "related_product_definition")}
+        for entity, attribute in (("product_definition", "formation"), ("product_definition_formation", "of_product")):
+            owners = set(_values(gone, attribute))
+            gone.update([owner for owner in owners if gone.issuperset(self._users([owner], entity, attribute))])
+        return iter(gone)
+
+    def totals_of(self, owners: Collection[Instance]) -> Iterator[Instance]:
+        """The properties of these views and usages that depend on what they hold."""
+        shapes = self._shapes(owners)
+        described = [*owners, *shapes, *self._users(shapes, "shape_aspect", "of_shape")]
+        for property_ in self._users(described, "property_definition", "definition"):
+            if not property_.is_a("product_definition_shape"):
+                values = self._representations([property_])
+                names = [str(one["name"]) for one in (property_, *values, *_values(values, "items"))]
+                if any(_OF_THE_WHOLE.search(name) and "density" not in name.lower() for name in names):
+                    yield property_
+
+
+def _values(instances: Iterable[Instance], attribute: str) -> list[Instance]:
+    return [value for instance in instances for value in instances_in(instance[attribute])]
