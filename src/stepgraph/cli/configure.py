@@ -43,6 +43,15 @@ def command(
         ),
     ] = False,
     count: Annotated[bool, typer.Option("--count", help="Instead, count the valid sets of options.")] = False,
+    output: Annotated[
+        str | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Also write the product as a STEP file, or into a folder if the assembly is split.",
+        ),
+    ] = None,
     format_: Annotated[Literal["text", "json"], typer.Option("--format", help="How to print the result.")] = "text",
     store: OptionalStoreOption = None,
     query_url: QueryUrlOption = None,
@@ -67,6 +76,8 @@ def command(
         "store": None if store is None else location(store, query_url, user, token),
         "options": options,
     }
+    if output is not None and (analyze or count):
+        raise typer.BadParameter("it writes one product, so it cannot go with --analyze or --count", param_hint="-o")
     if analyze or count:
         analysis = analyze_variants(inputs or (), **question) if analyze else None
         data, lines = (analysis.to_dict(), [*variant_text.analysis_lines(analysis)]) if analysis else ({}, [])
@@ -78,10 +89,11 @@ def command(
         show(data, lines)
         raise typer.Exit(1 if analysis and analysis.findings else 0)
     try:
-        product = configure(inputs or (), **question)
+        product = configure(inputs or (), output=sys.stdout.buffer if output == "-" else output, **question)
     except InvalidChoiceError as error:
         print("error:", "\n".join(map(visible, refusal_lines(error))), file=sys.stderr)
         if format_ == "json":
             show(error.to_dict(), ())
         raise typer.Exit(1) from None
-    show(product.to_dict(), variant_text.product_lines(product))
+    if output != "-":
+        show(product.to_dict(), variant_text.product_lines(product))

@@ -4,8 +4,9 @@ import csv
 
 from hypothesis import strategies as st
 
-import stepgraph
-from stepgraph import Options, part21
+from stepgraph import Options, QueryResult, part21
+from stepgraph.product.named import find, prepare
+from stepgraph.store.in_memory import dataset_of
 from tests.support import EXAMPLES
 
 RIG = EXAMPLES / "rig.stp"
@@ -42,8 +43,9 @@ def written(folder, sheets, prefix=""):
 
 def answers(inputs, names=_QUERIES):
     """Each query's rows, whichever file states them."""
-    with stepgraph.open_files(inputs, options=QUIET) as dataset:
-        return {name: sorted(map(_plain, dataset.query(named=name)), key=str) for name in names}
+    dataset = dataset_of(inputs, QUIET)
+    results = {name: QueryResult(prepare(find(name), None, QUIET.limits).run(dataset), name) for name in names}
+    return {name: sorted(map(_plain, result), key=str) for name, result in results.items()}
 
 
 def _plain(row):

@@ -19,6 +19,7 @@ Output: TypeAlias = PathLike | IO[bytes]
 Place: TypeAlias = Path | IO[bytes]
 
 _PACKED = {".gz": "", ".zip": "", ".stpz": ".stp", ".stepz": ".step"}
+_RDF = (".ttl", ".turtle", ".nt", ".nq", ".trig", ".jsonld", ".rdf")
 
 
 def places_of(originals: Sequence[str], output: Output, inputs: Iterable[PathLike]) -> list[Place]:
@@ -27,10 +28,13 @@ def places_of(originals: Sequence[str], output: Output, inputs: Iterable[PathLik
         if len(originals) > 1:
             raise InputError(f"the assembly has {len(originals)} files, so the output must be a folder")
         return [output]
+    if not os.fspath(output):
+        raise InputError("the name of the output is empty")
     path = Path(output)
     if path.is_dir() or os.fspath(output).endswith(("/", os.sep)) or len(originals) > 1:
         if not path.is_dir() and (path.exists() or has_step_suffix(path.name)):
-            raise InputError(f"the assembly has {len(originals)} files, so the output must be a folder", str(path))
+            why = f"the assembly has {len(originals)} files, so " if len(originals) > 1 else ""
+            raise InputError(f"{why}the output must be a folder", str(path))
         whole = [Path(original).absolute() for original in originals]
         root = os.path.commonpath([original.parent for original in whole])
         places = [path / _unpacked(original.relative_to(root)) for original in whole]
@@ -48,9 +52,6 @@ def places_of(originals: Sequence[str], output: Output, inputs: Iterable[PathLik
 def _unpacked(path: Path) -> Path:
     path = path.with_suffix(_PACKED.get(path.suffix.lower(), path.suffix))
     return path if has_step_suffix(path.name) or path.suffix.lower() not in _RDF else path.with_suffix(".stp")
-
-
-_RDF = (".ttl", ".turtle", ".nt", ".nq", ".trig", ".jsonld", ".rdf")
 
 
 def write_files(files: Mapping[Place, Pieces], output: Output) -> None:

@@ -33,7 +33,7 @@ class Superseded:
         self._topics = topics = Topics(old, new)
         self._is_value = cache(lambda type_: any(mapping.when_referred for mapping in tables.of_type(type_)))
         self._shared = frozenset(tables.shared)
-        self._has_assignments = bool(new.count("requirement_assignment"))
+        self._newly_assigned = {topics.identity(requirement_of(one)) for one in new.extent("requirement_assignment")}
         self._with_new_rules = {topics.identity(one["associated_product_class"]) for one in new if is_rule(one)}
         has_such = earlier.intact or any(old.count(entity) for entity in _ONE_FOR_EACH_ID)
         stated = [one for one in new if self._is_statement(one)] if has_such else []
@@ -72,8 +72,10 @@ class Superseded:
         if owner := self._topics.owner(one):
             return self._is_superseded(owner)
         other = described(one)
-        if one.is_a("requirement_assignment") and self._has_assignments:
+        if one.is_a("requirement_assignment") and self._newly_assigned:
             other = requirement_of(one)
+            if other and self._topics.identity(other) in self._newly_assigned:
+                return self._is_superseded(other)
         elif is_rule(one) and self._topics.identity(one["associated_product_class"]) in self._with_new_rules:
             other = one["associated_product_class"]
         if not isinstance(other, Instance) or self._earlier.input_of(other.number) != self._earlier.input_of(

@@ -19,6 +19,8 @@ _OWNERS = {
     "product_view_definition": "defined_version",
     "product_version_relationship": "related_version",
     "class_category_association": "associated_product_class",
+    "property_definition_representation": "definition",
+    "activity_property_representation": "property",
 }
 _WRITTEN_BESIDE = {
     "assigned_property": "described_element",

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 import textwrap
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from stepgraph import part21, schemas
@@ -86,11 +87,11 @@ class _Cut:
 
 def _refuse_other_totals(product: ConfiguredProduct, lines: Iterable[Line[Part]]) -> None:
     """A file has one definition of each subassembly, so it cannot hold two that differ."""
-    totals: Counter[str] = Counter()
+    totals: dict[str, Decimal] = defaultdict(Decimal)
     for line in lines:
-        totals[line.node.id] += line.total if line.total.is_finite() else 0  # type: ignore[assignment]
+        totals[line.node.id] += line.total if line.total.is_finite() else 0
     for part in product.parts:
-        totals[part.id] -= part.quantity or 0  # type: ignore[assignment]
+        totals[part.id] -= part.quantity or 0
     if differing := [part.id for part in (*product.parts, *product.left_out) if totals[part.id]]:
         raise InputError(
             f"this variant cannot be written: whether it has {listed(dict.fromkeys(differing))} depends on where their "

@@ -40,7 +40,9 @@ class VariantRecords:
         yield usage
         shapes = self._shapes([usage])
         placings = self._users(shapes, "context_dependent_shape_representation", "represented_product_relation")
-        yield from _values(placings, "representation_relation")
+        for relation in _values(placings, "representation_relation"):
+            yield relation
+            yield from self._own_axes(relation)
         yield from (item for item in _values(self._representations(shapes), "items") if item.is_a("mapped_item"))
         assembly = _values([usage], "relating_product_definition")
         component = _values([usage], "related_product_definition")
@@ -53,14 +55,28 @@ class VariantRecords:
                 held = set(_values(self._representations(self._shapes(assembly)), "items"))
                 yield from (copy for copy in copies if copy in held)
 
+    def _own_axes(self, relation: Instance) -> Iterator[Instance]:
+        """Those that a shape lists only in order to place this one component. Its first item always stays."""
+        referrers = self._population.exchange.referrers
+        for transformation in _values([relation], "transformation_operator"):
+            for axes in _values([transformation], "transform_item_1") + _values([transformation], "transform_item_2"):
+                is_own = len(referrers(axes.number or 0)) == 2 and len(referrers(transformation.number or 0)) == 1
+                holders = self._users([axes], "representation", "items") if is_own else ()
+                if any(holder["items"][0] is not axes for holder in holders):
+                    yield axes
+
     def of_views(self, views: Collection[Instance]) -> Iterator[Instance]:
-        """With their occurrences, and the versions and products that have no other view."""
+        """With their occurrences, and the versions, products and external files that have no other view."""
         links = self._users(views, "product_definition_relationship", "relating_product_definition")
         definitions = (link for link in links if link["name"] == "definition usage")
         gone = {*views, *_values(definitions, "related_product_definition")}
         for entity, attribute in (("product_definition", "formation"), ("product_definition_formation", "of_product")):
             owners = set(_values(gone, attribute))
             gone.update([owner for owner in owners if gone.issuperset(self._users([owner], entity, attribute))])
+        for file in _values(self._users(gone, "applied_document_reference", "items"), "assigned_document"):
+            references = self._users([file], "applied_document_reference", "assigned_document")
+            if file.is_a("document_file") and gone.issuperset(_values(references, "items")):
+                gone.add(file)
         return iter(gone)
 
     def totals_of(self, owners: Collection[Instance]) -> Iterator[Instance]:

@@ -5,14 +5,16 @@ from __future__ import annotations
 import datetime
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import IO
 
 from stepgraph.base.dates import moment_of
 from stepgraph.base.errors import InputError
-from stepgraph.base.options import Inputs, Options
+from stepgraph.base.options import Inputs, Options, PathLike
 from stepgraph.facts.product_model import ProductModel
 from stepgraph.product.model_reading import graph_of
-from stepgraph.product.variants.family import Families, Family
+from stepgraph.product.variants.family import Families
 from stepgraph.product.variants.variant_results import ConfigurationType, ConfiguredProduct, VariantAnalysis
+from stepgraph.rdf.sparql.datasets import Dataset
 from stepgraph.store.address import StoreLocation
 from stepgraph.store.opening import open_dataset
 
@@ -25,6 +27,7 @@ def configure(
     date: datetime.date | str | None = None,
     type: ConfigurationType = "usage",
     root: str | None = None,
+    output: PathLike | IO[bytes] | None = None,
     store: StoreLocation | None = None,
     options: Options | None = None,
 ) -> ConfiguredProduct:
@@ -33,10 +36,18 @@ def configure(
     `product_class` and `root`, the top assembly, are needed only if there are several. A specification whose id
     occurs in several categories is given as `CATEGORY/ID`. Raises `InvalidChoiceError` if the choice breaks a rule
     of the class, and `InputError` for an unknown id or a cycle.
+
+    With `output`, the product is also cut out of the assembly's STEP file and written there. For a split assembly
+    that is a folder.
     """
     moment = moment_of(date)
-    with _family(inputs, store, product_class, options) as family:
-        return family.configure(select, moment, type, root)
+    with _families(inputs, store, options) as (families, dataset):
+        product = families.family(product_class).configure(select, moment, type, root)
+        if output is not None:
+            from stepgraph.product.exporting.variant_files import write_variant
+
+            write_variant(product, families.model.structure, dataset, output, families.options)
+        return product
 
 
 def analyze_variants(
@@ -58,8 +69,8 @@ def analyze_variants(
 
     solver_class()  # Say that it is missing before the inputs are read.
     moment = moment_of(date)
-    with _family(inputs, store, product_class, options) as family:
-        return family.analyze(select, moment, type, root)
+    with _families(inputs, store, options) as (families, _):
+        return families.family(product_class).analyze(select, moment, type, root)
 
 
 def count_variants(
@@ -74,18 +85,18 @@ def count_variants(
     from stepgraph.product.variants.counting import require_counter
 
     require_counter()
-    with _family(inputs, store, product_class, options) as family:
-        return family.count(select)
+    with _families(inputs, store, options) as (families, _):
+        return families.family(product_class).count(select)
 
 
 @contextmanager
-def _family(
-    inputs: Inputs, store: StoreLocation | None, product_class: str | None, options: Options | None
-) -> Iterator[Family]:
+def _families(
+    inputs: Inputs, store: StoreLocation | None, options: Options | None
+) -> Iterator[tuple[Families, Dataset]]:
     from stepgraph.store.in_memory import dataset_of
 
     options = options or Options()
     if bool(inputs) == (store is not None):
         raise InputError("give either the files to configure or --store" + (", not both" if inputs else ""))
     with dataset_of(inputs, options) if store is None else open_dataset(store) as dataset:
-        yield Families(dataset.select, options, lambda: ProductModel(graph_of(dataset))).family(product_class)
+        yield Families(dataset.select, options, lambda: ProductModel(graph_of(dataset))), dataset
