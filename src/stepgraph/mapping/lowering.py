@@ -11,7 +11,7 @@ from stepgraph.base.errors import InputError
 from stepgraph.express import tree
 from stepgraph.express.schema import Attribute, Schema
 from stepgraph.mapping import syntax
-from stepgraph.mapping.kinds import ANYWHERE, Kinds, Place
+from stepgraph.mapping.static_types import ANY_TYPE, StaticType, StaticTypes
 from stepgraph.mapping.steps import Back, Either, Equal, Every, Get, Has, Is, Join, Repeat, Sole, Step, Steps, stays
 from stepgraph.mapping.syntax import Constant, Directive, Group, Symbol, Term, Use
 
@@ -24,8 +24,8 @@ _MOST_STEPS = 200
 
 class Lowered(NamedTuple):
     steps: Steps
-    start: Place
-    end: Place
+    start: StaticType
+    end: StaticType
 
 
 def no_such(what: str, name: str, names: Iterable[str]) -> str:
@@ -38,7 +38,7 @@ class Lowering:
 
     def __init__(self, mim: Schema, mapping_of: Callable[[Use, str], Lowered]) -> None:
         self.mim = mim
-        self.kinds = Kinds(mim)
+        self.types = StaticTypes(mim)
         self.mapping_of = mapping_of
         self.templates: dict[str, Directive] = {}
         self.derivations: dict[str, Directive] = {}
@@ -65,7 +65,7 @@ class Lowering:
         distinct = tuple(dict.fromkeys(branches))
         return distinct[0] if len(distinct) == 1 else (self.step(Either, distinct),)
 
-    def path(self, path: syntax.Path, file: str, start: Place = ANYWHERE) -> Lowered:
+    def path(self, path: syntax.Path, file: str, start: StaticType = ANY_TYPE) -> Lowered:
         return _Walk(self, file, start, {}).run(path)
 
     @contextmanager
@@ -84,26 +84,26 @@ class Lowering:
         if key not in self._expanded:
             with self.expanding(directive.subject.name.upper(), directive.file, directive.subject.line):
                 values = dict(zip(directive.parameters, arguments, strict=True))
-                self._expanded[key] = _Walk(self, directive.file, ANYWHERE, values).run(directive.paths[0])
+                self._expanded[key] = _Walk(self, directive.file, ANY_TYPE, values).run(directive.paths[0])
         return self._expanded[key]
 
 
 class _Walk:
-    """Reads one path from left to right, knowing the place that it has reached."""
+    """Reads one path from left to right, knowing the static type that it has reached."""
 
-    def __init__(self, lowering: Lowering, file: str, start: Place, arguments: dict[str, Any]) -> None:
+    def __init__(self, lowering: Lowering, file: str, start: StaticType, arguments: dict[str, Any]) -> None:
         self.lowering = lowering
-        self.mim, self.kinds, self.step = lowering.mim, lowering.kinds, lowering.step
+        self.mim, self.types, self.step = lowering.mim, lowering.types, lowering.step
         self.file = file
         self.arguments = arguments
         self.here = start
-        self.start: Place | None = None
+        self.start: StaticType | None = None
         self.steps: list[Step] = []
         self.operator: Symbol | None = None
         self.waiting: list[Group] = []
         """Constraints that stand between an operator and the name that they constrain."""
-        self.owner: tuple[int, Place] | None = None
-        """Straight after an attribute: where its step is, and the place before it."""
+        self.owner: tuple[int, StaticType] | None = None
+        """Straight after an attribute: the position of its step, and the static type of its owner."""
 
     def error(self, cause: str, item: syntax.Item) -> InputError:
         return InputError(cause, self.file, item.line)
@@ -118,7 +118,7 @@ class _Walk:
             raise self.error(f"nothing follows '{self.operator.text}'", self.operator)
         if self.lowering.size(self.steps) > _MOST_STEPS:
             raise self.error(f"this path has more than {_MOST_STEPS} steps", path[0])
-        return Lowered(tuple(self.steps), self.start or ANYWHERE, self.here)
+        return Lowered(tuple(self.steps), self.start or ANY_TYPE, self.here)
 
     def read(self, path: syntax.Path) -> None:
         position = 0
@@ -136,7 +136,7 @@ class _Walk:
             else:
                 position = self.groups(path, position - 1)
 
-    def inner(self, path: syntax.Path, start: Place) -> Lowered:
+    def inner(self, path: syntax.Path, start: StaticType) -> Lowered:
         return _Walk(self.lowering, self.file, start, self.arguments).run(path)
 
     def symbol(self, symbol: Symbol) -> None:
@@ -153,41 +153,41 @@ class _Walk:
         operator, self.operator = self.operator, None
         return operator.text if operator else None
 
-    def connect(self, place: Place, item: syntax.Item) -> None:
+    def connect(self, type_: StaticType, item: syntax.Item) -> None:
         if self.start is None:
-            self.start = place
-        if not self.here.meets(place):
-            raise self.error(f"the path is at {self.here.name}, which cannot be {place.name}", item)
+            self.start = type_
+        if not self.here.overlaps(type_):
+            raise self.error(f"the path is at {self.here.name}, which cannot be {type_.name}", item)
 
     def term(self, term: Term) -> None:
         if term.name in self.arguments and not term.attribute:
             self.equal(self.arguments[term.name], term)
             return
         operator = self.take_operator()
-        place = self.place_of(term)
+        type_ = self.type_of(term)
         if operator == "<-":
-            self.back(term, place)
+            self.back(term, type_)
         elif operator == "+":
             self.join(term)
         else:
             self.check_operator(operator, term)
-            self.connect(place, term)
+            self.connect(type_, term)
             if term.name in self.mim.types:
-                self.defined_type(term, place)
+                self.defined_type(term, type_)
             elif term.attribute:
                 self.owner = None
-                self.here = self.here.narrowed(place)
+                self.here = self.here.narrowed(type_)
                 self.constrain_waiting()
                 self.get(term)
             else:
-                self.entity(term, place)
+                self.entity(term, type_)
         self.constrain_waiting()
 
-    def place_of(self, term: Term) -> Place:
+    def type_of(self, term: Term) -> StaticType:
         if term.name in self.mim.entities or term.name in self.mim.types:
-            return self.kinds.named(term.name)
+            return self.types.named(term.name)
         if term.name in self.lowering.outside and not term.attribute:
-            return Place(term.name, None, frozenset())
+            return StaticType(term.name, None, frozenset())
         names = [*self.mim.entities, *self.mim.types]
         raise self.error(no_such("the MIM has no entity or type", term.name, names), term)
 
@@ -197,21 +197,21 @@ class _Walk:
             raise self.error("'*' must stand beside a path in brackets", term)
         if operator in ("<=", "=>") and left in self.mim.entities and right not in self.lowering.outside:
             below, above = (left, right) if operator == "<=" else (right, left)
-            if above not in self.kinds.named(below).entities:
+            if above not in self.types.named(below).entities:
                 raise self.error(f"{below} is not a subtype of {above}", term)
         if operator in ("*>", "<*"):
             base, extension = (left, right) if operator == "*>" else (right, left)
-            if not self.kinds.extends(extension, base):
+            if not self.types.extends(extension, base):
                 raise self.error(f"{extension} is not BASED_ON {base}", term)
 
-    def entity(self, term: Term, place: Place) -> None:
+    def entity(self, term: Term, type_: StaticType) -> None:
         if term.member is not None:
             raise self.error(f"{term.name} is not an aggregate", term)
         if term.name not in self.here.entities:
             self.steps.append(self.step(Is, term.name))
-        self.here, self.owner = self.here.narrowed(place), None
+        self.here, self.owner = self.here.narrowed(type_), None
 
-    def defined_type(self, term: Term, place: Place) -> None:
+    def defined_type(self, term: Term, type_: StaticType) -> None:
         """A select only says where the path is. Any other type picks the values of that type from a select."""
         if term.attribute:
             raise self.error(f"{term.name} is a type, and has no attributes", term)
@@ -220,12 +220,12 @@ class _Walk:
             raise self.error(f"{term.name} is not an aggregate", term)
         last = self.steps[-1] if self.steps else None
         if not isinstance(base, tree.SelectType) and isinstance(last, Get):
-            typed = term.name if self.kinds.is_select(self.here.name) else last.typed
+            typed = term.name if self.types.is_select(self.here.name) else last.typed
             member = last.member if term.member is None else term.member
             self.steps[-1] = self.step(Get, last.entity, last.attribute, typed, member)
         if isinstance(base, tree.AggregateType) and term.member is not None:
-            place = self.kinds.of(base.element)
-        self.here, self.owner = self.here.narrowed(place), None
+            type_ = self.types.of(base.element)
+        self.here, self.owner = self.here.narrowed(type_), None
 
     def attribute(self, term: Term) -> Attribute:
         entity = self.mim.entities.get(term.name)
@@ -254,15 +254,15 @@ class _Walk:
         else:
             many = isinstance(self.mim.base_type(attribute.type), tree.AggregateType)
             self.steps.append(self.step(Get, term.name, attribute.name, None, (term.member or 0) if many else None))
-        self.here = self.kinds.of_members(attribute.type)
+        self.here = self.types.of_members(attribute.type)
 
-    def back(self, term: Term, place: Place) -> None:
+    def back(self, term: Term, type_: StaticType) -> None:
         attribute = self.attribute(term)
         if attribute.kind != "explicit":
             raise self.error(f"'<-' needs an explicit attribute, and {attribute.id} is {attribute.kind}", term)
-        self.connect(self.kinds.of_members(attribute.type), term)
+        self.connect(self.types.of_members(attribute.type), term)
         self.steps.append(self.step(Back, term.name, attribute.name))
-        self.here, self.owner = place, None
+        self.here, self.owner = type_, None
 
     def join(self, term: Term) -> None:
         attribute, last = self.attribute(term), self.steps[-1]
@@ -270,12 +270,12 @@ class _Walk:
             raise self.error("'+' joins explicit attributes", term)
         parts = last.parts if isinstance(last, Join) else (last,)
         self.steps[-1] = self.step(Join, (*parts, self.step(Get, term.name, attribute.name, None, None)))
-        self.here = self.kinds.of(tree.SimpleType("string"))
+        self.here = self.types.of(tree.SimpleType("string"))
 
     def equal(self, value: Any, item: syntax.Item) -> None:
         if self.take_operator() != "=":
             raise self.error("a value must follow '='", item)
-        if not self.kinds.accepts(self.here, value):
+        if not self.types.accepts(self.here, value):
             raise self.error(f"{self.here.name} cannot have this value", item)
         self.steps.append(self.step(Equal, value))
         if self.owner:
@@ -311,8 +311,8 @@ class _Walk:
         starred = isinstance(following, Symbol) and following.text == "*"
         if starred or (self.operator and self.operator.text == "*"):
             self.take_operator()
-            self.steps.append(self.step(Repeat, self.inner(first.path, self.here.vague()).steps))
-            self.here, self.owner = self.here.vague(), None
+            self.steps.append(self.step(Repeat, self.inner(first.path, self.here.widened()).steps))
+            self.here, self.owner = self.here.widened(), None
             return end + starred
         if first.bracket in ("{", "!{"):
             self.waiting.append(first)
@@ -333,8 +333,8 @@ class _Walk:
         lowered = [self.inner(lead + group.path, self.here) for group in groups]
         paths = tuple(branch.steps for branch in lowered)
         if self.start is None:
-            self.start = Place.any_of([branch.start for branch in lowered])
-        self.here, self.owner = Place.any_of([branch.end for branch in lowered]), None
+            self.start = StaticType.any_of([branch.start for branch in lowered])
+        self.here, self.owner = StaticType.any_of([branch.end for branch in lowered]), None
         if groups[0].bracket == "(":
             self.steps += self.lowering.either(paths)
         elif len(paths) == 1 or all(map(stays, paths)):
@@ -347,16 +347,16 @@ class _Walk:
         waiting, self.waiting = self.waiting, []
         for group in waiting:
             # Between an attribute and its arrow, a constraint is about the attribute's owner.
-            position, place = self.owner or (len(self.steps), self.here)
+            position, type_ = self.owner or (len(self.steps), self.here)
             # A long form may combine entities that the modules keep apart, so any entity can be ruled out.
             rules_out = (
                 group.bracket == "!{" and len(group.path) == 1 and getattr(group.path[0], "attribute", "") is None
             )
-            lowered = self.inner(group.path, ANYWHERE if rules_out else place)
+            lowered = self.inner(group.path, ANY_TYPE if rules_out else type_)
             if self.start is None and group.bracket == "{":
                 self.start = lowered.start
             plain = group.bracket == "{" and stays(lowered.steps)
             added = lowered.steps if plain else (self.step(Has, lowered.steps, group.bracket == "{"),)
             self.steps[position:position] = added
             if self.owner:
-                self.owner = (position + len(added), place)
+                self.owner = (position + len(added), type_)

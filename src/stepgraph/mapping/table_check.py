@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
@@ -10,8 +11,8 @@ from stepgraph.base.errors import InputError
 from stepgraph.base.values import Enumeration
 from stepgraph.express import tree
 from stepgraph.express.schema import Attribute, Entity, Schema
-from stepgraph.mapping.kinds import ANYWHERE, VALUE, Kinds, Place
 from stepgraph.mapping.lowering import Lowered, Lowering, no_such
+from stepgraph.mapping.static_types import ANY_TYPE, VALUE, StaticType, StaticTypes
 from stepgraph.mapping.steps import Steps, stays
 from stepgraph.mapping.syntax import AttributeEntry, Clause, Directive, EntityEntry, Entry, ExtraEntry, Term, Use
 from stepgraph.mapping.tables import EntityMapping, Extra, KeptType, Tables, Way
@@ -28,7 +29,7 @@ def check(entries: Iterable[Entry], arm: Schema, mim: Schema, *, lazily: bool = 
 class _Checker:
     def __init__(self, arm: Schema, mim: Schema) -> None:
         self.arm, self.mim = arm, mim
-        self.arm_kinds = Kinds(arm)
+        self.arm_types = StaticTypes(arm)
         self.tables = Tables(arm, mim)
         self.lowering = Lowering(mim, self.mapping_of)
         self.entries: dict[str, list[EntityEntry]] = {}
@@ -93,7 +94,7 @@ class _Checker:
     def clauses(self, name: str, *keywords: str) -> list[Clause]:
         return [c for entry in self.entries.get(name, ()) for c in entry.clauses if c.keyword in keywords]
 
-    def conditions(self, name: str, keyword: str, start: Place = ANYWHERE) -> list[Lowered]:
+    def conditions(self, name: str, keyword: str, start: StaticType = ANY_TYPE) -> list[Lowered]:
         found = []
         for clause in self.clauses(name, keyword):
             found.append(self.lowering.path(clause.path, clause.file, start))
@@ -139,7 +140,7 @@ class _Checker:
         if not own:
             raise InputError(f"{entity.label} has no path", first.file, first.line)
         alternatives = own + self.conditions(name, "ALSO")
-        place = Place.any_of([alternative.end for alternative in alternatives])
+        place = StaticType.any_of([alternative.end for alternative in alternatives])
         limits = [limit for above in entity.lineage for limit in self.conditions(above.name, "ONLY", place)]
         read = either(a.steps for a in alternatives) + tuple(step for limit in limits for step in limit.steps)
         written = either(a.steps for a in self.conditions(name, "WRITTEN") or own)
@@ -153,7 +154,7 @@ class _Checker:
 
     def body(self, mapping: EntityMapping) -> None:
         entity = mapping.entity
-        entries, start = self.entries[entity.name], self.heads[entity.name].end.vague()
+        entries, start = self.entries[entity.name], self.heads[entity.name].end.widened()
         by_attribute: dict[Attribute, list[AttributeEntry]] = {}
         for entry in entries:
             for written in entry.attributes:
@@ -179,7 +180,7 @@ class _Checker:
             raise InputError(no_such(f"{entity.label} has no explicit attribute", name, names), file, line)
         return attribute
 
-    def attribute_way(self, attribute: Attribute, entries: list[AttributeEntry], start: Place) -> Way:
+    def attribute_way(self, attribute: Attribute, entries: list[AttributeEntry], start: StaticType) -> Way:
         base = self.arm.base_type(attribute.type)
         is_set = isinstance(base, tree.AggregateType) and base.kind == "set"
         # Only a set can have both cases and a path: each adds members.
@@ -196,7 +197,7 @@ class _Checker:
             raise InputError(
                 f"FIRST OF gives one value, and {attribute.id} holds many", entries[0].file, entries[0].line
             )
-        way = self.way(clauses, start, ANYWHERE if counts else self.arm_kinds.of_members(attribute.type), attribute.id)
+        way = self.way(clauses, start, ANY_TYPE if counts else self.arm_types.of_members(attribute.type), attribute.id)
         way.cases = [self.case(attribute, entry, start) for entry in as_cases]
         way.counts, way.read_only = counts, counts or any(entry.read_only for entry in entries)
         way.takes_first = any(entry.takes_first for entry in entries)
@@ -212,27 +213,29 @@ class _Checker:
             raise InputError(f"{above.label} does not map {attribute.name}", clause.file, clause.line)
         return way
 
-    def case(self, attribute: Attribute, entry: AttributeEntry, start: Place) -> tuple[Any, Steps]:
+    def case(self, attribute: Attribute, entry: AttributeEntry, start: StaticType) -> tuple[Any, Steps]:
         if entry.case is None or not entry.clauses:
             raise InputError(f"each entry for {entry.name} needs a value and a path", entry.file, entry.line)
         value = Enumeration(entry.case.name) if isinstance(entry.case, Term) else entry.case.value
-        if not self.arm_kinds.accepts(self.arm_kinds.of_members(attribute.type), value):
+        if not self.arm_types.accepts(self.arm_types.of_members(attribute.type), value):
             raise InputError(f"{attribute.id} cannot have this value", entry.file, entry.line)
-        condition = self.way(entry.clauses, start, ANYWHERE, attribute.id).read
+        condition = self.way(entry.clauses, start, ANY_TYPE, attribute.id).read
         assert condition is not None
         return value, condition
 
-    def way(self, clauses: Sequence[Clause], start: Place, wanted: Place, what: str) -> Way:
+    def way(self, clauses: Sequence[Clause], start: StaticType, wanted: StaticType, what: str) -> Way:
         found: dict[str, list[Steps]] = {}
+        may_end_at_number = False
         for clause in clauses:
             is_end = clause.keyword not in ("ONLY", "FLATTEN", "ORDERED")
-            lowered = self.lowering.path(clause.path, clause.file, ANYWHERE if clause.keyword == "ORDERED" else start)
+            lowered = self.lowering.path(clause.path, clause.file, ANY_TYPE if clause.keyword == "ORDERED" else start)
             if is_end and not _same_sort(lowered.end, wanted):
                 cause = f"{what} holds {wanted.name}, but its path ends at {lowered.end.name}"
                 raise InputError(cause, clause.file, clause.line)
             if clause.keyword == "ONLY" and not stays(lowered.steps):
                 raise InputError("ONLY takes a constraint in { } or !{ }", clause.file, clause.line)
             found.setdefault(clause.keyword, []).append(lowered.steps)
+            may_end_at_number |= is_end and lowered.end.may_be_number
         if not found:
             return Way()
         either = self.lowering.either
@@ -240,9 +243,9 @@ class _Checker:
         limits = tuple(step for limit in found.get("ONLY", ()) for step in limit)
         written = either(found["WRITTEN"]) if "WRITTEN" in found else paths
         flatten, order = (either(found[keyword]) if keyword in found else None for keyword in ("FLATTEN", "ORDERED"))
-        return Way(limits + paths, written, flatten=flatten, order=order)
+        return Way(limits + paths, written, flatten=flatten, order=order, may_end_at_number=may_end_at_number)
 
-    def extra(self, mapping: EntityMapping, entry: ExtraEntry, start: Place) -> None:
+    def extra(self, mapping: EntityMapping, entry: ExtraEntry, start: StaticType) -> None:
         entity, place = mapping.entity, (entry.file, entry.line)
         if any(below.attribute(entry.name) for below in entity.descendants):
             raise InputError(f"{entity.label} already has an attribute '{entry.name}'", *place)
@@ -252,13 +255,14 @@ class _Checker:
             condition = tuple(step for c in entry.clauses for step in self.lowering.path(c.path, c.file, start).steps)
             mapping.kept_types[self.arm_attribute(entity, entry.type_of, *place).origin] = KeptType(extra, condition)
         else:
-            wanted = self.arm_kinds.of(tree.NamedType(target.name) if target else tree.SimpleType("string"))
-            mapping.extras[extra] = self.way(entry.clauses, start, wanted, entry.name)
-            mapping.extras[extra].read_only = entry.read_only
+            wanted = self.arm_types.of(tree.NamedType(target.name) if target else tree.SimpleType("string"))
+            way = self.way(entry.clauses, start, wanted, entry.name)
+            way.read_only = entry.read_only
+            mapping.extras[replace(extra, may_be_number=way.may_end_at_number and not target)] = way
 
 
-def _same_sort(found: Place, wanted: Place) -> bool:
+def _same_sort(found: StaticType, wanted: StaticType) -> bool:
     """Whether both can be plain values, or both can be instances."""
-    if found.kinds is None or wanted.kinds is None:
+    if found.roots is None or wanted.roots is None:
         return True
-    return VALUE in found.kinds & wanted.kinds or bool(found.kinds - {VALUE} and wanted.kinds - {VALUE})
+    return VALUE in found.roots & wanted.roots or bool(found.roots - {VALUE} and wanted.roots - {VALUE})

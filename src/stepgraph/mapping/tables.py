@@ -19,9 +19,10 @@ class Extra:
     name: str
     entity: Entity
     target: Entity | None
-    """The ARM entity that it refers to; `None` for text."""
+    """The ARM entity that it refers to; `None` for a text or a number."""
     definition: str
     module: str
+    may_be_number: bool = False
 
 
 class KeptType(NamedTuple):
@@ -47,6 +48,7 @@ class Way:
     read_only: bool = False
     takes_first: bool = False
     """Several ends never give several ARM instances."""
+    may_end_at_number: bool = False
 
 
 @dataclass(eq=False)

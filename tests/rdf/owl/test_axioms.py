@@ -1,9 +1,12 @@
+from xml.etree import ElementTree
+
 import pyoxigraph as ox
 import pytest
 
+from stepgraph.base import bundled
 from stepgraph.express.resolver import load_schema
 from stepgraph.rdf.namespaces import PREFIXES
-from stepgraph.rdf.owl import ontology_turtle, reasoner_input
+from stepgraph.rdf.owl import ontology_turtle, rdf_xml, reasoner_input
 from stepgraph.rdf.owl.disjointness import disjoint_groups
 from stepgraph.rdf.vocabulary import Vocabulary
 from tests.express.invariants import WHOLE_LANGUAGE
@@ -110,3 +113,25 @@ def test_reasoner_input_keeps_only_what_a_reasoner_can_take():
     expected = """:a a arm:Line, owl:NamedIndividual ; arm:name "n" ; arm:via :list . arm:Line a owl:Class .
         :list sg:listMember :b, :c ."""
     assert set(reasoner_input(read(data))) == set(read(expected))
+
+
+def test_a_derived_boolean_may_be_unknown():
+    entity = "ENTITY box; size : OPTIONAL REAL; is_open : BOOLEAN; DERIVE is_big : BOOLEAN := size > 3; END_ENTITY;"
+    ask = asker("arm", express=f"SCHEMA s; {entity} END_SCHEMA;")
+    assert ask("[ owl:onProperty arm:is_big ; owl:allValuesFrom/owl:unionOf/rdf:rest*/rdf:first xsd:string ]")
+    assert ask("[ owl:onProperty arm:is_open ; owl:allValuesFrom xsd:boolean ]")
+
+
+def test_an_extra_whose_path_ends_at_a_number_may_be_one():
+    store = ox.Store()
+    store.load(path=bundled.ONTOLOGY / "arm.ttl", format=ox.RdfFormat.TURTLE)
+    query = """SELECT ?extra { ?extra sg:addition true .
+        [ owl:onProperty ?extra ; owl:allValuesFrom/owl:unionOf/rdf:rest*/rdf:first xsd:double ] }"""
+    found = {row["extra"].value.partition("#")[2] for row in store.query(query, prefixes=dict(PREFIXES))}
+    assert "transparency" in found
+    assert "role_name" not in found
+
+
+def test_control_characters_do_not_break_rdf_xml():
+    xml = ElementTree.fromstring(rdf_xml(r'<urn:x:a> <urn:x:note> "a\u0001b"@en, "c\u000Cd", "e\nf" .'))
+    assert [note.text for note in xml.iter("{urn:x:}note")] == [r"a\x01b", r"c\x0cd", "e\nf"]

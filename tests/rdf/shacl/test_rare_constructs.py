@@ -1,13 +1,15 @@
 """Legal EXPRESS that random populations of constructs.exp do not reach, each with the instances that break it."""
 
+import pyoxigraph
 import pytest
 
 from stepgraph.base.values import UNKNOWN, Typed
 from stepgraph.express.instances import Population
 from stepgraph.express.resolver import load_schema
+from stepgraph.rdf.namespaces import PROV
 from stepgraph.rdf.shacl.rules import NotPortable, compile_rule
 from stepgraph.rdf.vocabulary import Vocabulary
-from tests.rdf.shacl.engines import Engines
+from tests.rdf.shacl.engines import Engines, by_query
 from tests.rdf.shacl.test_compiler import instance
 
 DECLARATIONS = """
@@ -77,6 +79,8 @@ CONTENTS = [Typed("tally", 0), Typed("number_list", ()), Typed("word", "unknown"
         ("SIZEOF(QUERY(c <* choices | c < 2)) > 0", "choices", [(Typed("maybe", True),), (Typed("tally", 1),)], {1}),
         ("SIZEOF(QUERY(s <* slots | s > 0)) <> SIZEOF(slots)", "slots", [(0, 1), None], {1}),
         ("SIZEOF([1, 1.0] * sizes) = 1", "sizes", [(1,), (2,)], {2}),
+        ("ODD(1.5) OR ODD(n)", "n", [2], set()),
+        ("ODD(4.0) OR ODD(n)", "n", [1, 2], {2}),
         ("row[1.0] > 0", "row", [(0,), (1,)], {1}),
         ("{'a' < SIZEOF(row) < 1}", "row", [(0,)], set()),
         ("NOT ('INTEGER' IN TYPEOF(n DIV 2))", "n", [3, None], {1}),
@@ -101,6 +105,8 @@ INNER = "a : INTEGER; l : LIST OF INTEGER do FUNCTION g(b : INTEGER) : INTEGER;"
         ("SIZEOF([row] - row) = 0", "aggregate of aggregates"),
         ("SIZEOF(some + 1) = 2", "may or may not be a set"),
         ("SIZEOF(heap + main) = 2", "may or may not be a set"),
+        ("'BAG' IN TYPEOF(heap)", "kind of an aggregate"),
+        (f"n / {10**400} > 1", "too large"),
         ("pair[1] > 0", "unlike aggregates"),
         ("bits + bits = bits", "binaries"),
         ("'S.TALLY' IN TYPEOF(next)", "defined type"),
@@ -157,3 +163,13 @@ def test_a_backslash_before_a_u_is_no_escape_in_a_query():
     schema = rule_and_function("name + '1' <> '\\u0041'")
     names = [Typed("word", "\\u004"), Typed("word", "A")]
     assert offenders(schema, boxes(schema, "name", names), slow_engines=True) == {1}
+
+
+def test_a_schema_named_like_a_usual_prefix_does_not_take_over_its_terms():
+    schema = load_schema("SCHEMA prov; ENTITY tag; id : STRING; UNIQUE ur1 : id; END_ENTITY; END_SCHEMA;")
+    vocabulary = Vocabulary(schema, "mim", step=False)
+    store = pyoxigraph.Store()
+    for node, file in ("ax", "bx", "cy"):
+        about = f'a <{vocabulary.namespace}tag> ; <{vocabulary.namespace}tag.id> "t" ; <{PROV}wasDerivedFrom>'
+        store.load(f"<http://e/{node}> {about} <http://e/{file}> .", pyoxigraph.RdfFormat.TURTLE)
+    assert set(by_query(compile_rule(next(schema.rules()), vocabulary), store)) == {"a", "b"}

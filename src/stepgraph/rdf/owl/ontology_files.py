@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from stepgraph.base.reaching import closure
 from stepgraph.base.version import __version__
+from stepgraph.base.wording import visible
 from stepgraph.express.schema import Schema
 from stepgraph.rdf.namespaces import ARM, MIM, PREFIXES
 from stepgraph.rdf.owl.annotations import source, texts, words
@@ -139,7 +140,10 @@ def ontology_turtle(vocabulary: Vocabulary, module: str | None = None, *, extras
 
 
 def rdf_xml(turtle: str) -> bytes:
-    """The same ontology as RDF/XML, which is what owlready2 reads."""
+    """The same ontology as RDF/XML, which is what owlready2 reads.
+
+    XML cannot hold control characters, so a literal shows them as escapes.
+    """
     import pyoxigraph as ox
 
     labels: dict[ox.BlankNode, ox.BlankNode] = {}
@@ -152,6 +156,8 @@ def rdf_xml(turtle: str) -> bytes:
     for quad in parser:
         subject = relabelled(quad.subject) if isinstance(quad.subject, ox.BlankNode) else quad.subject
         object_ = relabelled(quad.object) if isinstance(quad.object, ox.BlankNode) else quad.object
+        if isinstance(object_, ox.Literal) and (text := visible(object_.value)) != object_.value:
+            object_ = ox.Literal(text, language=object_.language)
         by_subject.setdefault(subject, []).append(ox.Triple(subject, quad.predicate, object_))
     triples = (triple for group in by_subject.values() for triple in group)
     prefixes = dict(sorted(parser.prefixes.items()))

@@ -137,7 +137,8 @@ class AttributeAxioms:
 
     def add_extra(self, extra: Extra) -> None:
         property_, entity = self._terms.short(self._vocabulary.extra(extra.name)), self._terms.class_(extra.entity)
-        range_ = self._terms.class_(extra.target) if extra.target else "xsd:string"
+        datatypes = ["xsd:string", *_NUMBERS] if extra.may_be_number else ["xsd:string"]
+        range_ = self._terms.class_(extra.target) if extra.target else union(datatypes, "rdfs:Datatype")
         statements: Statements = [
             ("a", "owl:ObjectProperty" if extra.target else "owl:DatatypeProperty"),
             *texts("rdfs:label", words(extra.name)),
@@ -168,7 +169,7 @@ class AttributeAxioms:
         if not isinstance(base, tree.AggregateType):
             return 0, None
         low, high = sizes(base, self._schema, variables_of(attribute))
-        return low * required, high
+        return low if required else 0, high
 
     def _range(self, attribute: Attribute) -> Node | None:
         type_ = attribute.type
@@ -182,6 +183,9 @@ class AttributeAxioms:
             # A NUMBER that is redeclared as an INTEGER is still written with a point.
             written = self._schema.base_type(origin.member)
             is_number = isinstance(written, tree.SimpleType) and written.name in ("real", "number")
+            if attribute.kind == "derived" and self._schema.base_type(type_) == tree.SimpleType("boolean"):
+                # A comparison with an unset value gives UNKNOWN, whatever type the derivation declares.
+                return self._data_range(tree.SimpleType("logical"))
             return self._data_range(written if is_number else type_)
         if origin.layout == "list" or isinstance(self._schema.base_type(origin.member), tree.AggregateType):
             return self._list_range(type_)

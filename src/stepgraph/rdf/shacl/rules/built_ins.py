@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from stepgraph.express.evaluator.functions import PURE_FUNCTIONS
+from stepgraph.express.evaluator.scalars import whole
 from stepgraph.rdf.shacl.rules.aggregate_members import INTEGER, Aggregate, RdfList, Size, listed
 from stepgraph.rdf.shacl.rules.algebra import known
 from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
@@ -37,7 +38,8 @@ def call(translator: Translator, name: str, arguments: list[Value]) -> Value:
                 translator.algebra.aggregate(first).map(lambda a: last.map(lambda v: _value_in(translator, a, v)))
             )
         case "odd":
-            remainder = translator.algebra.operate("mod", first, Known(2))
+            integer = first.map(lambda atom: known(whole(atom.value)) if isinstance(atom, Known) else atom)
+            remainder = translator.algebra.operate("mod", integer, Known(2))
             return translator.comparer.compare("=", remainder, Known(1))
     return first.map(lambda one: last.map(lambda other: _scalar(translator, name, [one, other][: len(arguments)])))
 

@@ -55,6 +55,8 @@ def compile_rule(rule: Rule, vocabulary: Vocabulary, *, core: bool = True) -> li
         ]
     except (UntranslatableError, UndecidedError) as error:
         return NotPortable(str(error))
+    except OverflowError:
+        return NotPortable("it computes with an integer that is too large for a double")
     except RecursionError:
         return NotPortable("it is nested too deeply")
 

@@ -70,7 +70,8 @@ class Printer:
     """Prints the parts of one query, and then its prefixes."""
 
     def __init__(self, vocabulary: Vocabulary) -> None:
-        self._prefixes = {iri: name for name, iri in PREFIXES.items()} | {vocabulary.namespace: vocabulary.prefix}
+        # A schema may be named like a usual prefix, such as prov, whose IRIs are then written in full.
+        self._prefixes = {iri: name for name, iri in (PREFIXES | {vocabulary.prefix: vocabulary.namespace}).items()}
         self._used: set[str] = set()
         self.names = VariableNames()
         self._depth = 0.0

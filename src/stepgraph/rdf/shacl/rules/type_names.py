@@ -10,7 +10,7 @@ from stepgraph.express import tree
 from stepgraph.express.evaluator.typenames import TypeNames
 from stepgraph.express.schema import DefinedType, Entity
 from stepgraph.rdf.namespaces import SG, XSD
-from stepgraph.rdf.shacl.rules.aggregate_members import INTEGER, Aggregate, Listed, Visit, listed
+from stepgraph.rdf.shacl.rules.aggregate_members import ANY_KIND, INTEGER, Aggregate, Listed, Visit, listed
 from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
 from stepgraph.rdf.shacl.rules.formulas import (
     FALSE,
@@ -106,6 +106,8 @@ class Types:
             return FALSE
         if isinstance(atom, Node):
             return self._is_based_on(atom, "kind", _KINDS_OF_NAME[name])
+        if isinstance(atom, Aggregate) and not isinstance(atom, Listed) and atom.kind in (ANY_KIND, "aggregate"):
+            raise UntranslatableError("it asks for the kind of an aggregate that a subtype or a select decides")
         return truth(isinstance(atom, Aggregate) and atom.kind in _KINDS_OF_NAME[name])
 
     def _is_based_on(self, node: Node, field: str, wanted: tuple[str, ...]) -> Formula:
