@@ -105,7 +105,7 @@ class Meter:
         # A word may depend on the run: `load` needs a new store each time.
         words = [str(word() if callable(word) else word) for word in command.words]
         watched = [sys.executable, str(_HERE / "stopwatch.py"), str(cap), str(output), *words]
-        # Neither the user's remembered schemas nor their cache may change the work.
+        # Neither the user's installed schemas nor their cache may change the work.
         home = self.scratch / command.home if command.home else next(self._outputs)
         environment = self._environment | {"STEPGRAPH_HOME": str(home)}
         if command.is_other:

@@ -40,7 +40,7 @@ def garbage_collection():
 
 @pytest.fixture(scope="session", autouse=True)
 def private_user_folders(tmp_path_factory):
-    """Keep the tests away from the user's remembered schemas and cache."""
+    """Keep the tests away from the user's installed schemas and cache."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("STEPGRAPH_HOME", str(tmp_path_factory.mktemp("home")))
         # The tests start the commands hundreds of times, which is slow without cached bytecode.

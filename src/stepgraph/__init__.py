@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from stepgraph.rdf.sparql.query_guard import QueryError
     from stepgraph.schemas.compiling import CompileResult, compile_schema
     from stepgraph.schemas.fetching import fetch_schema
-    from stepgraph.schemas.remembered import RememberedSchema, add_schema, remembered_schemas, remove_schema
+    from stepgraph.schemas.installing import RememberedSchema, add_schema, remembered_schemas, remove_schema
     from stepgraph.store.address import RemoteStore
     from stepgraph.store.loading import LoadResult, load
     from stepgraph.store.managing import stored_files, unload
@@ -137,7 +137,7 @@ _LAZY = {
     "product.reasoning": ("Conflict", "ReasonResult", "reason", "to_owlready"),
     "product.summaries": ("FileSummary", "TopProduct", "info"),
     "schemas.fetching": ("fetch_schema",),
-    "schemas.remembered": ("RememberedSchema", "add_schema", "remembered_schemas", "remove_schema"),
+    "schemas.installing": ("RememberedSchema", "add_schema", "remembered_schemas", "remove_schema"),
     "schemas.compiling": ("CompileResult", "compile_schema"),
     "documents.converting": ("convert", "to_graph"),
     "product.exporting": ("ExportRefusedError", "ExportResult", "export"),

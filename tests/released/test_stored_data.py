@@ -164,7 +164,7 @@ def test_a_baseline_accepts_what_it_accepted(released):
     assert (report.findings, report.baselined) == ([], 3)
 
 
-def test_a_remembered_schema_is_still_used(released, tmp_path):
+def test_an_installed_schema_is_still_used(released, tmp_path):
     options = stepgraph.Options(home=released / "home")
     assert [schema.name for schema in stepgraph.remembered_schemas(options=options)] == ["shop"]
     (tmp_path / "a.stp").write_text(step_text("#1=TOOL(-1.);", "SHOP"))

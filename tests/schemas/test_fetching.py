@@ -14,7 +14,7 @@ from stepgraph import InputError, remembered_schemas, schemas
 from stepgraph.schemas import fetching
 from stepgraph.schemas.fetchable import FetchableSchema, fetchable_schemas
 from stepgraph.schemas.fetching import fetch_schema
-from stepgraph.schemas.remembered import add_schema
+from stepgraph.schemas.installing import add_schema
 from tests.support import SCHEMAS, needs_shared, run
 
 TEXT = b"SCHEMA shop;\r\nENTITY shelf; END_ENTITY;\r\nEND_SCHEMA;\r\n(*" + b" " * 200_000 + b"*)"
@@ -78,7 +78,7 @@ def shop(server, monkeypatch):
 
 
 @pytest.mark.parametrize("folder", ["good", "zip"])
-def test_a_fetched_schema_is_remembered_and_not_fetched_again(server, shop, options, folder):
+def test_a_fetched_schema_is_installed_and_not_fetched_again(server, shop, options, folder):
     for _ in range(2):
         entry = fetch_schema("Shop", mirrors=[f"{server.url}/{folder}/"], options=options)
     assert (entry.name, entry.edition, entry.entities) == ("shop", 2, 1)
@@ -182,7 +182,7 @@ def test_the_command(server, tmp_path, monkeypatch):
     monkeypatch.setenv("STEPGRAPH_HOME", str(tmp_path))
     mirrors = ("--mirror", f"{server.url}/gone", "--mirror", f"{server.url}/corpus")
     done = run("schema", "fetch", "ap203", *mirrors)
-    assert (done.returncode, done.stdout) == (0, "Remembered CONFIG_CONTROL_DESIGN edition 1 as ap203.\n")
-    assert "already remembered" in run("schema", "fetch", "ap203", *mirrors).stdout
+    assert (done.returncode, done.stdout) == (0, "Installed CONFIG_CONTROL_DESIGN edition 1 as ap203.\n")
+    assert "already installed" in run("schema", "fetch", "ap203", *mirrors).stdout
     failed = run("schema", "fetch", "ap214", *mirrors[:2])
     assert (failed.returncode, "404" in failed.stderr) == (2, True)

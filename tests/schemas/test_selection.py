@@ -7,7 +7,7 @@ import pytest
 import stepgraph
 from stepgraph import InputError, schemas
 from stepgraph.rdf.namespaces import ARM, MIM
-from stepgraph.schemas.remembered import add_schema, remembered_schemas, remove_schema
+from stepgraph.schemas.installing import add_schema, remembered_schemas, remove_schema
 from tests.support import EXAMPLES, SCHEMAS, needs_shared, run, step_text
 
 AP242 = "AP242_MANAGED_MODEL_BASED_3D_ENGINEERING_MIM_LF"
@@ -111,7 +111,7 @@ def test_a_later_edition_than_the_schema_is_warned_of(options, schema_file, name
         assert [bool(re.search(warning or "", one.message)) for one in found] == [True] * bool(warning)
 
 
-def test_a_schema_can_be_given_by_its_remembered_name_or_its_protocol(options, schema_file, tmp_path, monkeypatch):
+def test_a_schema_can_be_given_by_its_installed_name_or_its_protocol(options, schema_file, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with pytest.raises(InputError, match="run 'stepgraph schema fetch ap242'"):
         schemas.select([], given(options, "ap242"))
@@ -152,7 +152,7 @@ def test_given_files_import_from_each_other_and_from_the_bundle(options, schema_
         ("ifc4x3_add2", "IFC4X3"),
     ],
 )
-def test_old_names_select_a_remembered_schema(options, schema_file, declared, header):
+def test_old_names_select_an_installed_schema(options, schema_file, declared, header):
     for other in (
         "config_control_design",
         "ap203_configuration_controlled_3d_design_arm_lf",
@@ -173,7 +173,7 @@ def test_the_object_identifier_picks_the_edition(options, schema_file, version, 
     assert f"edition {edition} " in schemas.select([header], options).description
 
 
-def test_files_of_one_name_are_remembered_side_by_side(options, schema_file):
+def test_files_of_one_name_are_installed_side_by_side(options, schema_file):
     for folder in ("a", "b", "a"):
         add_schema(schema_file(f"{folder}/mim_lf.exp", folder), options=options)
     assert [(e.name, e.schema) for e in remembered_schemas(options=options)] == [("mim_lf-2", "B"), ("mim_lf", "A")]
@@ -184,18 +184,18 @@ def test_files_of_one_name_are_remembered_side_by_side(options, schema_file):
 def test_a_name_cannot_lead_out_of_the_folder(options, schema_file):
     with pytest.raises(InputError, match="cannot name a schema"):
         add_schema(schema_file("a.exp", "a"), name="../a", options=options)
-    with pytest.raises(InputError, match="no remembered schema"):
+    with pytest.raises(InputError, match="no installed schema"):
         remove_schema("../../a", options=options)
 
 
 def test_a_damaged_record_is_reported_and_can_be_removed(options, schema_file):
     add_schema(schema_file("a.exp", AP242), options=options)
-    (schemas.remembered_folder(options) / "a.json").write_text("[")
+    (schemas.installed_folder(options) / "a.json").write_text("[")
     warnings = []
     assert schemas.select([AP242], replace(options, on_warning=warnings.append)).bundled
     assert "is damaged" in warnings[0].message
     remove_schema("a", options=options)
-    assert not any(schemas.remembered_folder(options).iterdir())
+    assert not any(schemas.installed_folder(options).iterdir())
 
 
 @pytest.mark.parametrize(

@@ -45,7 +45,7 @@ class Options:
     """How inputs are read, and where warnings and progress go."""
 
     schemas: Sequence[PathLike] = ()
-    """EXPRESS files, names of remembered ones, and folders of your own modules. Without any, FILE_SCHEMA picks."""
+    """EXPRESS files, names of installed ones, and folders of your own modules. Without any, FILE_SCHEMA picks."""
     encoding: str | None = None
     """The encoding of raw text in the inputs; detected if not given."""
     base: str | None = None
@@ -57,7 +57,7 @@ class Options:
     on_progress: Callable[[str, int, int], None] = _ignore_progress
     """Called with a task's name, the steps done and the steps in all."""
     home: PathLike | None = None
-    """The folder of remembered schemas and the cache. By default STEPGRAPH_HOME, or else the user's own folders."""
+    """The folder of installed schemas and the cache. By default STEPGRAPH_HOME, or else the user's own folders."""
     reqif_id: str | None = None
     """The attribute of a ReqIF object that is its id. By default ReqIF.ForeignID."""
     reqif_text: str | None = None

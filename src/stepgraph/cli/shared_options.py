@@ -65,7 +65,7 @@ def _shared(
         list[Path] | None,
         typer.Option(
             metavar="NAME|PATH",
-            help="The file of a full EXPRESS schema, the name of a remembered one such as ap242, "
+            help="The file of a full EXPRESS schema, the name of an installed one such as ap242, "
             "or the folder of your own module. Repeatable.",
             rich_help_panel=_PANEL,
         ),

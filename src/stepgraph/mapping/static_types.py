@@ -67,7 +67,7 @@ class StaticTypes:
 
     def _resolve(self, name: str) -> StaticType:
         if entity := self.schema.entities.get(name):
-            roots = (a.name for below in entity.descendants for a in below.lineage if not a.supertypes)
+            roots = {a.name for below in entity.descendants for a in below.lineage if not a.supertypes}
             return StaticType(name, frozenset(roots), frozenset(a.name for a in entity.lineage))
         base = self.schema.base_type(tree.NamedType(name))
         if isinstance(base, tree.NamedType) and base.name in self.schema.entities:

@@ -43,7 +43,7 @@ def _in_users_schemas(name: str, options: Options) -> bool:
 
     files = SchemaFiles.read(options)
     words = [re.compile(rb"\b%s\b" % word.encode(), re.IGNORECASE) for word in re.findall(r"\w+", name.split("-")[0])]
-    texts = (text for group in (*files.given, files.remembered) for text in group.values())
+    texts = (text for group in (*files.given, files.installed) for text in group.values())
     return any(all(word.search(text) for word in words) for text in texts)
 
 

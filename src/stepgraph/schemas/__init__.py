@@ -1,10 +1,10 @@
-"""The schemas that a job can use: the bundled ones, those given or remembered, and the choice among them."""
+"""The schemas that a job can use: the bundled ones, those given or installed, and the choice among them."""
 
 from stepgraph.schemas.fetchable import fetch_name
-from stepgraph.schemas.folders import remembered_folder
+from stepgraph.schemas.folders import installed_folder
+from stepgraph.schemas.installed import schema_path
 from stepgraph.schemas.library import bundled_arm, bundled_mim, load_vocabulary
 from stepgraph.schemas.model import Model
-from stepgraph.schemas.remembered_index import schema_path
 from stepgraph.schemas.selection import select
 
 __all__ = [
@@ -12,8 +12,8 @@ __all__ = [
     "bundled_arm",
     "bundled_mim",
     "fetch_name",
+    "installed_folder",
     "load_vocabulary",
-    "remembered_folder",
     "schema_path",
     "select",
 ]

@@ -19,8 +19,8 @@ from stepgraph.base.progress import Step, task
 from stepgraph.base.version import __version__
 from stepgraph.schemas.cache import SchemaText
 from stepgraph.schemas.fetchable import FetchableSchema, fetchable_schemas
-from stepgraph.schemas.remembered import remember
-from stepgraph.schemas.remembered_index import RememberedSchema, remembered_file, remembered_schemas
+from stepgraph.schemas.installed import RememberedSchema, installed_file, remembered_schemas
+from stepgraph.schemas.installing import install
 
 _TIMEOUT_SECONDS = 30
 _CHUNK = 1 << 16
@@ -33,10 +33,10 @@ class _AddressError(Exception):
 
 
 def fetch_schema(name: str, *, mirrors: Sequence[str] = (), options: Options | None = None) -> RememberedSchema:
-    """Download a published schema, such as `ap242`, check its SHA-256 and remember it.
+    """Download a published schema, such as `ap242`, check its SHA-256 and install it.
 
     `mirrors` are URLs of folders that hold the schema's file; they are tried instead of the public addresses.
-    A schema that is already remembered is not downloaded again.
+    A schema that is already installed is not downloaded again.
     """
     options = options or Options()
     wanted = fetchable_by_name(name)
@@ -46,7 +46,7 @@ def fetch_schema(name: str, *, mirrors: Sequence[str] = (), options: Options | N
     data = _first_download(addresses or wanted.addresses, wanted, options)
     faults: list[Diagnostic] = []
     quiet = replace(options, on_warning=faults.append)
-    entry = remember(SchemaText(f"{wanted.name}.exp", data.decode()), None, wanted.edition, quiet)
+    entry = install(SchemaText(f"{wanted.name}.exp", data.decode()), None, wanted.edition, quiet)
     if count := sum(fault.file == f"{wanted.name}.exp" for fault in faults):
         options.on_warning(
             Diagnostic(
@@ -71,7 +71,7 @@ def fetchable_by_name(name: str) -> FetchableSchema:
 
 def already_fetched(wanted: FetchableSchema, options: Options) -> RememberedSchema | None:
     for entry in remembered_schemas(options=options):
-        if entry.schema == wanted.schema and _is_expected(remembered_file(entry, options).read_bytes(), wanted):
+        if entry.schema == wanted.schema and _is_expected(installed_file(entry, options).read_bytes(), wanted):
             return entry
     return None
 
@@ -96,7 +96,7 @@ def _first_download(addresses: Sequence[str], wanted: FetchableSchema, options: 
         return data
     raise InputError(
         f"{wanted.name} could not be fetched: {'; '.join(failures)}. "
-        f"If you can get {wanted.file} in another way, remember it with 'stepgraph schema add'"
+        f"If you can get {wanted.file} in another way, install it with 'stepgraph schema add'"
     )
 
 

@@ -1,4 +1,4 @@
-"""Where remembered schemas and the cache are kept."""
+"""Where installed schemas and the cache are kept."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ def _home(options: Options) -> Path | None:
     return Path(home).expanduser() if home else None
 
 
-def remembered_folder(options: Options) -> Path:
+def installed_folder(options: Options) -> Path:
     """It holds plain files only, and works wherever it is copied to."""
     if home := _home(options):
         return home / "schemas"

@@ -18,7 +18,7 @@ from stepgraph.express.schema import Schema
 from stepgraph.rdf.vocabulary import Level, Vocabulary
 from stepgraph.schemas import cache as disk
 from stepgraph.schemas.cache import SchemaText
-from stepgraph.schemas.remembered_index import RememberedSchema, remembered_by_name, remembered_file
+from stepgraph.schemas.installed import RememberedSchema, installed_by_name, installed_file
 from stepgraph.schemas.schema_names import SchemaName, level_by_content
 
 _BUNDLED_PATTERNS = {"arm": ("*/arm.exp",), "mim": ("resources/*.exp", "*/mim.exp")}
@@ -38,17 +38,17 @@ class OwnModule:
 
 
 def read_schema_text(path: PathLike, options: Options) -> SchemaText:
-    """`-` is standard input, and a name that is no file may be that of a remembered schema."""
-    if entry := remembered_by_name(path, options):
-        return remembered_text(entry, options)
+    """`-` is standard input, and a name that is no file may be that of an installed schema."""
+    if entry := installed_by_name(path, options):
+        return installed_text(entry, options)
     text, warnings = _read(str(path), None if str(path) == "-" else _version(path), options.encoding, options.limits)
     while warnings:
         options.on_warning(warnings.pop(0))
     return text
 
 
-def remembered_text(entry: RememberedSchema, options: Options) -> SchemaText:
-    return read_schema_text(remembered_file(entry, options), Options(encoding="utf-8", limits=options.limits))
+def installed_text(entry: RememberedSchema, options: Options) -> SchemaText:
+    return read_schema_text(installed_file(entry, options), Options(encoding="utf-8", limits=options.limits))
 
 
 def _version(path: PathLike) -> tuple[int, ...]:

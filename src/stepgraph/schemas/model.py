@@ -30,7 +30,7 @@ class Model:
     bundled: bool
     """Whether the schema is made of the bundled modules, and so is only a subset of any application protocol."""
     own_protocol: bool = False
-    """Whether the schema is a full one, given or remembered, that the input's FILE_SCHEMA names."""
+    """Whether the schema is a full one, given or installed, that the input's FILE_SCHEMA names."""
     file_schemas: tuple[str, ...] = ()
     """The names in the input's FILE_SCHEMA."""
     warnings: list[Diagnostic] = field(default_factory=list)

@@ -1,4 +1,4 @@
-"""Chooses the schema for an input: one given by the user, else a remembered one, else a bundled one."""
+"""Chooses the schema for an input: one given by the user, else an installed one, else a bundled one."""
 
 from __future__ import annotations
 
@@ -13,19 +13,19 @@ from stepgraph.express.schema import Schema
 from stepgraph.rdf.namespaces import MIM
 from stepgraph.rdf.vocabulary import Level, Vocabulary
 from stepgraph.schemas.fetchable import fetch_name, fetchable_schemas, how_to_get
+from stepgraph.schemas.installed import RememberedSchema, installed_by_name, remembered_schemas
+from stepgraph.schemas.installing import edition_of
 from stepgraph.schemas.library import (
     LongForm,
     OwnModule,
     bundled_with,
+    installed_text,
     load_long_form,
     module_texts,
     read_own_module,
     read_schema_text,
-    remembered_text,
 )
 from stepgraph.schemas.model import Model
-from stepgraph.schemas.remembered import edition_of
-from stepgraph.schemas.remembered_index import RememberedSchema, remembered_by_name, remembered_schemas
 from stepgraph.schemas.schema_names import SchemaName, level_by_content
 
 _MOST_FAULTS_SHOWN = 3
@@ -36,7 +36,7 @@ class _Candidate:
     name: SchemaName
     label: str
     source: LongForm | RememberedSchema
-    is_remembered: bool = True
+    is_installed: bool = True
 
 
 def select(
@@ -70,10 +70,11 @@ def select(
         builder.remarks.append(f"{labels}, given by --schema, cannot read a file of {builder.header}")
     # A graph of one level holds nothing that the other level's schema could check.
     fitting = [name for name in names if level is None or (name.level or "mim") == level]
-    remembered = [
+    installed = [
         _Candidate(SchemaName(e.schema.lower(), e.edition), e.name, e) for e in remembered_schemas(options=options)
     ]
-    if match := _best(fitting, remembered):
+    if match := _best(fitting, installed):
+        # Stored graphs hold this word in their description of the schema, so it stays.
         return builder.long_form(match, "remembered")
     named_level = next((name.level for name in fitting if name.level), None)
     if named_level or not fitting or level == "arm":
@@ -96,7 +97,7 @@ def _empty(name: str) -> Vocabulary:
 def _given(options: Options) -> list[_Candidate]:
     """The schemas in the given files, except those that another of them imports."""
     paths = dict.fromkeys(str(path) for path in options.schemas if not Path(path).is_dir())
-    named = {read_schema_text(path, options): remembered_by_name(path, options) for path in paths}
+    named = {read_schema_text(path, options): installed_by_name(path, options) for path in paths}
     texts = list(named)
     forms = [load_long_form(text, options, [other for other in texts if other is not text]) for text in texts]
     candidates = []
@@ -105,7 +106,7 @@ def _given(options: Options) -> list[_Candidate]:
             schema = form.vocabulary.schema
             entry = named[text]
             edition, label = (entry.edition, entry.name) if entry else (edition_of(text, schema), Path(text.file).name)
-            candidates.append(_Candidate(SchemaName(schema.name, edition), label, form, is_remembered=bool(entry)))
+            candidates.append(_Candidate(SchemaName(schema.name, edition), label, form, is_installed=bool(entry)))
     return candidates
 
 
@@ -154,9 +155,9 @@ class _ModelBuilder:
     def long_form(self, candidate: _Candidate, why: str) -> Model:
         form = candidate.source
         if isinstance(form, RememberedSchema):
-            form = load_long_form(remembered_text(form, self._options), self._options)
-        # Those of a remembered schema were shown when it was added.
-        faults = [] if candidate.is_remembered else form.vocabulary.schema.faults
+            form = load_long_form(installed_text(form, self._options), self._options)
+        # The faults of an installed schema were shown when it was added.
+        faults = [] if candidate.is_installed else form.vocabulary.schema.faults
         if len(faults) <= _MOST_FAULTS_SHOWN:
             self._warnings += faults
         else:

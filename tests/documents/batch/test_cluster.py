@@ -13,7 +13,7 @@ import pytest
 from stepgraph import Options, StepgraphError, convert, load, stored_files
 from stepgraph.documents import Source, batch
 from stepgraph.documents.batch import cluster
-from stepgraph.schemas.remembered import add_schema
+from stepgraph.schemas.installing import add_schema
 from tests.documents.batch import jobs
 from tests.documents.batch.waiting import free_port, started, wait_for_port, wait_until
 from tests.product.assemblies import write_assembly
@@ -40,10 +40,10 @@ def dask(tmp_path_factory):
 
 def test_workers_get_the_files_and_schemas_from_the_client(dask, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for name in ("given", "remembered"):
+    for name in ("given", "installed"):
         Path(f"{name}.exp").write_text(f"SCHEMA {name}; ENTITY thing; {name}_size : INTEGER; END_ENTITY; END_SCHEMA;")
         Path(f"{name}.stp").write_text(step_text("#1=THING(3);", name.upper()))
-    add_schema("remembered.exp", options=Options(home="home"))
+    add_schema("installed.exp", options=Options(home="home"))
 
     def converted(name, schemas, **where):
         warnings, output = [], io.BytesIO()
@@ -51,7 +51,7 @@ def test_workers_get_the_files_and_schemas_from_the_client(dask, tmp_path, monke
         convert(f"{name}.stp", output, format="nt", options=options, **where)
         return output.getvalue(), warnings
 
-    for name, schemas in (("given", ["given.exp"]), ("remembered", [])):
+    for name, schemas in (("given", ["given.exp"]), ("installed", [])):
         there = converted(name, schemas, scheduler=dask[0])
         assert there == converted(name, schemas)
         assert f"thing.{name}_size".encode() in there[0]

@@ -19,7 +19,7 @@ from stepgraph.base.options import Options, without_callbacks
 from stepgraph.base.version import __version__
 from stepgraph.documents.batch.attempts import Attempt, Work, attempt, failure, lost
 from stepgraph.documents.batch.result_settings import SchemaFiles
-from stepgraph.schemas.remembered_index import remembered_by_name
+from stepgraph.schemas.installed import installed_by_name
 
 if TYPE_CHECKING:
     from stepgraph.documents import Source
@@ -36,7 +36,7 @@ _BYTES_AHEAD = 1 << 30
 class _Job:
     work: Work
     options: Options
-    remembered_names: frozenset[str]
+    installed_names: frozenset[str]
     schemas: SchemaFiles
     digest: str
     version: str
@@ -49,8 +49,8 @@ class Cluster:
         except ImportError:
             raise MissingExtraError("--scheduler", "dask") from None
         schemas = SchemaFiles.read(options)
-        # A remembered name stays a name, since the worker gets the remembered schemas too.
-        names = frozenset(str(given) for given in options.schemas if remembered_by_name(given, options))
+        # An installed name stays a name, since the worker gets the installed schemas too.
+        names = frozenset(str(given) for given in options.schemas if installed_by_name(given, options))
         job = _Job(work, without_callbacks(options), names, schemas, schemas.digest(), __version__)
         self._options = options
         self._scheduler = scheduler
@@ -151,7 +151,7 @@ def _unpack(job: _Job) -> Path:
     with _unpacking:
         if job.digest not in _unpacked:
             folder = tempfile.TemporaryDirectory(prefix="stepgraph-")
-            files = dict(job.schemas.remembered)
+            files = dict(job.schemas.installed)
             for index, group in enumerate(job.schemas.given):
                 files |= {f"given/{index}/{name}": data for name, data in group.items()}
             for name, data in files.items():
@@ -166,7 +166,7 @@ def _attempt_here(job: _Job, parcel: _Parcel[Source]) -> Attempt:
         raise StepgraphError(f"a Dask worker has stepgraph {__version__}, and the client has {job.version}")
     home = _unpack(job)
     given = [
-        name if str(name) in job.remembered_names else next(Path(home, "given", str(index)).iterdir())
+        name if str(name) in job.installed_names else next(Path(home, "given", str(index)).iterdir())
         for index, name in enumerate(job.options.schemas)
     ]
     result = attempt(job.work, parcel.open(), replace(job.options, home=home, schemas=given))

@@ -11,7 +11,7 @@ from stepgraph.base import text
 from stepgraph.base.options import Options
 from stepgraph.base.version import __version__
 from stepgraph.schemas import schema_path
-from stepgraph.schemas.folders import remembered_folder
+from stepgraph.schemas.folders import installed_folder
 
 _SCHEMA_FILES = {".exp", ".map", ".json"}
 
@@ -21,16 +21,16 @@ class SchemaFiles:
     """The content of the schemas that a job may use, by `FILE` or `FOLDER/FILE`."""
 
     given: list[dict[str, bytes]]
-    remembered: dict[str, bytes]
+    installed: dict[str, bytes]
 
     @staticmethod
     def read(options: Options) -> SchemaFiles:
-        folder = remembered_folder(options)
+        folder = installed_folder(options)
         given = [_content(schema_path(path, options), options) for path in options.schemas]
         return SchemaFiles(given, _content(folder, options) if folder.is_dir() else {})
 
     def digest(self) -> str:
-        groups = [*self.given, self.remembered]
+        groups = [*self.given, self.installed]
         hashes = [{name: hashlib.sha256(data).hexdigest() for name, data in group.items()} for group in groups]
         return hashlib.sha256(json.dumps(hashes).encode()).hexdigest()
 

@@ -1,4 +1,4 @@
-"""Which schemas are remembered, and which of them a name such as `ap242` stands for."""
+"""Which schemas are installed, and which of them a name such as `ap242` stands for."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from pathlib import Path
 from stepgraph.base.errors import Diagnostic, InputError
 from stepgraph.base.options import Options, PathLike
 from stepgraph.schemas.fetchable import fetchable_schemas
-from stepgraph.schemas.folders import remembered_folder
+from stepgraph.schemas.folders import installed_folder
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -26,14 +26,14 @@ class RememberedSchema:
 
 
 def remembered_schemas(*, options: Options | None = None) -> list[RememberedSchema]:
-    """The remembered schemas, in the order in which they were added."""
+    """The installed schemas, in the order in which they were added."""
     return list(serial_numbers(options or Options()))
 
 
 def serial_numbers(options: Options) -> dict[RememberedSchema, int]:
-    """Each remembered schema with the number that orders it."""
+    """Each installed schema with the number that orders it."""
     found = {}
-    for record in sorted(remembered_folder(options).glob("*.json")):
+    for record in sorted(installed_folder(options).glob("*.json")):
         try:
             data = json.loads(record.read_bytes())
             edition = None if data["edition"] is None else int(data["edition"])
@@ -43,17 +43,17 @@ def serial_numbers(options: Options) -> dict[RememberedSchema, int]:
             )
             found[entry] = int(data["order"])
         except (OSError, ValueError, TypeError, KeyError):
-            cause = f"this remembered schema is damaged and is ignored; run 'stepgraph schema remove {record.stem}'"
+            cause = f"this installed schema is damaged and is ignored; run 'stepgraph schema remove {record.stem}'"
             options.on_warning(Diagnostic(cause, str(record)))
     return dict(sorted(found.items(), key=lambda item: item[1]))
 
 
-def remembered_file(entry: RememberedSchema, options: Options) -> Path:
-    return remembered_folder(options) / f"{entry.name}.exp"
+def installed_file(entry: RememberedSchema, options: Options) -> Path:
+    return installed_folder(options) / f"{entry.name}.exp"
 
 
-def remembered_by_name(given: PathLike, options: Options) -> RememberedSchema | None:
-    """The remembered schema that `--schema NAME` means; `None` if it is a path. A file of that name comes first."""
+def installed_by_name(given: PathLike, options: Options) -> RememberedSchema | None:
+    """The installed schema that `--schema NAME` means; `None` if it is a path. A file of that name comes first."""
     name = str(given).lower()
     if name == "-" or Path(given).name != str(given) or os.path.lexists(given):
         return None
@@ -68,5 +68,5 @@ def remembered_by_name(given: PathLike, options: Options) -> RememberedSchema | 
 
 def schema_path(given: PathLike, options: Options) -> Path:
     """The file or folder behind one of `options.schemas`."""
-    entry = remembered_by_name(given, options)
-    return remembered_file(entry, options) if entry else Path(given)
+    entry = installed_by_name(given, options)
+    return installed_file(entry, options) if entry else Path(given)

@@ -1,4 +1,4 @@
-"""Adds and removes remembered schemas. Each is a copy of its text and a small JSON record."""
+"""Adds and removes installed schemas. Each is a copy of its text and a small JSON record."""
 
 from __future__ import annotations
 
@@ -12,12 +12,12 @@ from stepgraph.base.options import Options, PathLike
 from stepgraph.base.text import atomic_write
 from stepgraph.express.schema import Schema
 from stepgraph.schemas.cache import SchemaText
-from stepgraph.schemas.folders import remembered_folder
+from stepgraph.schemas.folders import installed_folder
+from stepgraph.schemas.installed import RememberedSchema, remembered_schemas, serial_numbers
 from stepgraph.schemas.library import load_long_form, read_schema_text
-from stepgraph.schemas.remembered_index import RememberedSchema, remembered_schemas, serial_numbers
 from stepgraph.schemas.schema_names import edition_in
 
-__all__ = ["RememberedSchema", "add_schema", "edition_of", "remember", "remembered_schemas", "remove_schema"]
+__all__ = ["RememberedSchema", "add_schema", "edition_of", "install", "remembered_schemas", "remove_schema"]
 
 _EDITION_IN_NAME = re.compile(r"(?:\d{3}|[_-])(?:e|ed|edition)[_-]?(\d{1,2})(?!\d)", re.IGNORECASE)
 _PLAIN_NAME = re.compile(r"\w[\w.-]{0,99}")
@@ -36,7 +36,7 @@ def edition_of(text: SchemaText, schema: Schema) -> int | None:
 def add_schema(
     schema: PathLike, *, name: str | None = None, edition: int | None = None, options: Options | None = None
 ) -> RememberedSchema:
-    """Remember an EXPRESS long form, so that a file whose FILE_SCHEMA names it is read with it.
+    """Install an EXPRESS long form, so that a file whose FILE_SCHEMA names it is read with it.
 
     `name` is by default the file's; giving one that is taken replaces that schema.
     `edition` tells the editions of one schema apart, where neither the text nor the file's name does.
@@ -44,15 +44,15 @@ def add_schema(
     options = options or Options()
     if name is not None and not _PLAIN_NAME.fullmatch(name):
         raise InputError(f"'{name}' cannot name a schema: use up to 100 letters, digits, dots, hyphens and underscores")
-    return remember(read_schema_text(schema, options), name, edition, options)
+    return install(read_schema_text(schema, options), name, edition, options)
 
 
-def remember(text: SchemaText, name: str | None, edition: int | None, options: Options) -> RememberedSchema:
+def install(text: SchemaText, name: str | None, edition: int | None, options: Options) -> RememberedSchema:
     """Without a `name`, that of the text's file is taken, with a number if another schema has it."""
     resolved = load_long_form(text, options).vocabulary.schema
     for fault in resolved.faults:
         options.on_warning(fault)
-    folder, content = remembered_folder(options), text.text.encode(errors="replace")
+    folder, content = installed_folder(options), text.text.encode(errors="replace")
     entry = RememberedSchema(
         name=name.lower() if name else _free_name(folder, Path(text.file).stem, content),
         schema=resolved.name.upper(),
@@ -80,17 +80,17 @@ def _free_name(folder: Path, stem: str, content: bytes) -> str:
 
 
 def remove_schema(name: str, *, options: Options | None = None) -> None:
-    """Forget a schema, by its name in the list or, if that picks out one, by its SCHEMA name."""
+    """Remove an installed schema, by its name in the list or, if that picks out one, by its SCHEMA name."""
     options = options or Options()
-    folder = remembered_folder(options)
+    folder = installed_folder(options)
     names = sorted(record.stem for record in folder.glob("*.json"))
     matches = [known for known in names if known in (name.lower(), name.lower().removesuffix(".exp"))][:1]
     matches = matches or [entry.name for entry in remembered_schemas(options=options) if entry.schema == name.upper()]
     if len(matches) > 1:
-        raise InputError(f"several remembered schemas are {name}; name one of {', '.join(matches)}")
+        raise InputError(f"several installed schemas are {name}; name one of {', '.join(matches)}")
     if not matches:
         raise InputError(
-            f"no remembered schema is called '{name}'" + (f"; there are {', '.join(names)}" if names else "")
+            f"no installed schema is called '{name}'" + (f"; there are {', '.join(names)}" if names else "")
         )
     for suffix in (".json", ".exp"):
         (folder / (matches[0] + suffix)).unlink(missing_ok=True)
