@@ -62,7 +62,8 @@ class Attribute:
         if self.redeclares:
             earlier = takewhile(lambda other: other is not self, self.entity.attributes)
             namesakes = sum(other.name == self.name for other in earlier)
-        return f"{self.entity.label}.{self.name}" + f"-{namesakes + 1}" * bool(namesakes)
+        suffix = f"-{namesakes + 1}" if namesakes else ""
+        return f"{self.entity.label}.{self.name}{suffix}"
 
     def __repr__(self) -> str:
         return self.id

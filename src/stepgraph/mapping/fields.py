@@ -8,7 +8,7 @@ from stepgraph.express import tree
 from stepgraph.express.schema import Attribute, InstanceType
 from stepgraph.mapping.classifying import Counterpart, Decision
 from stepgraph.mapping.steps import Either, Every, Get, Is, Steps, Tolerant, moves, split_end, stays
-from stepgraph.mapping.tables import KeptType, Tables, Way
+from stepgraph.mapping.tables import AttributeMapping, KeptType, Tables
 from stepgraph.mapping.targets import Target
 from stepgraph.mapping.walking import Walker
 
@@ -16,7 +16,9 @@ from stepgraph.mapping.walking import Walker
 class Field:
     """One attribute or extra. `targets` are its declared types, the narrowest first."""
 
-    def __init__(self, name: str, way: Way, targets: list[Target], walker: Walker, *, optional: bool) -> None:
+    def __init__(
+        self, name: str, way: AttributeMapping, targets: list[Target], walker: Walker, *, optional: bool
+    ) -> None:
         self.name = name
         self.way = way
         self.targets = targets

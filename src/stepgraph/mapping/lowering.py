@@ -13,7 +13,7 @@ from stepgraph.express.schema import Attribute, Schema
 from stepgraph.mapping import syntax
 from stepgraph.mapping.static_types import ANY_TYPE, StaticType, StaticTypes
 from stepgraph.mapping.steps import Back, Either, Equal, Every, Get, Has, Is, Join, Repeat, Sole, Step, Steps, stays
-from stepgraph.mapping.syntax import Constant, Directive, Group, Symbol, Term, Use
+from stepgraph.mapping.syntax import Bracketed, Constant, Directive, Symbol, Term, Use
 
 _Step = TypeVar("_Step", bound=Step)
 _OF_ENTITY = ("MAPPING_OF", "SUBTYPE", "SUPERTYPE")
@@ -66,7 +66,7 @@ class Lowering:
         return distinct[0] if len(distinct) == 1 else (self.step(Either, distinct),)
 
     def path(self, path: syntax.Path, file: str, start: StaticType = ANY_TYPE) -> Lowered:
-        return _Walk(self, file, start, {}).run(path)
+        return _PathLowering(self, file, start, {}).run(path)
 
     @contextmanager
     def expanding(self, name: str, file: str, line: int) -> Iterator[None]:
@@ -84,11 +84,11 @@ class Lowering:
         if key not in self._expanded:
             with self.expanding(directive.subject.name.upper(), directive.file, directive.subject.line):
                 values = dict(zip(directive.parameters, arguments, strict=True))
-                self._expanded[key] = _Walk(self, directive.file, ANY_TYPE, values).run(directive.paths[0])
+                self._expanded[key] = _PathLowering(self, directive.file, ANY_TYPE, values).run(directive.paths[0])
         return self._expanded[key]
 
 
-class _Walk:
+class _PathLowering:
     """Reads one path from left to right, knowing the static type that it has reached."""
 
     def __init__(self, lowering: Lowering, file: str, start: StaticType, arguments: dict[str, Any]) -> None:
@@ -100,7 +100,7 @@ class _Walk:
         self.start: StaticType | None = None
         self.steps: list[Step] = []
         self.operator: Symbol | None = None
-        self.waiting: list[Group] = []
+        self.waiting: list[Bracketed] = []
         """Constraints that stand between an operator and the name that they constrain."""
         self.owner: tuple[int, StaticType] | None = None
         """Straight after an attribute: the position of its step, and the static type of its owner."""
@@ -137,7 +137,7 @@ class _Walk:
                 position = self.groups(path, position - 1)
 
     def inner(self, path: syntax.Path, start: StaticType) -> Lowered:
-        return _Walk(self.lowering, self.file, start, self.arguments).run(path)
+        return _PathLowering(self.lowering, self.file, start, self.arguments).run(path)
 
     def symbol(self, symbol: Symbol) -> None:
         if self.operator:
@@ -306,27 +306,27 @@ class _Walk:
     def groups(self, path: syntax.Path, position: int) -> int:
         """Reads the group at `position` and those that go with it, and returns the position after them."""
         first, end = path[position], position + 1
-        assert isinstance(first, Group)
+        assert isinstance(first, Bracketed)
         following = path[end] if end < len(path) else None
         starred = isinstance(following, Symbol) and following.text == "*"
         if starred or (self.operator and self.operator.text == "*"):
             self.take_operator()
             self.steps.append(self.step(Repeat, self.inner(first.path, self.here.widened()).steps))
             self.here, self.owner = self.here.widened(), None
-            return end + starred
+            return end + 1 if starred else end
         if first.bracket in ("{", "!{"):
             self.waiting.append(first)
             if not self.operator:
                 self.constrain_waiting()
             return end
         run = [first]
-        while end < len(path) and isinstance(next_ := path[end], Group) and next_.bracket == first.bracket:
+        while end < len(path) and isinstance(next_ := path[end], Bracketed) and next_.bracket == first.bracket:
             run.append(next_)
             end += 1
         self.branches(run, goes_on=end < len(path))
         return end
 
-    def branches(self, groups: list[Group], goes_on: bool) -> None:
+    def branches(self, groups: list[Bracketed], goes_on: bool) -> None:
         operator = self.operator
         # An arrow or `=` has already moved the path; the other operators need each branch's first name.
         lead = (operator,) if operator and self.take_operator() not in ("->", "=") else ()

@@ -27,7 +27,7 @@ class Constant(NamedTuple):
     line: int
 
 
-class Group(NamedTuple):
+class Bracketed(NamedTuple):
     """A path in brackets. `bracket` is the opening one."""
 
     bracket: str
@@ -43,7 +43,7 @@ class Use(NamedTuple):
     line: int
 
 
-Item: TypeAlias = Term | Symbol | Constant | Group | Use
+Item: TypeAlias = Term | Symbol | Constant | Bracketed | Use
 Path: TypeAlias = tuple[Item, ...]
 
 

@@ -15,18 +15,18 @@ from stepgraph.mapping.lowering import Lowered, Lowering, no_such
 from stepgraph.mapping.static_types import ANY_TYPE, VALUE, StaticType, StaticTypes
 from stepgraph.mapping.steps import Steps, stays
 from stepgraph.mapping.syntax import AttributeEntry, Clause, Directive, EntityEntry, Entry, ExtraEntry, Term, Use
-from stepgraph.mapping.tables import EntityMapping, Extra, KeptType, Tables, Way
+from stepgraph.mapping.tables import AttributeMapping, EntityMapping, Extra, KeptType, Tables
 
 
 def check(entries: Iterable[Entry], arm: Schema, mim: Schema, *, lazily: bool = False) -> Tables:
     """With `lazily`, an entity's attributes are checked when they are first needed, which shortens start-up."""
-    tables = _Checker(arm, mim).run(list(entries))
+    tables = _TableChecker(arm, mim).run(list(entries))
     if not lazily:
         tables.all_mappings()
     return tables
 
 
-class _Checker:
+class _TableChecker:
     def __init__(self, arm: Schema, mim: Schema) -> None:
         self.arm, self.mim = arm, mim
         self.arm_types = StaticTypes(arm)
@@ -180,7 +180,7 @@ class _Checker:
             raise InputError(no_such(f"{entity.label} has no explicit attribute", name, names), file, line)
         return attribute
 
-    def attribute_way(self, attribute: Attribute, entries: list[AttributeEntry], start: StaticType) -> Way:
+    def attribute_way(self, attribute: Attribute, entries: list[AttributeEntry], start: StaticType) -> AttributeMapping:
         base = self.arm.base_type(attribute.type)
         is_set = isinstance(base, tree.AggregateType) and base.kind == "set"
         # Only a set can have both cases and a path: each adds members.
@@ -203,7 +203,7 @@ class _Checker:
         way.takes_first = any(entry.takes_first for entry in entries)
         return way
 
-    def inherited_way(self, attribute: Attribute, clause: Clause) -> Way | None:
+    def inherited_way(self, attribute: Attribute, clause: Clause) -> AttributeMapping | None:
         use = clause.path[0]
         if len(clause.path) > 1 or not isinstance(use, Use) or use.name != "SUPERTYPE":
             return None
@@ -223,7 +223,7 @@ class _Checker:
         assert condition is not None
         return value, condition
 
-    def way(self, clauses: Sequence[Clause], start: StaticType, wanted: StaticType, what: str) -> Way:
+    def way(self, clauses: Sequence[Clause], start: StaticType, wanted: StaticType, what: str) -> AttributeMapping:
         found: dict[str, list[Steps]] = {}
         may_end_at_number = False
         for clause in clauses:
@@ -237,13 +237,15 @@ class _Checker:
             found.setdefault(clause.keyword, []).append(lowered.steps)
             may_end_at_number |= is_end and lowered.end.may_be_number
         if not found:
-            return Way()
+            return AttributeMapping()
         either = self.lowering.either
         paths = either([*found.get("INSTEAD", found[":"]), *found.get("ALSO", ())])
         limits = tuple(step for limit in found.get("ONLY", ()) for step in limit)
         written = either(found["WRITTEN"]) if "WRITTEN" in found else paths
         flatten, order = (either(found[keyword]) if keyword in found else None for keyword in ("FLATTEN", "ORDERED"))
-        return Way(limits + paths, written, flatten=flatten, order=order, may_end_at_number=may_end_at_number)
+        return AttributeMapping(
+            limits + paths, written, flatten=flatten, order=order, may_end_at_number=may_end_at_number
+        )
 
     def extra(self, mapping: EntityMapping, entry: ExtraEntry, start: StaticType) -> None:
         entity, place = mapping.entity, (entry.file, entry.line)

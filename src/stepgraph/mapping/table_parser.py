@@ -11,13 +11,13 @@ from stepgraph.base.values import Enumeration
 from stepgraph.mapping.syntax import (
     SERIAL,
     AttributeEntry,
+    Bracketed,
     Clause,
     Constant,
     Directive,
     EntityEntry,
     Entry,
     ExtraEntry,
-    Group,
     Item,
     LooseText,
     Path,
@@ -248,7 +248,7 @@ class _Parser:
                 items.append(Symbol(self.take().text, token.line))
             elif token.kind in _CLOSERS:
                 self.at += 1
-                items.append(Group(token.kind, self.path(depth + 1, _CLOSERS[token.kind]), token.line))
+                items.append(Bracketed(token.kind, self.path(depth + 1, _CLOSERS[token.kind]), token.line))
                 self.expect(_CLOSERS[token.kind])
             elif token.kind == "/":
                 items.append(self.use())

@@ -33,7 +33,7 @@ class KeptType(NamedTuple):
 
 
 @dataclass(eq=False, slots=True)
-class Way:
+class AttributeMapping:
     """How one ARM attribute or extra is found in the MIM. An UNMAPPED one has no path and no cases."""
 
     read: Steps | None = None
@@ -62,9 +62,9 @@ class EntityMapping:
     read_only: bool
     """Likewise."""
     text: str
-    ways: dict[Attribute, Way] = field(default_factory=dict)
+    ways: dict[Attribute, AttributeMapping] = field(default_factory=dict)
     """By the origin of each attribute that this entity maps or maps anew."""
-    extras: dict[Extra, Way] = field(default_factory=dict)
+    extras: dict[Extra, AttributeMapping] = field(default_factory=dict)
     kept_types: dict[Attribute, KeptType] = field(default_factory=dict)
     fillers: list[Steps] = field(default_factory=list)
 
@@ -119,11 +119,11 @@ class Tables:
                     check_body(mapping)
         return supertypes_first
 
-    def ways(self, type_: InstanceType) -> dict[Attribute, Way]:
+    def ways(self, type_: InstanceType) -> dict[Attribute, AttributeMapping]:
         """A subtype's way replaces its supertype's."""
         return {origin: way for mapping in self.of_type(type_) for origin, way in mapping.ways.items()}
 
-    def extras(self, type_: InstanceType) -> dict[Extra, Way]:
+    def extras(self, type_: InstanceType) -> dict[Extra, AttributeMapping]:
         return {extra: way for mapping in self.of_type(type_) for extra, way in mapping.extras.items()}
 
     def kept_types(self, type_: InstanceType) -> dict[Attribute, KeptType]:

@@ -37,7 +37,9 @@ class Vocabulary:
         self.level = level
         self.namespace = (ARM if level == "arm" else MIM) if step else schema_namespace(schema.name)
         own_prefix = schema.name.lower()
-        self.prefix = level if step else own_prefix + "_schema" * (own_prefix in _TAKEN_PREFIXES)
+        if own_prefix in _TAKEN_PREFIXES:
+            own_prefix += "_schema"
+        self.prefix = level if step else own_prefix
         self._published = published
         self._forms: dict[Attribute, Form] = {}
         self._items: dict[tuple[tree.Type, str], str | None] = {}

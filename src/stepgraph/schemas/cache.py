@@ -17,7 +17,7 @@ from stepgraph.base.options import Options
 from stepgraph.base.text import atomic_write
 from stepgraph.base.version import __version__
 from stepgraph.express.resolver import resolve_flat
-from stepgraph.express.resolver.hosting import hosted
+from stepgraph.express.resolver.added_modules import importing_from
 from stepgraph.express.resolver.interfaces import merge
 from stepgraph.express.resolver.linking import link
 from stepgraph.express.schema import Schema
@@ -92,7 +92,7 @@ def _build(
         flat, _ = merge(own, name)
         schema = link(flat, options.limits)
     else:
-        schema, flat = resolve_flat([*own, *hosted(added, own)], name, options.limits)
+        schema, flat = resolve_flat([*own, *importing_from(added, own)], name, options.limits)
     files = tuple(text.file for text in (*texts, *additions))
     with suppress(OSError, InputError):
         entry.parent.mkdir(parents=True, exist_ok=True)

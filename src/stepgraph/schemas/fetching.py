@@ -17,6 +17,7 @@ from stepgraph.base.errors import Diagnostic, InputError
 from stepgraph.base.options import Options
 from stepgraph.base.progress import Step, task
 from stepgraph.base.version import __version__
+from stepgraph.base.wording import counted
 from stepgraph.schemas.cache import SchemaText
 from stepgraph.schemas.fetchable import FetchableSchema, fetchable_schemas
 from stepgraph.schemas.installed import RememberedSchema, installed_file, remembered_schemas
@@ -50,7 +51,7 @@ def fetch_schema(name: str, *, mirrors: Sequence[str] = (), options: Options | N
     if count := sum(fault.file == f"{wanted.name}.exp" for fault in faults):
         options.on_warning(
             Diagnostic(
-                f"{wanted.name} has {count} fault{'s' * (count > 1)} as it is published, which "
+                f"{wanted.name} has {counted(count, 'fault')} as it is published, which "
                 f"'stepgraph compile {entry.name}' lists; a check names each rule that cannot run because of one"
             )
         )

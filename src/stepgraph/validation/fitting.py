@@ -13,12 +13,12 @@ from stepgraph.express.instances import Instance
 from stepgraph.express.schema import InstanceType, Schema
 from stepgraph.rdf.shacl.domains import (
     WHOLE_NUMBER,
-    Choice,
+    AggregateDomain,
     Domain,
-    Items,
-    Literals,
-    Members,
-    Simple,
+    EnumerationDomain,
+    PlainSelectDomain,
+    SelectDomain,
+    SimpleDomain,
     count_in_words,
     in_words,
 )
@@ -54,7 +54,7 @@ def has_unknown_part(instance: Instance) -> bool:
     return instance.verbatim is not None and instance.verbatim.complex
 
 
-def accepts_instances(domain: Choice, type_: InstanceType, schema: Schema) -> bool:
+def accepts_instances(domain: SelectDomain, type_: InstanceType, schema: Schema) -> bool:
     """Whether an instance of this type fits. One that the schema does not know may be of any entity."""
     if domain.any_entity or not schema.has(type_):
         return domain.any_entity or bool(domain.entities)
@@ -66,7 +66,7 @@ def _mismatch(value: Any, domain: Domain) -> SchemaMismatch:
         return SchemaMismatch(value, f"refers to {shown(value)}")
     # A graph writes the third truth value and this word alike.
     mistaken = {UNKNOWN: "string", "unknown": "logical"}.get(value) if isinstance(value, str | type(UNKNOWN)) else None
-    visible = not (isinstance(domain, Simple) and domain.type == mistaken)
+    visible = not (isinstance(domain, SimpleDomain) and domain.type == mistaken)
     verb = f"has the {len(value):,} values" if isinstance(value, tuple) and len(value) > 1 else "is"
     return SchemaMismatch(value, f"{verb} {shown(value)}, but must be {in_words(domain)}", visible)
 
@@ -77,20 +77,20 @@ class DomainTests:
 
     def test_for(self, domain: Domain) -> Test:
         match domain:
-            case Simple():
+            case SimpleDomain():
                 return _simple(domain)
-            case Items():
+            case EnumerationDomain():
                 items = {Enumeration(item) for item in domain.items}
                 return lambda value: None if type(value) is Enumeration and value in items else _mismatch(value, domain)
-            case Literals():
+            case PlainSelectDomain():
                 return self._literals(domain)
-            case Choice():
+            case SelectDomain():
                 return self._choice(domain)
-            case Members():
+            case AggregateDomain():
                 return self._members(domain)
         return lambda value: None
 
-    def _literals(self, domain: Literals) -> Test:
+    def _literals(self, domain: PlainSelectDomain) -> Test:
         tests = [self.test_for(option) for option in domain.options]
 
         def test(value: Any) -> SchemaMismatch | None:
@@ -99,7 +99,7 @@ class DomainTests:
 
         return test
 
-    def _choice(self, domain: Choice) -> Test:
+    def _choice(self, domain: SelectDomain) -> Test:
         schema = self._schema
         inner = {type_.name: self.test_for(held) for type_, held in domain.typed}
         accepted: set[InstanceType] = set()
@@ -122,7 +122,7 @@ class DomainTests:
 
         return test
 
-    def _members(self, domain: Members) -> Test:
+    def _members(self, domain: AggregateDomain) -> Test:
         test_member = self.test_for(domain.member)
 
         def test(value: Any) -> SchemaMismatch | None:
@@ -143,7 +143,7 @@ def wrong_size(size: int, low: int, high: int | None) -> str:
     return f"{has}, but must have {count_in_words(low, high)}"
 
 
-def _simple(domain: Simple) -> Test:
+def _simple(domain: SimpleDomain) -> Test:
     if domain.type == WHOLE_NUMBER:
         return lambda value: None if type(value) in (int, float) and value % 1 == 0 else _mismatch(value, domain)
     types, width = _PYTHON_TYPES[domain.type], domain.width

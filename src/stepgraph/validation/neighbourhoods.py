@@ -9,7 +9,19 @@ from typing import TypeAlias
 from stepgraph.express.instances import Instance, Population, instances_in
 from stepgraph.express.schema import Attribute
 from stepgraph.rdf.shacl.rules import formulas
-from stepgraph.rdf.shacl.rules.formulas import THIS, Apply, Count, Formula, Hop, Junction, Link, Not, Path, Step, Term
+from stepgraph.rdf.shacl.rules.formulas import (
+    THIS,
+    Apply,
+    Connected,
+    Count,
+    Formula,
+    Hop,
+    Junction,
+    Not,
+    Path,
+    Step,
+    Term,
+)
 from stepgraph.rdf.vocabulary import Vocabulary
 
 _Instances: TypeAlias = dict[Instance, None]
@@ -48,11 +60,11 @@ class Neighbourhoods:
 
     def _visit(self, part: Formula | Term, bound: dict[Term, _Instances]) -> None:
         match part:
-            case Step(origin) | Link(origin) if origin not in bound:
+            case Step(origin) | Connected(origin) if origin not in bound:
                 raise NotLocalError
             case Step(origin, path, variable, body):
                 self._visit(body, bound | {variable: self._follow(bound[origin], path)})
-            case Link(origin, path):
+            case Connected(origin, path):
                 self._follow(bound[origin], path)
             case Not(operand):
                 self._visit(operand, bound)

@@ -9,7 +9,7 @@ from itertools import chain
 from stepgraph.base.values import Ref
 from stepgraph.express.instances import Instance
 from stepgraph.express.schema import Attribute, Rule
-from stepgraph.rdf.shacl.demands import demanded_values
+from stepgraph.rdf.shacl.attribute_constraints import required_attributes
 from stepgraph.rdf.shacl.shape import Severity
 from stepgraph.rdf.vocabulary import Level
 from stepgraph.validation.bundled_arm_fit import has_wrong_length
@@ -77,7 +77,9 @@ def _follows_by_mapping(fault: Fault, cause: Fault) -> bool:
     if fault.screening.rule.startswith("advice."):
         return is_same_fault(fault.screening.rule, cause.screening.rule)
     if isinstance(source, Rule):
-        return fault.screening.rule.lower() == cause.screening.rule.lower() or its_attribute in demanded_values(source)
+        return fault.screening.rule.lower() == cause.screening.rule.lower() or its_attribute in required_attributes(
+            source
+        )
     if not isinstance(source, Attribute) or cause.screening.kind != "structure":
         return False
     same_value = not set(fault.candidate.faulty_values).isdisjoint(cause.candidate.faulty_values)

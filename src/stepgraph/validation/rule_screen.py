@@ -12,7 +12,7 @@ from stepgraph.express.evaluator.program import program_for
 from stepgraph.express.instances import Instance, Population
 from stepgraph.express.offenders import offending_query
 from stepgraph.express.schema import DefinedType, Entity, GlobalRule, Rule
-from stepgraph.rdf.shacl.demands import demanded_values
+from stepgraph.rdf.shacl.attribute_constraints import required_attributes
 from stepgraph.validation.found_values import describe_path
 from stepgraph.validation.reads import Path, paths_read
 from stepgraph.validation.screening import CandidateViolation, Screening
@@ -55,7 +55,7 @@ class RuleScreen:
             screening.undecided.update(result.undecided)
             if result.broken:
                 for instance, message in zip(result.broken, self.explain(rule, result.broken), strict=True):
-                    lacks_value = instance and instance.source and demanded_values(rule)
+                    lacks_value = instance and instance.source and required_attributes(rule)
                     screening.add(instance, [CandidateViolation(message)], "warning" if lacks_value else "violation")
         return screening
 

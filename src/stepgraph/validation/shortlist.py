@@ -8,7 +8,7 @@ from stepgraph.base.limits import Limits
 from stepgraph.documents.binding import FilePopulation
 from stepgraph.express.instances import Instance, Population
 from stepgraph.express.schema import InstanceType, Rule
-from stepgraph.rdf.shacl.demands import UserDemand
+from stepgraph.rdf.shacl.attribute_constraints import InverseConstraint
 from stepgraph.rdf.vocabulary import Vocabulary
 
 
@@ -22,9 +22,9 @@ class Shortlist:
         """Those of a type that may be written wrongly, or hold a value that does not fit its attribute."""
         return self._population.of_type(type_)
 
-    def for_users(self, demand: UserDemand) -> Sequence[Instance]:
+    def for_users(self, constraint: InverseConstraint) -> Sequence[Instance]:
         """Those that may have too few or too many users for an inverse attribute."""
-        return self._population.extent(demand.attribute.entity.name)
+        return self._population.extent(constraint.attribute.entity.name)
 
     def for_closed_shells(self) -> Sequence[Instance]:
         """Those that may be open, or have a face that is inside out."""

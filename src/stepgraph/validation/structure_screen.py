@@ -10,10 +10,15 @@ from stepgraph.express.instances import Instance, Population
 from stepgraph.express.printer import show
 from stepgraph.express.schema import Attribute, Entity, InstanceType, Rule
 from stepgraph.rdf.shacl import combinations
+from stepgraph.rdf.shacl.attribute_constraints import (
+    AttributeConstraints,
+    ExplicitConstraint,
+    InverseConstraint,
+    is_written_either_way,
+)
 from stepgraph.rdf.shacl.bounds import computed_bounds
 from stepgraph.rdf.shacl.combinations import ALWAYS
-from stepgraph.rdf.shacl.demands import Demands, UserDemand, ValueDemand, is_written_either_way
-from stepgraph.rdf.shacl.domains import Choice, count_in_words, either
+from stepgraph.rdf.shacl.domains import SelectDomain, count_in_words, either
 from stepgraph.rdf.shacl.mapped_values import is_optional_when_mapped
 from stepgraph.rdf.shacl.shape import Severity
 from stepgraph.rdf.vocabulary import Vocabulary
@@ -33,7 +38,7 @@ class StructureScreen:
         self._population = population
         self._vocabulary = vocabulary
         self._rules = rules
-        self._demands = Demands(vocabulary)
+        self._constraints = AttributeConstraints(vocabulary)
         self._domain_tests = DomainTests(vocabulary.schema)
 
     def run(self, entity: Entity, types: Sequence[InstanceType], wanted: Wanted) -> Iterator[Screening]:
@@ -52,9 +57,13 @@ class StructureScreen:
         if (exclusions := combinations.exclusions(entity)) != ALWAYS and wanted(f"{entity.label}.ONEOF"):
             yield self._oneof(entity, [t for t in types if not combinations.holds(exclusions, t.names)])
         for attribute in entity.attributes:
-            demand = self._demands.of(attribute)
-            if demand and wanted(attribute.id):
-                screening = self._explicit(demand, types) if isinstance(demand, ValueDemand) else self._inverse(demand)
+            constraint = self._constraints.of(attribute)
+            if constraint and wanted(attribute.id):
+                screening = (
+                    self._explicit(constraint, types)
+                    if isinstance(constraint, ExplicitConstraint)
+                    else self._inverse(constraint)
+                )
                 if rule := computed_bounds(attribute, self._vocabulary.schema):
                     self._add_computed_bounds(screening, attribute, rule)
                 yield screening
@@ -90,12 +99,12 @@ class StructureScreen:
                 screening.add(instance, [candidate])
         return screening
 
-    def _explicit(self, demand: ValueDemand, types: Sequence[InstanceType]) -> Screening:
-        attribute = demand.attribute
+    def _explicit(self, constraint: ExplicitConstraint, types: Sequence[InstanceType]) -> Screening:
+        attribute = constraint.attribute
         screening = Screening(attribute.id, "structure", attribute)
-        screening.of_references = isinstance(demand.domain, Choice)
-        test = self._narrowing_test(demand)
-        is_single, may_be_starred = not demand.is_set, is_written_either_way(attribute, self._vocabulary.schema)
+        screening.of_references = isinstance(constraint.domain, SelectDomain)
+        test = self._narrowing_test(constraint)
+        is_single, may_be_starred = not constraint.is_set, is_written_either_way(attribute, self._vocabulary.schema)
         for type_ in types:
             position = type_.positions[attribute.origin]
             is_derived = type_.declarations[attribute.origin].kind == "derived"
@@ -104,7 +113,7 @@ class StructureScreen:
                 value = self._derived(screening, instance, attribute) if in_graph else instance.values[position]
                 if not (is_single and value is not None and test(value) is None):
                     self._check_value(
-                        screening, demand, test, instance, value, needed=not (is_derived or may_be_starred)
+                        screening, constraint, test, instance, value, needed=not (is_derived or may_be_starred)
                     )
         return screening
 
@@ -122,31 +131,38 @@ class StructureScreen:
         for instance, message in zip(result.broken, self._rules.explain(rule, result.broken, opening), strict=True):
             screening.candidates.setdefault((instance, "violation"), CandidateViolation(message, certain=True))
 
-    def _narrowing_test(self, demand: ValueDemand) -> Test:
+    def _narrowing_test(self, constraint: ExplicitConstraint) -> Test:
         """A test that passes a value which the redeclared attribute already refuses, so that it is reported once."""
-        test = self._domain_tests.test_for(demand.domain)
-        if demand.refines is None:
+        test = self._domain_tests.test_for(constraint.domain)
+        if constraint.refines is None:
             return test
-        earlier = self._domain_tests.test_for(demand.refines.domain)
+        earlier = self._domain_tests.test_for(constraint.refines.domain)
         return lambda value: mismatch if (mismatch := test(value)) and not earlier(value) else None
 
     def _check_value(
-        self, screening: Screening, demand: ValueDemand, test: Test, instance: Instance, value: Any, *, needed: bool
+        self,
+        screening: Screening,
+        constraint: ExplicitConstraint,
+        test: Test,
+        instance: Instance,
+        value: Any,
+        *,
+        needed: bool,
     ) -> None:
-        members = _values_with_triples(value, is_set=demand.is_set)
+        members = _values_with_triples(value, is_set=constraint.is_set)
         mismatches = [mismatch for member in members if (mismatch := test(member))]
-        needed = needed and not _is_starred(instance, demand.attribute)
+        needed = needed and not _is_starred(instance, constraint.attribute)
         lacking = (
             needed
-            and _has_too_few(demand, value, members)
-            and not (demand.refines and _has_too_few(demand.refines, value, members))
+            and _has_too_few(constraint, value, members)
+            and not (constraint.refines and _has_too_few(constraint.refines, value, members))
         )
-        too_many = demand.narrows_high and demand.high is not None and len(members) > demand.high
+        too_many = constraint.narrows_high and constraint.high is not None and len(members) > constraint.high
         if not (mismatches or lacking or too_many):
             return
-        name, bulky = demand.attribute.name, isinstance(value, tuple) and _size(value) > _MOST_VALUES_CONFIRMED
-        found = _violations_for(mismatches, name, is_set=demand.is_set, bulky=bulky)
-        size = CandidateViolation(f"{name} {wrong_size(len(members), demand.low, demand.high)}.", bulky=bulky)
+        name, bulky = constraint.attribute.name, isinstance(value, tuple) and _size(value) > _MOST_VALUES_CONFIRMED
+        found = _violations_for(mismatches, name, is_set=constraint.is_set, bulky=bulky)
+        size = CandidateViolation(f"{name} {wrong_size(len(members), constraint.low, constraint.high)}.", bulky=bulky)
         if too_many:
             found.append(size)
         if lacking and self._severity_when_missing(instance) == "warning":
@@ -156,16 +172,20 @@ class StructureScreen:
             found.append(CandidateViolation(f"{name} has no value, but is required.") if value is None else size)
         screening.add(instance, found)
 
-    def _inverse(self, demand: UserDemand) -> Screening:
-        attribute, population = demand.attribute, self._population
+    def _inverse(self, constraint: InverseConstraint) -> Screening:
+        attribute, population = constraint.attribute, self._population
         screening = Screening(attribute.id, "structure", attribute)
-        for instance in self._shortlist.for_users(demand):
-            users = [user for user in population.users(instance, demand.through) if user.is_a(demand.entity.name)]
-            too_few = len(users) < demand.low and not population.used_by_unknown(instance)
-            if too_few or (demand.high is not None and len(users) > demand.high):
+        for instance in self._shortlist.for_users(constraint):
+            users = [
+                user for user in population.users(instance, constraint.through) if user.is_a(constraint.entity.name)
+            ]
+            too_few = len(users) < constraint.low and not population.used_by_unknown(instance)
+            if too_few or (constraint.high is not None and len(users) > constraint.high):
                 found = f"{len(users):,} do{'es' * (len(users) == 1)}: {names_of(users)}" if users else "none does"
-                wanted = count_in_words(demand.low, demand.high).capitalize()
-                message = f"{wanted} {demand.entity.label} must refer to it by {demand.through.name}, but {found}."
+                wanted = count_in_words(constraint.low, constraint.high).capitalize()
+                message = (
+                    f"{wanted} {constraint.entity.label} must refer to it by {constraint.through.name}, but {found}."
+                )
                 severity = self._severity_when_missing(instance) if too_few else "violation"
                 screening.add(
                     instance, [CandidateViolation(message, bulky=len(users) > _MOST_VALUES_CONFIRMED)], severity
@@ -190,8 +210,8 @@ def _is_starred(instance: Instance, attribute: Attribute) -> bool:
     return any(parameters[position : position + 1] == (DERIVED,) for _, parameters in instance.verbatim.parts)
 
 
-def _has_too_few(demand: ValueDemand, value: Any, members: Sequence[Any]) -> bool:
-    return not demand.attribute.optional if value is None else len(members) < demand.low
+def _has_too_few(constraint: ExplicitConstraint, value: Any, members: Sequence[Any]) -> bool:
+    return not constraint.attribute.optional if value is None else len(members) < constraint.low
 
 
 def _size(value: tuple[Any, ...]) -> int:

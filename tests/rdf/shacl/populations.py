@@ -36,7 +36,7 @@ class Mentions:
             owners = [self.schema.entities[name] for name in owner.declaration.entities]
             self._scan((owner.declaration.locals, owner.declaration.body))
         elif isinstance(owner, DefinedType):
-            holders = self.facts.holders.get(owner.name, [])
+            holders = self.facts.attributes_by_ruled_type.get(owner.name, [])
             holders = holders[:: 1 + len(holders) // 6]
             owners = [attribute.entity for attribute in holders]
             self.names.update(attribute.name for attribute in holders)

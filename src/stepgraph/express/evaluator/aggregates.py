@@ -17,7 +17,7 @@ SMALL = 16
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Form:
+class AggregateForm:
     """An aggregate's kind, bounds and type. The kind of `[a, b]` is `aggregate` until it is assigned."""
 
     kind: str
@@ -29,7 +29,7 @@ class Form:
     """For the names that TYPEOF and ROLESOF give: normalises another name so that it compares with them."""
 
 
-SET, BAG, LIST, UNTYPED = Form("set"), Form("bag"), Form("list"), Form("aggregate")
+SET, BAG, LIST, UNTYPED = AggregateForm("set"), AggregateForm("bag"), AggregateForm("list"), AggregateForm("aggregate")
 _PLAIN = {"set": SET, "bag": BAG, "list": LIST, "array": LIST, "aggregate": UNTYPED}
 
 
@@ -41,7 +41,7 @@ class Aggregate:
 
     __slots__ = ("_lookup", "form", "items", "size")
 
-    def __init__(self, form: Form, items: Sequence[Any]) -> None:
+    def __init__(self, form: AggregateForm, items: Sequence[Any]) -> None:
         self.form = form
         self.items = items
         self.size = len(items)
@@ -66,7 +66,7 @@ class Aggregate:
             self._lookup = set(self.members)
         return value in self._lookup
 
-    def extended(self, form: Form, more: Sequence[Any]) -> Aggregate:
+    def extended(self, form: AggregateForm, more: Sequence[Any]) -> Aggregate:
         items = self.items
         if self.size < SMALL:
             return Aggregate(form, (*items, *more))
@@ -124,7 +124,7 @@ def distinct(members: Sequence[Any]) -> tuple[Any, ...]:
     return tuple(dict.fromkeys(members))
 
 
-def result_form(form: Form) -> Form:
+def result_form(form: AggregateForm) -> AggregateForm:
     """The form of something computed from an aggregate: its kind, without its bounds and defined type."""
     return form if form.spell else _PLAIN[form.kind]
 
@@ -142,7 +142,7 @@ def respelt(aggregate: Aggregate, spell: Callable[[Any], Any]) -> Aggregate:
         return aggregate
     members = tuple(map(spell, aggregate.members))
     kind = aggregate.form.kind
-    return Aggregate(Form(kind, spell=spell), distinct(members) if kind == "set" else members)
+    return Aggregate(AggregateForm(kind, spell=spell), distinct(members) if kind == "set" else members)
 
 
 def initialise(*elements: tuple[Any, Any]) -> Aggregate | None:

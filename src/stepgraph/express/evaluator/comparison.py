@@ -22,7 +22,7 @@ _Pairs: TypeAlias = dict[tuple[Instance, Instance], Logical]
 _LOGICAL_RANK = {False: 0, UNKNOWN: 1, True: 2}
 
 
-class _Families(dict[type, type | None]):
+class _FamilyByType(dict[type, type | None]):
     """The group of types with which a Python type can be compared, such as all numbers."""
 
     def __missing__(self, kind: type) -> type | None:
@@ -31,7 +31,7 @@ class _Families(dict[type, type | None]):
         return self[kind]
 
 
-_FAMILY = _Families()
+_FAMILY = _FamilyByType()
 
 
 def _has_indeterminate(value: Any) -> bool:

@@ -8,7 +8,7 @@ from typing import Any, Protocol
 
 from stepgraph.base.values import Typed
 from stepgraph.express import tree
-from stepgraph.express.evaluator.aggregates import UNTYPED, Aggregate, Form, distinct, with_type
+from stepgraph.express.evaluator.aggregates import UNTYPED, Aggregate, AggregateForm, distinct, with_type
 from stepgraph.express.evaluator.analysis import constant_value, is_constant
 from stepgraph.express.evaluator.budget import check_size
 from stepgraph.express.evaluator.constructed import Constructed
@@ -155,6 +155,6 @@ def _bounds(type_: tree.AggregateType) -> tuple[tree.Expression, tree.Expression
     return type_.low or tree.Constant(None if type_.kind == "array" else 0), type_.high or tree.Constant(None)
 
 
-def _form(kind: str, defined: DefinedType | None, low: Any = None, high: Any = None) -> Form:
+def _form(kind: str, defined: DefinedType | None, low: Any = None, high: Any = None) -> AggregateForm:
     low = whole(low)
-    return Form(kind, low if kind == "array" and low is not None else 1, low, whole(high), defined)
+    return AggregateForm(kind, low if kind == "array" and low is not None else 1, low, whole(high), defined)

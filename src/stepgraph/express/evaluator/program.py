@@ -10,8 +10,8 @@ from stepgraph.base.values import Enumeration
 from stepgraph.express import tree
 from stepgraph.express.evaluator.constructed import Combiner
 from stepgraph.express.evaluator.conversion import Conversions
+from stepgraph.express.evaluator.defined_type_values import DefinedTypeFinder
 from stepgraph.express.evaluator.expression_code import ExpressionCompiler
-from stepgraph.express.evaluator.holders import TypeReach
 from stepgraph.express.evaluator.local_types import LocalTypes
 from stepgraph.express.evaluator.scalars import Tagged
 from stepgraph.express.evaluator.scope import Local, Scope
@@ -31,7 +31,7 @@ class Program:
         self.names = TypeNames(schema)
         self.conversions = Conversions(schema)
         self.combiner = Combiner(schema)
-        self.reach = TypeReach(schema)
+        self.reach = DefinedTypeFinder(schema)
         self.algorithm = cache(self._algorithm)
         self.constant = cache(self._constant)
         self.derivation = cache(self._derivation)

@@ -23,7 +23,7 @@ _BUILT_IN_PROCEDURES = {("insert", 3): "insert", ("remove", 2): "remove"}
 
 
 @dataclass(frozen=True, slots=True)
-class _Place:
+class _StatementContext:
     """Where a statement stands. `finish` is what a bare RETURN gives, and `until` ends a turn of the loop."""
 
     scope: Scope
@@ -57,8 +57,8 @@ class StatementCompiler:
         scope = self._variables(algorithm, scope, lines)
         result = self._declare("", algorithm.result, scope, lines) if algorithm.result else None
         changed = "".join(f"{name}," for parameter, name in parameters if parameter.by_reference)
-        place = _Place(scope, result, f"({changed})" if algorithm.kind == "procedure" else "None")
-        lines += [*self._block(algorithm.body, place), f"return {place.finish}"]
+        context = _StatementContext(scope, result, f"({changed})" if algorithm.kind == "procedure" else "None")
+        lines += [*self._block(algorithm.body, context), f"return {context.finish}"]
         return [f"def {symbol}({', '.join(symbols)}):", *indented(lines)]
 
     def remembered(self, symbol: str, algorithm: tree.Algorithm, scope: Scope) -> list[str]:
@@ -91,7 +91,7 @@ class StatementCompiler:
         """The statements of a global rule, and the scope of its WHERE clause."""
         lines: list[str] = []
         scope = self._variables(rule, self._with_declarations(rule, scope), lines)
-        return [*lines, *self._block(rule.body, _Place(scope))], scope
+        return [*lines, *self._block(rule.body, _StatementContext(scope))], scope
 
     # Declarations
 
@@ -143,52 +143,52 @@ class StatementCompiler:
 
     # Statements
 
-    def _block(self, statements: tuple[tree.Statement, ...], place: _Place) -> list[str]:
-        return [line for statement in statements for line in self._statement(statement, place)]
+    def _block(self, statements: tuple[tree.Statement, ...], context: _StatementContext) -> list[str]:
+        return [line for statement in statements for line in self._statement(statement, context)]
 
-    def _statement(self, node: tree.Statement, place: _Place) -> list[str]:
-        scope, expressions = place.scope, self.expressions
+    def _statement(self, node: tree.Statement, context: _StatementContext) -> list[str]:
+        scope, expressions = context.scope, self.expressions
         match node:
             case tree.Assignment(target, value):
                 return [self._assign(target, expressions.value(value, scope), scope)]
             case tree.If():
-                return self._if(node, place)
+                return self._if(node, context)
             case tree.Case():
-                return self._case(node, place)
+                return self._case(node, context)
             case tree.Repeat():
-                return self._with_shortcut(node, self._repeat(node, place), scope)
+                return self._with_shortcut(node, self._repeat(node, context), scope)
             case tree.Alias(name, target, body):
-                return self._block(body, replace(place, scope=scope.bind(name, Alias(target, scope))))
+                return self._block(body, replace(context, scope=scope.bind(name, Alias(target, scope))))
             case tree.ProcedureCall():
                 return self._procedure_call(node, scope)
-            case tree.Return(value) if value and place.result:
-                return [f"return {self._converted(expressions.value(value, scope), place.result)}"]
+            case tree.Return(value) if value and context.result:
+                return [f"return {self._converted(expressions.value(value, scope), context.result)}"]
             case tree.Return():
-                return [f"return {place.finish}"]
-            case tree.Jump(kind) if place.until is not None:
-                return ["break"] if kind == "escape" else [*place.until, "continue"]
+                return [f"return {context.finish}"]
+            case tree.Jump(kind) if context.until is not None:
+                return ["break"] if kind == "escape" else [*context.until, "continue"]
         return [expressions.failure("it has an ESCAPE or a SKIP outside any REPEAT")]
 
-    def _if(self, node: tree.If, place: _Place) -> list[str]:
+    def _if(self, node: tree.If, context: _StatementContext) -> list[str]:
         lines: list[str] = []
         rest: tuple[tree.Statement, ...] = (node,)
         while len(rest) == 1 and isinstance(branch := rest[0], tree.If):
-            lines.append(f"{'elif' if lines else 'if'} {self.expressions.test(branch.condition, place.scope)}:")
-            lines += indented(self._block(branch.then, place))
+            lines.append(f"{'elif' if lines else 'if'} {self.expressions.test(branch.condition, context.scope)}:")
+            lines += indented(self._block(branch.then, context))
             rest = branch.otherwise
-        return [*lines, "else:", *indented(self._block(rest, place))] if rest else lines
+        return [*lines, "else:", *indented(self._block(rest, context))] if rest else lines
 
-    def _case(self, node: tree.Case, place: _Place) -> list[str]:
+    def _case(self, node: tree.Case, context: _StatementContext) -> list[str]:
         selector = self._unit.fresh()
-        lines = [f"{selector} = {self.expressions.value(node.selector, place.scope)}", "if False: pass"]
+        lines = [f"{selector} = {self.expressions.value(node.selector, context.scope)}", "if False: pass"]
         for action in node.actions:
-            labels = [self.expressions.value(label, place.scope) for label in action.labels]
+            labels = [self.expressions.value(label, context.scope) for label in action.labels]
             lines.append(f"elif {' or '.join(f'equal({selector}, {label}) is True' for label in labels)}:")
-            lines += indented(self._block(action.body, place))
-        return [*lines, "else:", *indented(self._block(node.otherwise, place))]
+            lines += indented(self._block(action.body, context))
+        return [*lines, "else:", *indented(self._block(node.otherwise, context))]
 
-    def _repeat(self, node: tree.Repeat, place: _Place) -> list[str]:
-        scope, head = place.scope, "while True:"
+    def _repeat(self, node: tree.Repeat, context: _StatementContext) -> list[str]:
+        scope, head = context.scope, "while True:"
         if control := node.increment:
             symbol = self._unit.fresh()
             span = self.expressions.values((control.start, control.stop, control.step or tree.Constant(1)), scope)
@@ -197,7 +197,7 @@ class StatementCompiler:
         scope = replace(scope, varying=scope.varying + 1)
         before = [f"if not {self.expressions.test(node.while_, scope)}: break"] if node.while_ else []
         until = (f"if {self.expressions.test(node.until, scope)}: break",) if node.until else ()
-        body = self._block(node.body, replace(place, scope=scope, until=until))
+        body = self._block(node.body, replace(context, scope=scope, until=until))
         return [head, *indented([*_STEP, *before, *body, *until])]
 
     def _with_shortcut(self, node: tree.Repeat, loop: list[str], scope: Scope) -> list[str]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from stepgraph.base.values import UNKNOWN, Binary, Marker, Ref
 from stepgraph.express import tree
-from stepgraph.express.evaluator.aggregates import Aggregate, Form
+from stepgraph.express.evaluator.aggregates import Aggregate, AggregateForm
 from stepgraph.express.evaluator.scalars import Logical, bare
 from stepgraph.express.instances import Instance
 from stepgraph.express.schema import DefinedType, Entity, InstanceType, Schema
@@ -38,7 +38,7 @@ class TypeName(str):
 class TypeNames:
     def __init__(self, schema: Schema) -> None:
         self._schema = schema
-        self._form = Form("set", spell=self.spell)
+        self._form = AggregateForm("set", spell=self.spell)
         self._spellings: dict[str, TypeName] = {}
         self._of_instances: dict[InstanceType | None, Aggregate | None] = {}
         self._of_values: dict[tuple[DefinedType | None, str | None], Aggregate] = {}

@@ -12,7 +12,7 @@ from stepgraph.express.resolver.renaming import Renaming
 
 
 @dataclass
-class _Scope:
+class _VisibleNames:
     """The keys are names as the module writes them, and the values those of the merged schema."""
 
     schema: tree.SchemaDeclaration
@@ -46,7 +46,7 @@ def merge(schemas: Sequence[tree.SchemaDeclaration], name: str | None) -> tuple[
 
 class _Merger:
     def __init__(self) -> None:
-        self.scopes: dict[str, _Scope] = {}
+        self.scopes: dict[str, _VisibleNames] = {}
         self.owners: dict[str, str] = {}
         self.faults: list[Diagnostic] = []
         self._usable: set[str] = set()
@@ -71,7 +71,7 @@ class _Merger:
                 continue
             kept.append(declaration)
             offered[declaration.name] = self._claim(declaration, schema)
-        self.scopes[schema.name] = _Scope(replace(schema, declarations=tuple(kept), faults=()), offered)
+        self.scopes[schema.name] = _VisibleNames(replace(schema, declarations=tuple(kept), faults=()), offered)
 
     def _claim(self, declaration: tree.Declaration, schema: tree.SchemaDeclaration) -> str:
         name = declaration.name
@@ -100,7 +100,7 @@ class _Merger:
                         target[name] = brought[name]
                         changed = True
 
-    def _imported_first(self) -> list[_Scope]:
+    def _imported_first(self) -> list[_VisibleNames]:
         """In this order one pass follows a chain of any length."""
         ordered, seen = [], set()
         pending = [(name, False) for name in self.scopes]
@@ -123,7 +123,7 @@ class _Merger:
             return {local: merged for local, merged in source.offered.items() if merged in self._usable}
         return source.offered
 
-    def check_interfaces(self, scope: _Scope) -> None:
+    def check_interfaces(self, scope: _VisibleNames) -> None:
         for interface in scope.schema.interfaces:
             source = self.scopes.get(interface.schema)
             causes = [] if source else ["no such schema was given"]

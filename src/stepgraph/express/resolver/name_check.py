@@ -13,7 +13,7 @@ from stepgraph.express.schema import Attribute, DefinedType, Entity, GlobalRule,
 
 
 def check_names(flat: Flat, visible: Mapping[str, set[str]], schema: Schema) -> None:
-    checker = _Checker(flat, visible, schema)
+    checker = _NameChecker(flat, visible, schema)
     for module in flat.modules:
         for declaration in module.declarations:
             checker.check(declaration, module)
@@ -29,7 +29,7 @@ class _Fault:
     cause: str
 
 
-class _Checker:
+class _NameChecker:
     def __init__(self, flat: Flat, visible: Mapping[str, set[str]], schema: Schema) -> None:
         self._schema = schema
         self._visible = visible
@@ -91,7 +91,7 @@ class _Checker:
         self._schema.faults.append(Diagnostic(f"{subject}: {cause}", self._module.file, place.line, place.column))
 
     def _record(self, user: Need | Rule, subject: str, place: tree.Declaration, uses: Uses) -> None:
-        for error in (*uses.errors, *uses.slips):
+        for error in (*uses.errors, *uses.likely_mistakes):
             self._report(subject, place, error)
         if cause := place.fault or next(iter(uses.errors), None):
             self._faults[user] = _Fault(subject, cause)

@@ -20,7 +20,7 @@ class Uses:
     needs: dict[Need, None] = field(default_factory=dict)
     """In order of appearance."""
     errors: list[str] = field(default_factory=list)
-    slips: list[str] = field(default_factory=list)
+    likely_mistakes: list[str] = field(default_factory=list)
     """What is surely a mistake, though it has a meaning and so can run."""
 
 
@@ -97,7 +97,7 @@ class NameResolver:
                     self._statements((*(inner for action in actions for inner in action.body), *otherwise), scope)
                 case tree.Repeat(body, increment, while_, until):
                     if increment:
-                        self._uses.slips += _wrong_indexes(increment, statement)
+                        self._uses.likely_mistakes += _wrong_indexes(increment, statement)
                         self._expressions(scope, increment.start, increment.stop, increment.step)
                     inside = scope | {increment.variable} if increment else scope
                     self._expressions(inside, while_, until)

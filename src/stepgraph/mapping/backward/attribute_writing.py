@@ -21,7 +21,7 @@ from stepgraph.mapping.backward.read_only import omissions, read_only_instances
 from stepgraph.mapping.backward.verifying import members_of, verify
 from stepgraph.mapping.backward.write_plans import PlannedAttribute, WritePlan
 from stepgraph.mapping.steps import Every, Steps
-from stepgraph.mapping.tables import Tables, Way
+from stepgraph.mapping.tables import AttributeMapping, Tables
 from stepgraph.mapping.targets import catch_all
 
 if TYPE_CHECKING:
@@ -141,7 +141,7 @@ class Backward:
             except Conflict as conflict:
                 self.losses.add(instance, planned.name, str(conflict))
 
-    def _write_case(self, draft: Draft, way: Way, value: Any) -> None:
+    def _write_case(self, draft: Draft, way: AttributeMapping, value: Any) -> None:
         condition = next((condition for case, condition in way.cases if case == value), None)
         if condition is None:
             raise Conflict("the table has no path for this value")

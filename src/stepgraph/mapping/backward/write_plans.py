@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from stepgraph.express import tree
 from stepgraph.express.schema import Attribute, InstanceType
 from stepgraph.mapping.steps import Is, demanded, looks_back, stays
-from stepgraph.mapping.tables import EntityMapping, KeptType, Tables, Way
+from stepgraph.mapping.tables import AttributeMapping, EntityMapping, KeptType, Tables
 from stepgraph.mapping.targets import Target
 
 
@@ -17,7 +17,7 @@ class PlannedAttribute:
 
     name: str
     attribute: Attribute | None
-    way: Way
+    way: AttributeMapping
     target: Target
     kept_type: KeptType | None = None
 

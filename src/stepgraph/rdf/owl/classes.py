@@ -9,18 +9,18 @@ from stepgraph.express.printer import show
 from stepgraph.express.schema import DefinedType, Entity
 from stepgraph.rdf.owl.annotations import description, source
 from stepgraph.rdf.owl.disjointness import disjoint_groups
-from stepgraph.rdf.owl.term_statements import ENTITIES, INDIVIDUALS, TYPES, Terms, union
+from stepgraph.rdf.owl.term_statements import ENTITIES, INDIVIDUALS, TYPES, TermStatements, union
 from stepgraph.rdf.shacl.turtle import Statements
 from stepgraph.rdf.terms import string
 
 
-def _heading(declared: Entity | DefinedType, terms: Terms) -> Statements:
+def _heading(declared: Entity | DefinedType, terms: TermStatements) -> Statements:
     schema = terms.vocabulary.schema
     note = schema.note(declared.name)
     return [("a", "owl:Class"), *description(declared.label, note), *source(schema, declared.module, note)]
 
 
-def add_entity(entity: Entity, terms: Terms) -> None:
+def add_entity(entity: Entity, terms: TermStatements) -> None:
     statements = _heading(entity, terms)
     # Other schemas add subtypes in the same namespace, so ABSTRACT cannot mean "one of these".
     statements += [("sg:abstract", "true")] if entity.abstract else []
@@ -31,7 +31,7 @@ def add_entity(entity: Entity, terms: Terms) -> None:
         terms.general.append([("a", "owl:AllDisjointClasses"), ("owl:members", tuple(map(terms.class_, group)))])
 
 
-def add_type(type_: DefinedType, terms: Terms, imported: Container[str]) -> None:
+def add_type(type_: DefinedType, terms: TermStatements, imported: Container[str]) -> None:
     """`imported` holds the modules that the type's own can see."""
     subject, underlying = terms.class_(type_), type_.underlying
     terms.define(TYPES, subject, _heading(type_, terms))
@@ -47,7 +47,7 @@ def add_type(type_: DefinedType, terms: Terms, imported: Container[str]) -> None
         terms.add(subject, [("sg:express", string(show(underlying)))])
 
 
-def _add_select(subject: str, select: tree.SelectType, terms: Terms, imported: Container[str]) -> None:
+def _add_select(subject: str, select: tree.SelectType, terms: TermStatements, imported: Container[str]) -> None:
     schema = terms.vocabulary.schema
     if not select.extensible and not select.based_on:
         terms.add(subject, [("owl:equivalentClass", union([terms.class_(name) for name in select.members]))])
@@ -57,7 +57,7 @@ def _add_select(subject: str, select: tree.SelectType, terms: Terms, imported: C
             terms.add(terms.class_(member), [("rdfs:subClassOf", subject)])
 
 
-def _add_enumeration(type_: DefinedType, enumeration: tree.EnumerationType, terms: Terms) -> None:
+def _add_enumeration(type_: DefinedType, enumeration: tree.EnumerationType, terms: TermStatements) -> None:
     vocabulary, subject = terms.vocabulary, terms.class_(type_)
     items = {item: terms.short(vocabulary.item(tree.NamedType(type_.name), item) or "") for item in enumeration.items}
     for item, individual in items.items():

@@ -14,7 +14,7 @@ from stepgraph.rdf.namespaces import ARM, MIM, PREFIXES
 from stepgraph.rdf.owl.annotations import source, texts, words
 from stepgraph.rdf.owl.classes import add_entity, add_type
 from stepgraph.rdf.owl.properties import AttributeAxioms
-from stepgraph.rdf.owl.term_statements import FOREIGN, SECTIONS, Terms
+from stepgraph.rdf.owl.term_statements import FOREIGN, SECTIONS, TermStatements
 from stepgraph.rdf.shacl.turtle import Statements, describe, prefix_lines
 from stepgraph.rdf.terms import string
 from stepgraph.rdf.vocabulary import Vocabulary
@@ -91,8 +91,8 @@ def _header(vocabulary: Vocabulary, module: str | None) -> str:
     return describe(f"<{iri}>", statements + [("owl:imports", f"<{ontology_iri(vocabulary, m)}>") for m in imports])
 
 
-def _collect(vocabulary: Vocabulary, module: str | None, extras: list[Extra]) -> Terms:
-    schema, terms = vocabulary.schema, Terms(vocabulary)
+def _collect(vocabulary: Vocabulary, module: str | None, extras: list[Extra]) -> TermStatements:
+    schema, terms = vocabulary.schema, TermStatements(vocabulary)
     attributes, imported = AttributeAxioms(terms, extras), cache(lambda name: _imported(schema, name))
     for entity in schema.entities.values():
         if module in (None, entity.module):
@@ -115,7 +115,7 @@ def _collect(vocabulary: Vocabulary, module: str | None, extras: list[Extra]) ->
     return terms
 
 
-def _blocks(terms: Terms) -> Iterator[str]:
+def _blocks(terms: TermStatements) -> Iterator[str]:
     def rank(statement: tuple[str, object]) -> int:
         return _ORDER.index(statement[0]) if statement[0] in _ORDER else len(_ORDER)
 

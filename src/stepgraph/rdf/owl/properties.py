@@ -10,8 +10,8 @@ from stepgraph.express import tree
 from stepgraph.express.schema import Attribute, Entity
 from stepgraph.rdf.owl.annotations import description, source, texts, words
 from stepgraph.rdf.owl.property_domains import properties_with_domain
-from stepgraph.rdf.owl.term_statements import PROPERTIES, Terms, union
-from stepgraph.rdf.shacl.demands import deriving_entities
+from stepgraph.rdf.owl.term_statements import PROPERTIES, TermStatements, union
+from stepgraph.rdf.shacl.attribute_constraints import deriving_entities
 from stepgraph.rdf.shacl.domains import sizes, variables_of
 from stepgraph.rdf.shacl.turtle import Node, Statements
 
@@ -47,7 +47,7 @@ def _introduces_name(attribute: Attribute) -> bool:
 
 
 class AttributeAxioms:
-    def __init__(self, terms: Terms, extras: Sequence[Extra]) -> None:
+    def __init__(self, terms: TermStatements, extras: Sequence[Extra]) -> None:
         self._extras = extras
         self._terms = terms
         self._vocabulary = terms.vocabulary

@@ -29,17 +29,20 @@ def reasoner_input(statements: Iterable[pyoxigraph.Triple | pyoxigraph.Quad]) ->
     import pyoxigraph as ox
 
     triples = list(dict.fromkeys(ox.Triple(s.subject, s.predicate, s.object) for s in statements))
-    view = _View(triples)
+    assertions = _AssertionFilter(triples)
     type_, member = ox.NamedNode(_TYPE), ox.NamedNode(SG + "listMember")
     class_, individual = ox.NamedNode(OWL + "Class"), ox.NamedNode(OWL + "NamedIndividual")
     kept = []
-    for triple in filter(view.is_assertion, triples):
+    for triple in filter(assertions.is_assertion, triples):
         kept.append(triple)
         target: Any = triple.object
-        kept += [ox.Triple(target, member, node) for node in view.members(triple) if not isinstance(node, ox.Literal)]
+        kept += [
+            ox.Triple(target, member, node) for node in assertions.members(triple) if not isinstance(node, ox.Literal)
+        ]
         if triple.predicate == type_ and isinstance(target, ox.NamedNode) and not target.value.startswith(_W3C):
             kept.append(ox.Triple(target, type_, class_))
-            kept += [ox.Triple(triple.subject, type_, individual)] if isinstance(triple.subject, ox.NamedNode) else []
+            if isinstance(triple.subject, ox.NamedNode):
+                kept.append(ox.Triple(triple.subject, type_, individual))
     return list(dict.fromkeys(kept))
 
 
@@ -48,7 +51,7 @@ def _text(node: Any) -> str:
     return str(getattr(getattr(node, "datatype", node), "value", ""))
 
 
-class _View:
+class _AssertionFilter:
     def __init__(self, triples: Iterable[pyoxigraph.Triple]) -> None:
         self._cells: dict[Any, list[Any]] = {}
         classes: dict[Any, set[str]] = {}

@@ -10,7 +10,7 @@ SECTIONS = ("Entities", "Types", "Properties", "Individuals", "Terms of other mo
 ENTITIES, TYPES, PROPERTIES, INDIVIDUALS, FOREIGN = SECTIONS
 
 
-class Terms:
+class TermStatements:
     def __init__(self, vocabulary: Vocabulary) -> None:
         self.vocabulary = vocabulary
         self.statements: dict[str, Statements] = {}

@@ -74,9 +74,9 @@ def _allowed_beside(operand: tree.SubtypeExpression | str, uses: Counter[str]) -
 
 def _completed(name: str, operands: Iterable[tree.SubtypeExpression | str]) -> Formula:
     """In `(a AND b) ANDOR (a AND c)`, an `a` needs a `b` or a `c`."""
-    holders = [operand for operand in operands if name in names_in(operand)]
-    conjunctions = [holder for holder in holders if not isinstance(holder, str) and holder.operator == "and"]
-    if conjunctions != holders:
+    containing = [operand for operand in operands if name in names_in(operand)]
+    conjunctions = [operand for operand in containing if not isinstance(operand, str) and operand.operator == "and"]
+    if conjunctions != containing:
         return ALWAYS
     complete = (_all(map(_chosen, conjunction.operands)) for conjunction in conjunctions)
     return Connective("any", (*complete, Connective("none", (name,))))

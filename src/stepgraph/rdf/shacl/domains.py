@@ -16,19 +16,19 @@ WHOLE_NUMBER = "whole number"
 
 
 @dataclass(frozen=True, slots=True)
-class Anything:
+class AnyDomain:
     """A generic type, or one that a faulty schema does not define."""
 
 
 @dataclass(frozen=True, slots=True)
-class Simple:
+class SimpleDomain:
     type: str
     width: int | None = None
     fixed: bool = False
 
 
 @dataclass(frozen=True, slots=True)
-class Items:
+class EnumerationDomain:
     items: tuple[str, ...]
     iris: tuple[str, ...]
     name: str = field(default="", compare=False)
@@ -37,7 +37,7 @@ class Items:
 
 
 @dataclass(frozen=True, slots=True)
-class Choice:
+class SelectDomain:
     """A select, or an entity, which is a choice of one."""
 
     entities: tuple[Entity, ...] = ()
@@ -49,7 +49,7 @@ class Choice:
 
 
 @dataclass(frozen=True, slots=True)
-class Literals:
+class PlainSelectDomain:
     """A select whose values are written without their type."""
 
     options: tuple[Domain, ...]
@@ -57,7 +57,7 @@ class Literals:
 
 
 @dataclass(frozen=True, slots=True)
-class Members:
+class AggregateDomain:
     member: Domain
     low: int = 0
     high: int | None = None
@@ -66,7 +66,7 @@ class Members:
     """Whether a member may be unset."""
 
 
-Domain: TypeAlias = Anything | Simple | Items | Choice | Literals | Members
+Domain: TypeAlias = AnyDomain | SimpleDomain | EnumerationDomain | SelectDomain | PlainSelectDomain | AggregateDomain
 
 
 def variables_of(attribute: Attribute) -> frozenset[str]:
@@ -144,49 +144,51 @@ class Domains:
             return self._select(base, name, plain=self._vocabulary.is_plain_select(written))
         if isinstance(base, tree.NamedType):
             entity = self._schema.entities.get(base.name)
-            return Choice((entity,), name=entity.label) if entity else Anything()
+            return SelectDomain((entity,), name=entity.label) if entity else AnyDomain()
         if isinstance(written_base, tree.SelectType):
             return self._narrowed_select(type_, written_base, variables)
         if isinstance(base, tree.SimpleType):
             if base.name == "integer" and getattr(written_base, "name", None) in ("number", "real"):
-                return Simple(WHOLE_NUMBER)
+                return SimpleDomain(WHOLE_NUMBER)
             width = constant(base.width, self._schema, variables) if base.name in ("string", "binary") else None
-            return Simple(base.name, width, base.fixed and width is not None)
+            return SimpleDomain(base.name, width, base.fixed and width is not None)
         if isinstance(base, tree.EnumerationType):
             iris = (self._vocabulary.item(written, item) or self._vocabulary.item(type_, item) for item in base.items)
-            return Items(base.items, tuple(filter(None, iris)), name, isinstance(written_base, tree.GenericType))
+            return EnumerationDomain(
+                base.items, tuple(filter(None, iris)), name, isinstance(written_base, tree.GenericType)
+            )
         if isinstance(base, tree.AggregateType):
             inner = written_base.element if isinstance(written_base, tree.AggregateType) else base.element
             if isinstance(written_base, tree.GenericType):
                 inner = written_base
             low, high = sizes(base, self._schema, variables)
             member = self._of(base.element, inner, variables)
-            return Members(member, low, high, base.unique or base.kind == "set", base.optional)
-        return Choice(any_entity=True, name="GENERIC_ENTITY") if base.entity_only else Anything()
+            return AggregateDomain(member, low, high, base.unique or base.kind == "set", base.optional)
+        return SelectDomain(any_entity=True, name="GENERIC_ENTITY") if base.entity_only else AnyDomain()
 
     def _select(self, select: tree.SelectType, name: str, *, plain: bool) -> Domain:
         choices = self._schema.choices(select)
         if plain:
-            return Literals(tuple(dict.fromkeys(self._of(type_.underlying) for type_ in choices.types)), name)
+            return PlainSelectDomain(tuple(dict.fromkeys(self._of(type_.underlying) for type_ in choices.types)), name)
         typed = tuple((type_, self._inside(type_)) for type_ in choices.types)
         parts = [select, *(type_.underlying for type_ in types_within(select, self._schema))] if typed else []
         grows = any(isinstance(part, tree.SelectType) and part.extensible and not part.entity_only for part in parts)
-        return Choice(choices.entities, typed, choices.open, grows, name)
+        return SelectDomain(choices.entities, typed, choices.open, grows, name)
 
     def _narrowed_select(self, type_: tree.Type, written: tree.SelectType, variables: frozenset[str]) -> Domain:
         """A select that is redeclared as one of its types is still written as a select."""
         if self._vocabulary.is_plain_select(written):
-            return Literals((self._of(type_, None, variables),))
+            return PlainSelectDomain((self._of(type_, None, variables),))
         if chain := self._schema.defined_types(type_):
-            return Choice(typed=((chain[0], self._inside(chain[0])),))
+            return SelectDomain(typed=((chain[0], self._inside(chain[0])),))
         narrowed = self._of(type_, None, variables)
-        return Choice(typed=tuple((option, narrowed) for option in self._schema.choices(written).types))
+        return SelectDomain(typed=tuple((option, narrowed) for option in self._schema.choices(written).types))
 
     def _inside(self, type_: DefinedType) -> Domain:
         """SHACL leaves recursive shapes undefined, so a type that contains itself is checked one level deep."""
         base = self._schema.base_type(type_.underlying)
         if isinstance(base, tree.AggregateType) and type_ in types_within(type_.underlying, self._schema):
-            return Members(Anything(), *sizes(base, self._schema, frozenset()), sparse=base.optional)
+            return AggregateDomain(AnyDomain(), *sizes(base, self._schema, frozenset()), sparse=base.optional)
         return self._of(tree.NamedType(type_.name))
 
 
@@ -218,20 +220,20 @@ def either(names: list[str]) -> str:
 def in_words(domain: Domain) -> str:
     """What completes 'must be ...'."""
     match domain:
-        case Simple(type_, int() as width, fixed):
+        case SimpleDomain(type_, int() as width, fixed):
             unit = "characters" if type_ == "string" else "bits"
             return f"{_SIMPLE_WORDS[type_]} of {'exactly' if fixed else 'at most'} {width} {unit}"
-        case Simple(type_):
+        case SimpleDomain(type_):
             return _SIMPLE_WORDS[type_]
-        case Items(items):
+        case EnumerationDomain(items):
             return "the item " + either(list(items))
-        case Literals(options):
+        case PlainSelectDomain(options):
             return either(list(dict.fromkeys(map(in_words, options))))
-        case Choice(entities, typed, any_entity):
+        case SelectDomain(entities, typed, any_entity):
             named = ["an instance of " + either([entity.label for entity in entities])] if entities else []
             values = ["a value typed as " + either([type_.label for type_, _ in typed])] if typed else []
             return ", or ".join((["an entity instance"] if any_entity else named) + values) or "nothing"
-        case Members(member, low, high, unique):
+        case AggregateDomain(member, low, high, unique):
             size = count_in_words(low, high)
             noun = "member" if size.endswith(" 1") else "different members" if unique else "members"
             return f"an aggregate of {size} {noun}, each {in_words(member)}"

@@ -15,4 +15,4 @@ def rule_text(rule: Rule) -> str:
 def attribute_text(attribute: Attribute) -> str:
     if attribute.inverse_of:
         return f"INVERSE {attribute.name} : {show(attribute.type)} FOR {attribute.inverse_of.name};"
-    return f"{attribute.name} : {'OPTIONAL ' * attribute.optional}{show(attribute.type)};"
+    return f"{attribute.name} : {'OPTIONAL ' if attribute.optional else ''}{show(attribute.type)};"

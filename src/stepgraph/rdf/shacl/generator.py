@@ -8,7 +8,7 @@ from typing import Literal
 from weakref import WeakKeyDictionary
 
 from stepgraph.express.schema import Entity, Rule
-from stepgraph.rdf.shacl.demands import demanded_values
+from stepgraph.rdf.shacl.attribute_constraints import required_attributes
 from stepgraph.rdf.shacl.express_source import rule_text
 from stepgraph.rdf.shacl.helper_shapes import MAPPED, NOT_MAPPED
 from stepgraph.rdf.shacl.reading_notes import reading_notes
@@ -90,7 +90,7 @@ def rule_shapes(rule: Rule, vocabulary: Vocabulary, *, terse: bool = False) -> I
             demand = [("sh:sparql", [("sh:message", string(constraint.message)), ("sh:select", string(select))])]
         suffix = f"-{number}" if number > 1 else ""
         shape = Shape(rule.id, rule.kind, constraint.target_class, express + message + demand, suffix)
-        if vocabulary.level == "arm" and demanded_values(rule):
+        if vocabulary.level == "arm" and required_attributes(rule):
             # A rule that demands a value only warns on a mapped node, as a mandatory attribute does.
             stated = [*express, ("sh:message", string(rule_message(rule, vocabulary.schema)))]
             yield replace(shape, body=stated + any_of([demand, MAPPED]))

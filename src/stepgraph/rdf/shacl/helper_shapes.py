@@ -31,8 +31,11 @@ def derived_parameter(position: int) -> str:
 
 @cache
 def _definitions(level: Level) -> dict[str, tuple[str, Statements]]:
-    outside = "an entity that the schema lacks" + ", or one that no ARM entity is mapped from" * (level == "arm")
-    unknown: list[Statements] = [[("sh:class", name)] for name in ("sg:Unknown", *["sg:Unmapped"] * (level == "arm"))]
+    outside = "an entity that the schema lacks"
+    unknown: list[Statements] = [[("sh:class", "sg:Unknown")]]
+    if level == "arm":
+        outside += ", or one that no ARM entity is mapped from"
+        unknown.append([("sh:class", "sg:Unmapped")])
     number = any_of([("sh:datatype", datatype)] for datatype in _NUMBERS)
     described: Statements = [("sh:property", at_least(1, "rdf:type")), ("sh:property", lacks("rdf:value"))]
     return {

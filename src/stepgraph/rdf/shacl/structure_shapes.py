@@ -6,10 +6,16 @@ from collections.abc import Iterator
 
 from stepgraph.express.schema import Attribute, Entity
 from stepgraph.rdf.shacl import combinations
+from stepgraph.rdf.shacl.attribute_constraints import (
+    AttributeConstraints,
+    ExplicitConstraint,
+    InverseConstraint,
+    deriving_entities,
+    is_written_either_way,
+)
 from stepgraph.rdf.shacl.bounds import computed_bounds
 from stepgraph.rdf.shacl.combinations import ALWAYS, Connective, Formula
-from stepgraph.rdf.shacl.demands import Demands, UserDemand, ValueDemand, deriving_entities, is_written_either_way
-from stepgraph.rdf.shacl.domains import Choice, count_in_words, either, in_words
+from stepgraph.rdf.shacl.domains import SelectDomain, count_in_words, either, in_words
 from stepgraph.rdf.shacl.helper_shapes import HAS_UNKNOWN_PART, MAPPED, NOT_MAPPED, USED_BY_UNKNOWN, derived_parameter
 from stepgraph.rdf.shacl.mapped_values import is_optional_when_mapped
 from stepgraph.rdf.shacl.shape import Shape, any_of, as_constraints, at_least, lacks, negated, reported_whole, short
@@ -17,7 +23,7 @@ from stepgraph.rdf.shacl.turtle import Node, Statements, string
 from stepgraph.rdf.shacl.value_shapes import ValueShapes
 from stepgraph.rdf.vocabulary import Vocabulary
 
-_HOLDERS: Node = [
+_CONTAINERS: Node = [
     ("sh:zeroOrMorePath", [("sh:inversePath", [("sh:alternativePath", ("rdf:first", "rdf:rest", "rdf:value"))])])
 ]
 """From a value up to the lists and typed parameters that hold it."""
@@ -28,7 +34,7 @@ _OFTEN_ABSENT = "Switched off, because a sound MIM record need not give this val
 class StructureShapes:
     def __init__(self, vocabulary: Vocabulary) -> None:
         self._vocabulary = vocabulary
-        self._demands = Demands(vocabulary)
+        self._constraints = AttributeConstraints(vocabulary)
         self.values = ValueShapes(vocabulary)
 
     def of(self, entity: Entity) -> Iterator[Shape]:
@@ -37,10 +43,12 @@ class StructureShapes:
             yield from self.of_attribute(attribute)
 
     def of_attribute(self, attribute: Attribute) -> Iterator[Shape]:
-        demand = self._demands.of(attribute)
-        if demand is None:
+        constraint = self._constraints.of(attribute)
+        if constraint is None:
             return
-        yield from self._explicit(demand) if isinstance(demand, ValueDemand) else self._inverse(demand)
+        yield from (
+            self._explicit(constraint) if isinstance(constraint, ExplicitConstraint) else self._inverse(constraint)
+        )
         if computed_bounds(attribute, self._vocabulary.schema):
             message = f"{attribute.id} must keep its bounds, which depend on other values."
             yield self._shape(attribute.id, attribute.entity, [("sg:needsStepgraph", "true")], message, "-bounds")
@@ -81,61 +89,65 @@ class StructureShapes:
             unless_written += [("rdfs:comment", string(_OFTEN_ABSENT)), ("sh:deactivated", "true")]
         yield self._shape(rule, entity, unless_written, message + _NOT_IN_SOURCE, "-mapped", warns=True)
 
-    def _explicit(self, demand: ValueDemand) -> Iterator[Shape]:
-        attribute, body = demand.attribute, Statements()
-        if demand.narrows_high:
-            body.append(("sh:maxCount", str(demand.high)))
-        if demand.narrows_domain:
-            wanted = self.values.constraints(demand.domain)
-            earlier = demand.refines if wanted else None
+    def _explicit(self, constraint: ExplicitConstraint) -> Iterator[Shape]:
+        attribute, body = constraint.attribute, Statements()
+        if constraint.narrows_high:
+            body.append(("sh:maxCount", str(constraint.high)))
+        if constraint.narrows_domain:
+            wanted = self.values.constraints(constraint.domain)
+            earlier = constraint.refines if wanted else None
             refused = earlier and self.values.refused_by(earlier.attribute, earlier.domain)
             body += any_of([wanted, refused]) if refused else wanted
         if body:
-            limit = f", and there may be at most {demand.high}" if demand.is_set and demand.high else ""
-            subject = f"Each member of {attribute.id}" if demand.is_set else attribute.id
-            message = f"{subject} must be {in_words(demand.domain)}{limit}."
+            limit = f", and there may be at most {constraint.high}" if constraint.is_set and constraint.high else ""
+            subject = f"Each member of {attribute.id}" if constraint.is_set else attribute.id
+            message = f"{subject} must be {in_words(constraint.domain)}{limit}."
             yield self._shape(attribute.id, attribute.entity, [("sh:path", self._property(attribute)), *body], message)
-        if demand.narrows_presence and not is_written_either_way(attribute, self._vocabulary.schema):
-            options: list[Node] = [self._present(demand), *self.values.instance_of(deriving_entities(attribute))]
+        if constraint.narrows_presence and not is_written_either_way(attribute, self._vocabulary.schema):
+            options: list[Node] = [self._present(constraint), *self.values.instance_of(deriving_entities(attribute))]
             options.append(derived_parameter(attribute.origin.entity.positional.index(attribute.origin) + 1))
-            if demand.refines and (present := self._present(demand.refines)):
+            if constraint.refines and (present := self._present(constraint.refines)):
                 options.append(negated(present))
-            need = f"at least {demand.low} member{'s' * (demand.low > 1)}" if demand.low else "a value"
+            need = (
+                f"at least {constraint.low} member{'s' if constraint.low > 1 else ''}" if constraint.low else "a value"
+            )
             message = f"{attribute.id} must have {need}."
             yield from self._required(attribute.id, attribute.entity, options, message, "-required")
 
-    def _present(self, demand: ValueDemand) -> Statements:
-        property_, optional = self._property(demand.attribute), demand.attribute.optional
+    def _present(self, constraint: ExplicitConstraint) -> Statements:
+        property_, optional = self._property(constraint.attribute), constraint.attribute.optional
         empty: Statements = [("sh:path", "sg:emptySet"), ("sh:hasValue", property_)]
         if optional:
             unset = [("sh:property", lacks(property_)), *negated(empty)]
-            return any_of([at_least(demand.low, property_), unset]) if demand.low else []
-        if demand.low or not demand.is_set:
-            return at_least(demand.low or 1, property_)
-        if demand.attribute.origin.optional:
+            return any_of([at_least(constraint.low, property_), unset]) if constraint.low else []
+        if constraint.low or not constraint.is_set:
+            return at_least(constraint.low or 1, property_)
+        if constraint.attribute.origin.optional:
             return any_of([at_least(1, property_), empty])
         return negated([("sh:path", "sg:unsetSet"), ("sh:hasValue", property_)])
 
-    def _inverse(self, demand: UserDemand) -> Iterator[Shape]:
-        attribute = demand.attribute
-        back: Node = [("sh:inversePath", self._property(demand.through))]
-        held = self._demands.of(demand.through.origin)
-        direct = isinstance(held, ValueDemand) and isinstance(held.domain, Choice) and not held.domain.typed
-        user: Statements = [("sh:class", self.values.class_of(demand.entity))]
-        # An ARM graph also holds derived values, which an inverse attribute does not count.
-        if self._vocabulary.level == "arm" and (deriving := deriving_entities(demand.through)):
-            user += negated(any_of(self.values.instance_of(deriving)))
-        users: Statements = [("sh:path", back if direct else (_HOLDERS, back)), ("sh:qualifiedValueShape", user)]
-        message = (
-            f"An instance of {attribute.entity.label} must be the {demand.through.name} of "
-            f"{count_in_words(demand.low, demand.high)} {demand.entity.label}."
+    def _inverse(self, constraint: InverseConstraint) -> Iterator[Shape]:
+        attribute = constraint.attribute
+        back: Node = [("sh:inversePath", self._property(constraint.through))]
+        held = self._constraints.of(constraint.through.origin)
+        direct = (
+            isinstance(held, ExplicitConstraint) and isinstance(held.domain, SelectDomain) and not held.domain.typed
         )
-        if demand.high is not None:
+        user: Statements = [("sh:class", self.values.class_of(constraint.entity))]
+        # An ARM graph also holds derived values, which an inverse attribute does not count.
+        if self._vocabulary.level == "arm" and (deriving := deriving_entities(constraint.through)):
+            user += negated(any_of(self.values.instance_of(deriving)))
+        users: Statements = [("sh:path", back if direct else (_CONTAINERS, back)), ("sh:qualifiedValueShape", user)]
+        message = (
+            f"An instance of {attribute.entity.label} must be the {constraint.through.name} of "
+            f"{count_in_words(constraint.low, constraint.high)} {constraint.entity.label}."
+        )
+        if constraint.high is not None:
             yield self._shape(
-                attribute.id, attribute.entity, [*users, ("sh:qualifiedMaxCount", str(demand.high))], message
+                attribute.id, attribute.entity, [*users, ("sh:qualifiedMaxCount", str(constraint.high))], message
             )
-        if demand.low:
-            enough: Statements = [*users, ("sh:qualifiedMinCount", str(demand.low))]
+        if constraint.low:
+            enough: Statements = [*users, ("sh:qualifiedMinCount", str(constraint.low))]
             options: list[Node] = [enough, USED_BY_UNKNOWN]
             yield from self._required(attribute.id, attribute.entity, options, message, "-required")
 

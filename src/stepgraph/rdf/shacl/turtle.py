@@ -24,6 +24,12 @@ def string(text: str) -> str:
     return f'"""\n{body}\n"""'
 
 
+def double(number: float) -> str:
+    """Turtle and SPARQL read a number as a double only if it has an exponent."""
+    text = repr(number)
+    return text if "e" in text else f"{text}e0"
+
+
 def _plain_quotes(escaped: str) -> str:
     return "\\\\".join(part.replace('\\"', '"') for part in escaped.split("\\\\"))
 

@@ -5,7 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from stepgraph.express.schema import Attribute, Entity
-from stepgraph.rdf.shacl.domains import WHOLE_NUMBER, Anything, Choice, Domain, Items, Literals, Members, Simple
+from stepgraph.rdf.shacl.domains import (
+    WHOLE_NUMBER,
+    AggregateDomain,
+    AnyDomain,
+    Domain,
+    EnumerationDomain,
+    PlainSelectDomain,
+    SelectDomain,
+    SimpleDomain,
+)
 from stepgraph.rdf.shacl.helper_shapes import GENERIC_ENTITY, LOGICAL, NUMBER, UNKNOWN, is_helper
 from stepgraph.rdf.shacl.shape import any_of, as_constraints, at_least, instance_of, negated, short
 from stepgraph.rdf.shacl.turtle import Node, Statements, string
@@ -39,18 +48,18 @@ class ValueShapes:
 
     def constraints(self, domain: Domain) -> Statements:
         match domain:
-            case Simple():
+            case SimpleDomain():
                 return self._simple(domain)
-            case Items(items, iris, name, also_literals):
+            case EnumerationDomain(items, iris, name, also_literals):
                 literals = [f"{string(item)}^^sg:enumeration" for item in items if also_literals]
                 return self._named(name, [("sh:in", (*(short(self._vocabulary, iri) for iri in iris), *literals))])
-            case Literals(options, name):
+            case PlainSelectDomain(options, name):
                 return self._named(name, any_of(map(self.constraints, options)))
-            case Choice(entities=(only,), name=name) if name == only.label:
+            case SelectDomain(entities=(only,), name=name) if name == only.label:
                 return self._choice(domain)
-            case Choice(name=name):
+            case SelectDomain(name=name):
                 return self._named(name, self._choice(domain))
-            case Members():
+            case AggregateDomain():
                 # Under sh:node, a result names the instance and not a cell of its list.
                 return [("sh:node", self._list(domain))]
         return []
@@ -58,11 +67,11 @@ class ValueShapes:
     def _named(self, name: str, statements: Statements) -> Statements:
         return [("sh:node", self._share(name, statements))] if name else statements
 
-    def _simple(self, domain: Simple) -> Statements:
+    def _simple(self, domain: SimpleDomain) -> Statements:
         if domain.type in ("real", "number"):
             return [("sh:node", NUMBER)]
         if domain.type == WHOLE_NUMBER:
-            return [*self._simple(Simple("number")), ("sh:pattern", string(_NO_FRACTION))]
+            return [*self._simple(SimpleDomain("number")), ("sh:pattern", string(_NO_FRACTION))]
         if domain.type == "logical":
             return [("sh:node", LOGICAL)]
         statements: Statements = [("sh:datatype", _DATATYPES[domain.type])]
@@ -72,7 +81,7 @@ class ValueShapes:
             statements.append(("sh:maxLength", str(domain.width)))
         return statements
 
-    def _choice(self, domain: Choice) -> Statements:
+    def _choice(self, domain: SelectDomain) -> Statements:
         options: list[Node] = []
         if domain.any_entity:
             options.append(GENERIC_ENTITY)
@@ -93,7 +102,7 @@ class ValueShapes:
         name = f"NOT_VALID_FOR_{attribute.id}"
         return self._share(name, [("rdfs:comment", string(comment)), *negated(allowed)]) if allowed else None
 
-    def _list(self, domain: Members) -> Statements:
+    def _list(self, domain: AggregateDomain) -> Statements:
         # The cells of a list include rdf:nil, so there is one more of them than there are members.
         cells: Statements = [("sh:path", _CELLS), ("sh:hasValue", "rdf:nil")]
         if domain.low:
@@ -102,7 +111,7 @@ class ValueShapes:
             cells.append(("sh:maxCount", str(domain.high + 1)))
         if domain.unique and not domain.sparse:
             cells += as_constraints([("sh:path", _LATER_MEMBERS), ("sh:disjoint", "rdf:first")])
-        if isinstance(domain.member, Anything):
+        if isinstance(domain.member, AnyDomain):
             return [("sh:property", cells)]
         member = self.constraints(domain.member)
         if domain.sparse:

@@ -18,7 +18,7 @@ from stepgraph.express.instances import Instance
 from stepgraph.express.offenders import extent_query
 from stepgraph.express.schema import DefinedType, Entity, GlobalRule, InstanceType, Rule
 from stepgraph.part21.value_table import LIST, STAR, TYPED, UNSET, Array
-from stepgraph.rdf.shacl.demands import UserDemand
+from stepgraph.rdf.shacl.attribute_constraints import InverseConstraint
 from stepgraph.rdf.vocabulary import Vocabulary
 from stepgraph.validation.bulk.column_access import TooCostlyError
 from stepgraph.validation.bulk.column_expressions import ColumnExpressions
@@ -56,14 +56,14 @@ class BulkShortlist(Shortlist):
     def for_structure(self, type_: InstanceType) -> Sequence[Instance]:
         return self._unsound.get(type_, ())
 
-    def for_users(self, demand: UserDemand) -> Sequence[Instance]:
-        rows = self._columns.rows_of(demand.attribute.entity.name)
+    def for_users(self, constraint: InverseConstraint) -> Sequence[Instance]:
+        rows = self._columns.rows_of(constraint.attribute.entity.name)
         if len(rows) < self._fewest_subjects:
-            return super().for_users(demand)
-        index = self._columns.user_index(demand.entity, demand.through)
+            return super().for_users(constraint)
+        index = self._columns.user_index(constraint.entity, constraint.through)
         _, counts = index.runs(rows)
-        too_many = counts > (len(index.users) if demand.high is None else demand.high)
-        return self._columns.instances(rows[(counts < demand.low) | too_many | np.isin(rows, index.incomplete)])
+        too_many = counts > (len(index.users) if constraint.high is None else constraint.high)
+        return self._columns.instances(rows[(counts < constraint.low) | too_many | np.isin(rows, index.incomplete)])
 
     def for_closed_shells(self) -> Sequence[Instance]:
         return self._columns.instances(uncleared_shells(self._columns))
@@ -117,7 +117,7 @@ class BulkShortlist(Shortlist):
     def _held(
         self, nodes: Array, rows: Array, declared: tree.Type, wanted: DefinedType
     ) -> Iterator[tuple[Array, Array]]:
-        """The nodes of type `wanted` in these, each with its row, as `TypeReach.values` finds them."""
+        """The nodes of type `wanted` in these, each with its row, as `DefinedTypeFinder.values` finds them."""
         table = self._columns.table
         kinds = table.kinds[nodes]
         if wanted in self._schema.defined_types(declared):

@@ -10,8 +10,16 @@ import numpy as np
 from stepgraph.base.values import LOGICALS
 from stepgraph.express import tree
 from stepgraph.part21.value_table import ITEM, LIST, NUMBER, REFERENCE, STAR, STRING, TYPED, UNSET, Array
-from stepgraph.rdf.shacl.demands import Demands, ValueDemand
-from stepgraph.rdf.shacl.domains import WHOLE_NUMBER, Choice, Domain, Items, Literals, Members, Simple
+from stepgraph.rdf.shacl.attribute_constraints import AttributeConstraints, ExplicitConstraint
+from stepgraph.rdf.shacl.domains import (
+    WHOLE_NUMBER,
+    AggregateDomain,
+    Domain,
+    EnumerationDomain,
+    PlainSelectDomain,
+    SelectDomain,
+    SimpleDomain,
+)
 from stepgraph.rdf.vocabulary import Vocabulary
 from stepgraph.validation.bulk.record_columns import RecordColumns, RecordGroup
 from stepgraph.validation.fitting import accepts_instances
@@ -22,7 +30,7 @@ class ColumnStructure:
         self._columns = columns
         self._table = columns.table
         self._schema = vocabulary.schema
-        self._demand = cache(Demands(vocabulary).of)
+        self._demand = cache(AttributeConstraints(vocabulary).of)
         self._accepted_groups = cache(self._find_accepted_groups)
 
     def narrow_sound_rows(self) -> None:
@@ -38,11 +46,15 @@ class ColumnStructure:
         for attribute in (attribute for entity in group.type.entities for attribute in entity.attributes):
             if attribute.origin not in group.offsets:
                 continue
-            nodes, demand = self._columns.nodes(group, rows, attribute), self._demand(attribute)
+            nodes, constraint = self._columns.nodes(group, rows, attribute), self._demand(attribute)
             if group.type.declarations[attribute.origin].kind == "derived":
                 fits &= self._table.kinds[nodes] == STAR
-            elif isinstance(demand, ValueDemand):
-                domain = Members(demand.domain, demand.low, demand.high, True) if demand.is_set else demand.domain
+            elif isinstance(constraint, ExplicitConstraint):
+                domain = (
+                    AggregateDomain(constraint.domain, constraint.low, constraint.high, True)
+                    if constraint.is_set
+                    else constraint.domain
+                )
                 fits &= self._fits(nodes, domain) | (attribute.optional & (self._table.kinds[nodes] == UNSET))
         return fits
 
@@ -51,27 +63,27 @@ class ColumnStructure:
         kinds = table.kinds[nodes]
         fits = np.zeros(len(nodes), np.bool_)
         match domain:
-            case Simple("string", None):
+            case SimpleDomain("string", None):
                 fits = kinds == STRING
-            case Simple("real" | "number"):
+            case SimpleDomain("real" | "number"):
                 fits = kinds == NUMBER
-            case Simple(type_) if type_ in ("integer", WHOLE_NUMBER):
+            case SimpleDomain(type_) if type_ in ("integer", WHOLE_NUMBER):
                 fits[kinds == NUMBER] = table.are_integers(nodes[kinds == NUMBER])
-            case Simple("boolean" | "logical" as type_):
+            case SimpleDomain("boolean" | "logical" as type_):
                 fits[kinds == ITEM] = self._is_among(nodes[kinds == ITEM], "tf" if type_ == "boolean" else "tfu")
-            case Items(items):
+            case EnumerationDomain(items):
                 # An item that is spelt like a truth value is left to the screens, so the two are never confused.
                 fits[kinds == ITEM] = self._is_among(nodes[kinds == ITEM], set(items) - set(LOGICALS))
-            case Literals(options):
+            case PlainSelectDomain(options):
                 for option in options:
                     fits |= self._fits(nodes, option)
                     fits[kinds == TYPED] |= self._typed_fits(nodes[kinds == TYPED], None, option)
-            case Choice():
+            case SelectDomain():
                 targets = table.payloads[nodes[kinds == REFERENCE]]
                 fits[kinds == REFERENCE] = (targets >= 0) & self._accepted_groups(domain)[table.kind_ids[targets]]
                 for defined, inner in domain.typed if (kinds == TYPED).any() else ():
                     fits[kinds == TYPED] |= self._typed_fits(nodes[kinds == TYPED], defined.name, inner)
-            case Members():
+            case AggregateDomain():
                 fits[kinds == LIST] = self._lists_fit(nodes[kinds == LIST], domain)
         return fits
 
@@ -80,7 +92,7 @@ class ColumnStructure:
         among: Array = np.array([name in names for name in self._table.names])[self._table.payloads[items]]
         return among
 
-    def _find_accepted_groups(self, domain: Choice) -> Array:
+    def _find_accepted_groups(self, domain: SelectDomain) -> Array:
         return self._columns.by_group(lambda group: accepts_instances(domain, group.type, self._schema), np.bool_)
 
     def _typed_fits(self, nodes: Array, general: str | None, inner: Domain) -> Array:
@@ -93,7 +105,7 @@ class ColumnStructure:
                 fits[names == name] = self._fits(table.payloads[nodes[names == name]], inner)
         return fits
 
-    def _lists_fit(self, lists: Array, domain: Members) -> Array:
+    def _lists_fit(self, lists: Array, domain: AggregateDomain) -> Array:
         table = self._table
         sizes = table.sizes[lists]
         fits: Array = sizes >= domain.low

@@ -42,7 +42,7 @@ from stepgraph.rdf.shacl.rules.graph_values import (
     Atom,
     Known,
     Lazy,
-    Node,
+    TermValue,
     Then,
     Value,
     are_distinct_constants,
@@ -64,7 +64,7 @@ UNCOUNTABLE: Final = Literal("uncountable")
 Visit: TypeAlias = Callable[[Value, Key], Formula]
 
 
-class Aggregate(Atom):
+class SymbolicAggregate(Atom):
     kind: str
     """`set`, `bag`, `list` or `array`; `aggregate` for a literal that nothing has given a kind."""
     distinct: bool
@@ -76,11 +76,11 @@ class Aggregate(Atom):
     def some(self, visit: Visit, hint: str = "member") -> Formula:
         """The formula "`visit` holds of some member". `hint` names the member's variable."""
 
-    def keeping(self, condition: Callable[[Value], Formula], name: str | None = None) -> Aggregate:
+    def keeping(self, condition: Callable[[Value], Formula], name: str | None = None) -> SymbolicAggregate:
         def some(visit: Visit, hint: str) -> Formula:
             return self.some(lambda member, key: _guarded(condition(member), visit, member, key), name or hint)
 
-        return Members(self.kind, self.distinct, some, nested=self.nested)
+        return ComputedAggregate(self.kind, self.distinct, some, nested=self.nested)
 
     def at(self, index: int) -> Value:
         raise UntranslatableError("it indexes an aggregate whose order the graph does not keep")
@@ -90,9 +90,9 @@ class Aggregate(Atom):
         return Lazy(lambda then: self.some(lambda member, _: member.bind(then)))
 
     def at_least(self, count: int) -> Formula:
-        return self._sought_one_by_one(count) if count < 2 else self.size_within(count, None)
+        return self._at_least_without_count(count) if count < 2 else self.size_within(count, None)
 
-    def _sought_one_by_one(self, count: int) -> Formula:
+    def _at_least_without_count(self, count: int) -> Formula:
         def more(found: tuple[Key, ...]) -> Formula:
             if len(found) >= count:
                 return TRUE
@@ -109,12 +109,12 @@ class Aggregate(Atom):
             counted = self._counted(lambda size: _within(size, low, high), truth(low == 0))
             if counted is not None:
                 return counted
-        too_many = FALSE if high is None else self._sought_one_by_one(high + 1)
-        return all_of(self._sought_one_by_one(low), negate(too_many))
+        too_many = FALSE if high is None else self._at_least_without_count(high + 1)
+        return all_of(self._at_least_without_count(low), negate(too_many))
 
     def size(self) -> Value:
         def bind(then: Then) -> Formula:
-            counted = self._counted(lambda size: then(Node(size, INTEGER, checked=True)), then(Known(0)))
+            counted = self._counted(lambda size: then(TermValue(size, INTEGER, checked=True)), then(Known(0)))
             if counted is None:
                 raise UntranslatableError("it computes with the size of an aggregate that no sub-select can count")
             return counted
@@ -180,7 +180,7 @@ def _count_of(members: Formula, size: Variable, body: Formula) -> Formula | None
 
 
 @dataclass(frozen=True, eq=False)
-class Members(Aggregate):
+class ComputedAggregate(SymbolicAggregate):
     kind: str
     distinct: bool
     finder: Callable[[Visit, str], Formula]
@@ -202,18 +202,18 @@ def reached(
     member: Callable[[Term], Value],
     where: Callable[[Term], Formula],
     name: str = "member",
-) -> Members:
+) -> ComputedAggregate:
     """The nodes that a path leads to and that meet a condition, each once."""
 
     def some(visit: Visit, hint: str) -> Formula:
         hint = name if hint == "member" else hint
         return step(origin, path, hint, lambda node: _guarded(where(node), visit, member(node), (node,)))
 
-    return Members(kind, True, some)
+    return ComputedAggregate(kind, True, some)
 
 
 @dataclass(frozen=True, eq=False)
-class RdfList(Aggregate):
+class RdfList(SymbolicAggregate):
     kind: str
     head: Term
     member: Callable[[Term], Value]
@@ -240,7 +240,7 @@ class RdfList(Aggregate):
 
         def bind(then: Then) -> Formula:
             cells = Variable("cells")
-            body = then(Node(Apply("({} - 1)", (cells,)), INTEGER, checked=True))
+            body = then(TermValue(Apply("({} - 1)", (cells,)), INTEGER, checked=True))
             every_cell = step(self.head, CELLS, "cell", lambda cell: Yield((cell,)))
             return FALSE if body is FALSE else Count(every_cell, cells, body)
 
@@ -273,7 +273,7 @@ def _place(offset: int) -> Path:
 
 
 @dataclass(frozen=True, eq=False)
-class Listed(Aggregate):
+class ListedAggregate(SymbolicAggregate):
     """Members that the schema's text lists, each present under a condition."""
 
     kind: str
@@ -288,7 +288,7 @@ class Listed(Aggregate):
         places = enumerate(self.items)
         return join(False, (_guarded(present, visit, value, (Literal(n),)) for n, (present, value) in places))
 
-    def keeping(self, condition: Callable[[Value], Formula], name: str | None = None) -> Aggregate:
+    def keeping(self, condition: Callable[[Value], Formula], name: str | None = None) -> SymbolicAggregate:
         items = ((all_of(present, condition(value)), value) for present, value in self.items)
         return replace(self, items=tuple(item for item in items if item[0] is not FALSE))
 
@@ -321,26 +321,28 @@ class Listed(Aggregate):
         certain, conditions = self._uncertain()
         if len(conditions) < 2:
             return choose(any_of(*conditions), Known(certain + 1), Known(certain))
-        return Node(_sum(conditions, certain), INTEGER, checked=True)
+        return TermValue(_sum(conditions, certain), INTEGER, checked=True)
 
 
 def _sum(conditions: Sequence[Formula], start: int) -> Term:
-    parts = ["IF({}, 1, 0)"] * len(conditions) + [str(start)] * bool(start)
+    parts = ["IF({}, 1, 0)"] * len(conditions)
+    if start:
+        parts.append(str(start))
     return Apply("(" + "\n  + ".join(parts) + ")", tuple(conditions))
 
 
-def listed(values: Sequence[Value], kind: str = "aggregate") -> Listed:
-    return Listed(kind, tuple((TRUE, value) for value in values))
+def listed(values: Sequence[Value], kind: str = "aggregate") -> ListedAggregate:
+    return ListedAggregate(kind, tuple((TRUE, value) for value in values))
 
 
-def concatenate(kind: str, left: Aggregate, right: Aggregate) -> Aggregate:
+def concatenate(kind: str, left: SymbolicAggregate, right: SymbolicAggregate) -> SymbolicAggregate:
     """Keeps repeated members, whatever `kind` is. The result has no order unless both are listed."""
     nested = left.nested or right.nested
-    if isinstance(left, Listed) and isinstance(right, Listed):
-        return Listed("bag" if kind == "set" else kind, left.items + right.items, nested)
-    sides = [side for side in (left, right) if not (isinstance(side, Listed) and not side.items)]
+    if isinstance(left, ListedAggregate) and isinstance(right, ListedAggregate):
+        return ListedAggregate("bag" if kind == "set" else kind, left.items + right.items, nested)
+    sides = [side for side in (left, right) if not (isinstance(side, ListedAggregate) and not side.items)]
     if len(sides) == 1:
-        return Members(kind, sides[0].distinct, sides[0].some, nested=nested)
+        return ComputedAggregate(kind, sides[0].distinct, sides[0].some, nested=nested)
 
     def some(visit: Visit, hint: str) -> Formula:
         return any_of(
@@ -348,14 +350,14 @@ def concatenate(kind: str, left: Aggregate, right: Aggregate) -> Aggregate:
             right.some(lambda member, key: visit(member, (Literal(1), *key)), hint),
         )
 
-    return Members(kind, False, some, nested=nested)
+    return ComputedAggregate(kind, False, some, nested=nested)
 
 
 @dataclass(frozen=True, eq=False)
 class Size(Atom):
     """The size of an aggregate, which is counted only if comparing it needs that."""
 
-    aggregate: Aggregate
+    aggregate: SymbolicAggregate
     offset: int = 0
     terms: tuple[Size, ...] = ()
     """The sizes that it is the sum of, if it is one."""

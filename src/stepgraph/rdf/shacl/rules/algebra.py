@@ -11,18 +11,18 @@ from stepgraph.express.evaluator import operators
 from stepgraph.rdf.shacl.rules.aggregate_members import (
     ANY_KIND,
     INTEGER,
-    Aggregate,
+    ComputedAggregate,
     Key,
-    Listed,
-    Members,
+    ListedAggregate,
     RdfList,
     Size,
+    SymbolicAggregate,
     Visit,
     concatenate,
     first_index,
     listed,
 )
-from stepgraph.rdf.shacl.rules.comparisons import Comparer
+from stepgraph.rdf.shacl.rules.comparisons import Comparisons
 from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
 from stepgraph.rdf.shacl.rules.formulas import (
     FALSE,
@@ -36,10 +36,10 @@ from stepgraph.rdf.shacl.rules.formulas import (
     relation,
     truth,
 )
-from stepgraph.rdf.shacl.rules.graph_patterns import Graph
-from stepgraph.rdf.shacl.rules.graph_values import NOTHING, Atom, Constructed, Known, Node, Value, one_of
+from stepgraph.rdf.shacl.rules.graph_patterns import GraphPatterns
+from stepgraph.rdf.shacl.rules.graph_values import NOTHING, Atom, ConstructedEntity, Known, TermValue, Value, one_of
 from stepgraph.rdf.shacl.rules.type_names import TypeSet
-from stepgraph.rdf.shacl.rules.value_families import NUMBER, STRING, Families
+from stepgraph.rdf.shacl.rules.value_families import NUMBER, STRING, ValueFamilies
 
 _FOLDS: Final[dict[str, Callable[[Any, Any], Any]]] = {
     "+": operators.add,
@@ -58,18 +58,18 @@ def known(value: Any) -> Value:
 
 @dataclass(frozen=True, slots=True)
 class Algebra:
-    graph: Graph
-    families: Families
-    comparer: Comparer
+    graph: GraphPatterns
+    families: ValueFamilies
+    comparisons: Comparisons
 
     def aggregate(self, value: Value) -> Value:
         return value.map(self.graph.aggregate)
 
-    def settled(self, value: Value) -> Value:
+    def with_constant_sizes(self, value: Value) -> Value:
         """With the size of a listed aggregate as the constant that it is."""
 
         def settle(atom: Atom) -> Value:
-            is_listed = isinstance(atom, Size) and isinstance(atom.aggregate, Listed)
+            is_listed = isinstance(atom, Size) and isinstance(atom.aggregate, ListedAggregate)
             return self.families.number(atom) if is_listed else atom
 
         return value.map(settle)
@@ -81,21 +81,23 @@ class Algebra:
 
     def _atoms(self, operator: str, left: Atom, right: Atom) -> Value:
         if operator == "||":
-            if isinstance(left, Constructed) and isinstance(right, Constructed):
-                return Constructed(left.entities + right.entities, left.attributes | right.attributes)
+            if isinstance(left, ConstructedEntity) and isinstance(right, ConstructedEntity):
+                return ConstructedEntity(left.entities + right.entities, left.attributes | right.attributes)
             raise UntranslatableError("it builds an entity from parts of an instance")
         if isinstance(left, Known) and isinstance(right, Known):
             return known(_FOLDS[operator](left.value, right.value))
-        if any(isinstance(atom, Node) and "aggregate" in self.families.of(atom) for atom in (left, right)):
-            return self._opened(left).map(lambda a: self._opened(right).map(lambda b: self._plain(operator, a, b)))
+        if any(isinstance(atom, TermValue) and "aggregate" in self.families.of(atom) for atom in (left, right)):
+            return self._unwrapped(left).map(
+                lambda a: self._unwrapped(right).map(lambda b: self._plain(operator, a, b))
+            )
         return self._plain(operator, left, right)
 
-    def _opened(self, atom: Atom) -> Value:
+    def _unwrapped(self, atom: Atom) -> Value:
         """The aggregate that a select holds, or else the value itself."""
-        return self.graph.aggregate(atom).or_else(atom) if isinstance(atom, Node) else atom
+        return self.graph.aggregate(atom).or_else(atom) if isinstance(atom, TermValue) else atom
 
     def _plain(self, operator: str, left: Atom, right: Atom) -> Value:
-        if isinstance(left, Aggregate) or isinstance(right, Aggregate):
+        if isinstance(left, SymbolicAggregate) or isinstance(right, SymbolicAggregate):
             return self._aggregates(operator, left, right)
         if (size := _sizes(operator, left, right)) is not None:
             return size
@@ -113,7 +115,7 @@ class Algebra:
 
     def _joined(self, left: Atom, right: Atom) -> Atom:
         terms = (self.families.term(left), self.families.term(right))
-        return Node(Apply("CONCAT(STR({}), STR({}))", terms), STRING, checked=True)
+        return TermValue(Apply("CONCAT(STR({}), STR({}))", terms), STRING, checked=True)
 
     def _numbers(self, operator: str, left: Atom, right: Atom) -> Value:
         if isinstance(left, Known) and isinstance(right, Known):
@@ -121,16 +123,16 @@ class Algebra:
         one, other = self.families.term(left), self.families.term(right)
         whole = self._is_whole(left) and self._is_whole(right)
         if operator == "*" and not whole:
-            return Node(Apply("({} * {})", (one, _as_double(other))), NUMBER, checked=True)
+            return TermValue(Apply("({} * {})", (one, _as_double(other))), NUMBER, checked=True)
         if operator in ("+", "-", "*"):
-            return Node(Apply(f"({{}} {operator} {{}})", (one, other)), INTEGER if whole else NUMBER, checked=True)
+            return TermValue(Apply(f"({{}} {operator} {{}})", (one, other)), INTEGER if whole else NUMBER, checked=True)
         if operator == "**" and right == Known(2):
             return self._numbers("*", left, left)
         quotient = Apply("({} / {})", (one, _as_double(other)))
         if operator == "/":
-            result: Value = Node(quotient, NUMBER, checked=True)
+            result: Value = TermValue(quotient, NUMBER, checked=True)
         elif operator in ("div", "mod") and whole:
-            result = Node(_whole_division(operator, one, other), INTEGER, checked=True)
+            result = TermValue(_whole_division(operator, one, other), INTEGER, checked=True)
         else:
             raise UntranslatableError(f"SPARQL has no {operator.upper()} for such numbers")
         if isinstance(right, Known):
@@ -140,49 +142,51 @@ class Algebra:
     def _is_whole(self, atom: Atom) -> bool:
         if isinstance(atom, Known):
             return isinstance(atom.value, int)
-        return isinstance(atom, Node) and self.graph.schema.base_type(atom.type) == INTEGER
+        return isinstance(atom, TermValue) and self.graph.schema.base_type(atom.type) == INTEGER
 
     def _aggregates(self, operator: str, left: Atom, right: Atom) -> Value:
-        if isinstance(left, Aggregate) and isinstance(right, Aggregate):
+        if isinstance(left, SymbolicAggregate) and isinstance(right, SymbolicAggregate):
             if operator == "*":
                 return self._intersection(left, right)
             if _holds_aggregates(left):
                 raise UntranslatableError("it adds to or takes from an aggregate of aggregates")
-        one, other = (atom if isinstance(atom, Aggregate) else listed([atom]) for atom in (left, right))
+        one, other = (atom if isinstance(atom, SymbolicAggregate) else listed([atom]) for atom in (left, right))
         if operator == "+":
             kind = other.kind if one.kind == "aggregate" else one.kind
             if kind == ANY_KIND:
                 raise UntranslatableError("it adds to an aggregate that may or may not be a set")
-            union = concatenate("list" if kind == "array" else kind, _spelt(one, other), _spelt(other, one))
+            union = concatenate(
+                "list" if kind == "array" else kind, _spelt_as_typeof(one, other), _spelt_as_typeof(other, one)
+            )
             return self.as_set(union) if kind == "set" else union
-        if operator != "-" or not isinstance(left, Aggregate):
+        if operator != "-" or not isinstance(left, SymbolicAggregate):
             return NOTHING
         if not one.distinct:
             raise UntranslatableError("it takes members out of a bag or list one by one")
-        return one.keeping(lambda member: member.either(lambda atom: negate(self.comparer.holds(other, atom)), TRUE))
+        return one.keeping(lambda member: member.either(lambda atom: negate(self.comparisons.holds(other, atom)), TRUE))
 
-    def _intersection(self, left: Aggregate, right: Aggregate) -> Aggregate:
+    def _intersection(self, left: SymbolicAggregate, right: SymbolicAggregate) -> SymbolicAggregate:
         """Goes through the side that is cheapest, and has no repeats."""
         is_set = "set" in (left.kind, right.kind)
-        sides = sorted((left, right), key=lambda s: (isinstance(s, TypeSet), not isinstance(s, Listed)))
+        sides = sorted((left, right), key=lambda s: (isinstance(s, TypeSet), not isinstance(s, ListedAggregate)))
         if not is_set and not sides[0].distinct:
             sides.reverse()
-        driver, other = _spelt(*sides), sides[1]
+        driver, other = _spelt_as_typeof(*sides), sides[1]
         if not (is_set or driver.distinct):
             raise UntranslatableError("it intersects two bags")
-        shared = self.as_set(driver).keeping(lambda member: member.bind(lambda a: self.comparer.holds(other, a)))
+        shared = self.as_set(driver).keeping(lambda member: member.bind(lambda a: self.comparisons.holds(other, a)))
         return _with_kind(shared, "set" if is_set else "bag")
 
-    def as_set(self, aggregate: Aggregate) -> Aggregate:
+    def as_set(self, aggregate: SymbolicAggregate) -> SymbolicAggregate:
         if aggregate.distinct:
             return _with_kind(aggregate, "set")
-        if isinstance(aggregate, Listed) and all(isinstance(value, Known) for _, value in aggregate.items):
+        if isinstance(aggregate, ListedAggregate) and all(isinstance(value, Known) for _, value in aggregate.items):
             members: dict[object, tuple[Formula, Value]] = {}
             for when, value in aggregate.items:
                 assert isinstance(value, Known)
                 earlier, first = members.get(value.key, (FALSE, value))
                 members[value.key] = any_of(earlier, when), first
-            return Listed("set", tuple(members.values()))
+            return ListedAggregate("set", tuple(members.values()))
 
         def some(visit: Visit, hint: str) -> Formula:
             def once(member: Value, _: Key) -> Formula:
@@ -193,11 +197,11 @@ class Algebra:
 
             return aggregate.some(once, hint)
 
-        return Members("set", True, some)
+        return ComputedAggregate("set", True, some)
 
     def _identity(self, atom: Atom) -> Key:
         """Equal values have one term."""
-        is_select = isinstance(atom, Node) and bool(self.graph.facts.typed_choices(atom.type))
+        is_select = isinstance(atom, TermValue) and bool(self.graph.schema_index.typed_choices(atom.type))
         if is_select or self.families.of(atom) not in (["instance"], ["string"]):
             raise UntranslatableError("it makes a set of values that can be equal without being one term")
         return (self.families.term(atom),)
@@ -209,16 +213,16 @@ class Algebra:
             return value
 
         def convert(atom: Atom) -> Value:
-            if not isinstance(atom, Aggregate):
+            if not isinstance(atom, SymbolicAggregate):
                 return atom
-            if isinstance(atom, Listed) and self.graph.is_nested(base):
+            if isinstance(atom, ListedAggregate) and self.graph.is_nested(base):
                 atom = replace(atom, nested=True)
             keeps_bounds = atom.kind == base.kind == "array" and base.low is None
             if isinstance(atom, RdfList) and not keeps_bounds:
                 atom = replace(atom, first_index=first_index(base))
             return self.as_set(atom) if base.kind == "set" else _with_kind(atom, base.kind)
 
-        return value.map(self._opened).map(convert)
+        return value.map(self._unwrapped).map(convert)
 
 
 def _whole_division(operator: str, dividend: Term, divisor: Term) -> Term:
@@ -236,23 +240,27 @@ def _as_double(number: Term) -> Term:
     return Literal(float(number.value)) if isinstance(number, Literal) else Apply("({} * 1e0)", (number,))
 
 
-def _holds_aggregates(aggregate: Aggregate) -> bool:
+def _holds_aggregates(aggregate: SymbolicAggregate) -> bool:
     """If so, another aggregate beside `+` or `-` may be one member, and not several."""
-    if aggregate.nested or not isinstance(aggregate, Listed):
+    if aggregate.nested or not isinstance(aggregate, ListedAggregate):
         return aggregate.nested
-    return any(value.bind(lambda atom: truth(isinstance(atom, Aggregate))) is not FALSE for _, value in aggregate.items)
+    return any(
+        value.bind(lambda atom: truth(isinstance(atom, SymbolicAggregate))) is not FALSE for _, value in aggregate.items
+    )
 
 
-def _spelt(names: Aggregate, beside: Aggregate) -> Aggregate:
+def _spelt_as_typeof(names: SymbolicAggregate, beside: SymbolicAggregate) -> SymbolicAggregate:
     """Listed names as TYPEOF spells them, if they are to meet its result."""
-    if not (isinstance(names, Listed) and isinstance(beside, TypeSet)):
+    if not (isinstance(names, ListedAggregate) and isinstance(beside, TypeSet)):
         return names
     spell = beside.types.spell
-    return Listed("bag", tuple((when, Known(spell(v.value)) if isinstance(v, Known) else v) for when, v in names.items))
+    return ListedAggregate(
+        "bag", tuple((when, Known(spell(v.value)) if isinstance(v, Known) else v) for when, v in names.items)
+    )
 
 
-def _with_kind(aggregate: Aggregate, kind: str) -> Aggregate:
-    assert isinstance(aggregate, Listed | Members | RdfList | TypeSet)
+def _with_kind(aggregate: SymbolicAggregate, kind: str) -> SymbolicAggregate:
+    assert isinstance(aggregate, ListedAggregate | ComputedAggregate | RdfList | TypeSet)
     return aggregate if aggregate.kind == kind else replace(aggregate, kind=kind)
 
 

@@ -11,7 +11,6 @@ from stepgraph.express import tree
 from stepgraph.express.schema import Attribute, Entity
 from stepgraph.rdf.shacl.rules.chains import routes
 from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
-from stepgraph.rdf.shacl.rules.effort import spend
 from stepgraph.rdf.shacl.rules.formulas import (
     FALSE,
     TRUE,
@@ -29,21 +28,22 @@ from stepgraph.rdf.shacl.rules.formulas import (
     same,
     step,
 )
-from stepgraph.rdf.shacl.rules.graph_patterns import Graph, given
+from stepgraph.rdf.shacl.rules.graph_patterns import GraphPatterns, given
 from stepgraph.rdf.shacl.rules.graph_values import (
     NOTHING,
     Atom,
-    Choice,
-    Constructed,
+    Conditional,
+    ConstructedEntity,
     Lazy,
-    Node,
+    TermValue,
     Then,
     Value,
     choose_among,
     later,
     one_of,
 )
-from stepgraph.rdf.shacl.rules.recursion import delegate_of
+from stepgraph.rdf.shacl.rules.recursive_derivations import delegate_of
+from stepgraph.rdf.shacl.rules.work_limit import spend
 
 _SHORT: Final = 2
 """A formula of up to this size is shorter repeated than shared."""
@@ -51,24 +51,28 @@ _SHORT: Final = 2
 
 @dataclass(frozen=True, slots=True)
 class Attributes:
-    graph: Graph
+    graph: GraphPatterns
     derive: Callable[[Attribute, Atom], Value]
     """Works out a DERIVE declaration for an instance."""
 
     def named(self, owner: Atom, name: str, likely: Iterable[Entity] = ()) -> Value:
         """`owner.name`. The value matters only where the owner is of the `likely` entities."""
-        if isinstance(owner, Constructed):
+        if isinstance(owner, ConstructedEntity):
             found = next(filter(None, (entity.attribute(name) for entity in reversed(owner.entities))), None)
             return self.of(owner, found) if found else NOTHING
-        if not isinstance(owner, Node):
+        if not isinstance(owner, TermValue):
             return NOTHING
-        entities = self.graph.facts.entities_of(owner.type)
+        entities = self.graph.schema_index.entities_of(owner.type)
         if entities and len(entities) == 1 and (visible := entities[0].attribute(name)):
             return self.of(owner, visible)
         for entity in (*likely, *owner.tested):
             if visible := entity.attribute(name):
                 return self.of(owner, visible, entity)
-        candidates = [a for a in self.graph.facts.named.get(name, ()) if self.graph.facts.may_be(owner.type, a.entity)]
+        candidates = [
+            a
+            for a in self.graph.schema_index.named.get(name, ())
+            if self.graph.schema_index.may_be(owner.type, a.entity)
+        ]
         if len(candidates) == 1 and candidates[0].redeclares is None:
             return self.of(owner, candidates[0])
         return self._by_class(owner, candidates)
@@ -76,7 +80,7 @@ class Attributes:
     def in_group(self, owner: Atom, entity: Entity, name: str) -> Value:
         """`owner\\entity.name`"""
         attribute = entity.attribute(name)
-        if attribute is None or not isinstance(owner, Node):
+        if attribute is None or not isinstance(owner, TermValue):
             return self.group(owner, entity).map(lambda atom: self.named(atom, name))
         value = self.of(owner, attribute, entity)
         own = (self.graph.vocabulary.property(attribute),)
@@ -86,19 +90,19 @@ class Attributes:
 
     def group(self, owner: Atom, entity: Entity) -> Value:
         """`owner\\entity`"""
-        if isinstance(owner, Constructed):
+        if isinstance(owner, ConstructedEntity):
             return owner if any(entity in part.lineage for part in owner.entities) else NOTHING
-        if not isinstance(owner, Node):
+        if not isinstance(owner, TermValue):
             return NOTHING
-        narrowed = Node(owner.term, tree.NamedType(entity.name), owner.checked)
+        narrowed = TermValue(owner.term, tree.NamedType(entity.name), owner.checked)
         return narrowed.only_if(any_of(self.graph.is_a(owner, entity), self.graph.is_opaque(owner)))
 
-    def _by_class(self, owner: Node, candidates: list[Attribute]) -> Value:
+    def _by_class(self, owner: TermValue, candidates: list[Attribute]) -> Value:
         """The name has several meanings, and the instance's classes decide."""
         graph = self.graph
         spend(10 * len(candidates))
         alternatives = {
-            one: [other for other in graph.facts.same_named(one) if other in candidates] for one in candidates
+            one: [other for other in graph.schema_index.same_named(one) if other in candidates] for one in candidates
         }
         plain = [one for one in candidates if not alternatives[one] and self._is_plain(one)]
         type_ = graph.common_type([graph.written_type(attribute) for attribute in plain]) if plain else None
@@ -113,25 +117,25 @@ class Attributes:
                 values.append(self.of(graph.instance(owner.term, one.entity), one).only_if(holds))
         return self._reached_once(owner, one_of(values), candidates[0].name) if values else NOTHING
 
-    def _is_of(self, owner: Node, declarations: list[Attribute]) -> Formula:
+    def _is_of(self, owner: TermValue, declarations: list[Attribute]) -> Formula:
         return self.graph.is_a(owner, *(declaration.entity for declaration in declarations))
 
     def _is_final(self, attribute: Attribute) -> bool:
-        return self.graph.facts.derivations.get(attribute.origin) == [attribute]
+        return self.graph.schema_index.derivations.get(attribute.origin) == [attribute]
 
-    def _reached_once(self, owner: Node, value: Value, hint: str) -> Value:
+    def _reached_once(self, owner: TermValue, value: Value, hint: str) -> Value:
         """Bind a value that has several sources to one variable, so that what is asked of it is written only once."""
 
         def is_shared(atom: Atom) -> bool:
-            return isinstance(atom, Node) and isinstance(atom.term, Variable) and atom.type_beside is None
+            return isinstance(atom, TermValue) and isinstance(atom.term, Variable) and atom.type_beside is None
 
         @cache
         def plan() -> tuple[Path, tree.Type] | None:
-            nodes: list[Node] = []
+            nodes: list[TermValue] = []
 
             def note(atom: Atom) -> Formula:
-                nodes.extend([atom] if isinstance(atom, Node) and is_shared(atom) else [])
-                return Yield((atom.term,)) if isinstance(atom, Node) and is_shared(atom) else FALSE
+                nodes.extend([atom] if isinstance(atom, TermValue) and is_shared(atom) else [])
+                return Yield((atom.term,)) if isinstance(atom, TermValue) and is_shared(atom) else FALSE
 
             paths = routes(value.bind(note), owner.term)
             type_ = self.graph.common_type([node.type for node in nodes]) if len(nodes) > 1 else None
@@ -141,10 +145,10 @@ class Attributes:
             if (found := plan()) is None:
                 return value.bind(then)
             variable = Variable(hint)
-            body = then(Node(variable, found[1]))
+            body = then(TermValue(variable, found[1]))
             if body.size <= _SHORT:
                 return value.bind(then)
-            is_it = value.bind(lambda a: same(a.term, variable) if isinstance(a, Node) and is_shared(a) else FALSE)
+            is_it = value.bind(lambda a: same(a.term, variable) if isinstance(a, TermValue) and is_shared(a) else FALSE)
             others = value.bind(lambda atom: FALSE if is_shared(atom) else then(atom))
             return any_of(Step(owner.term, found[0], variable, all_of(is_it, body)), others)
 
@@ -152,54 +156,54 @@ class Attributes:
 
     def _is_plain(self, attribute: Attribute) -> bool:
         """Whether its one value is always written, and is told apart from the others of its name by its property."""
-        vocabulary, is_derived = self.graph.vocabulary, attribute.origin in self.graph.facts.derivations
+        vocabulary, is_derived = self.graph.vocabulary, attribute.origin in self.graph.schema_index.derivations
         is_single = attribute.kind == "explicit" and vocabulary.form(attribute).layout == "single"
         return is_single and not (is_derived or attribute.redeclares or vocabulary.is_plain_select(attribute.type))
 
     def of(self, owner: Atom, attribute: Attribute, seen_as: Entity | None = None) -> Value:
         """The value of an attribute. `attribute` is the declaration that the rule's text sees."""
-        if isinstance(owner, Constructed):
+        if isinstance(owner, ConstructedEntity):
             held = self.graph.schema.instance_type(*(e.name for e in owner.entities)).declarations.get(attribute.origin)
             if held is not None and held.kind == "derived":
                 return self.derive(held, owner)
             if attribute.kind == "inverse":
                 raise UntranslatableError("it reads an inverse attribute of an entity that it has constructed")
             return owner.attributes.get(attribute.origin, NOTHING)
-        assert isinstance(owner, Node)
-        facts = self.graph.facts
-        if attribute.origin not in facts.derivations:
+        assert isinstance(owner, TermValue)
+        schema_index = self.graph.schema_index
+        if attribute.origin not in schema_index.derivations:
             return self._stated(owner, attribute)
         derivations = [
             derivation
-            for derivation in facts.derivations.get(attribute.origin, ())
-            if facts.may_be(owner.type, derivation.entity)
-            and facts.may_combine(seen_as or attribute.entity, derivation.entity)
+            for derivation in schema_index.derivations.get(attribute.origin, ())
+            if schema_index.may_be(owner.type, derivation.entity)
+            and schema_index.may_combine(seen_as or attribute.entity, derivation.entity)
         ]
         if any(delegate_of(self.graph, derivation) for derivation in derivations):
             return self._delegated(owner, attribute.origin)
-        return self._held(owner, attribute, derivations)
+        return self._explicit_or_derived(owner, attribute, derivations)
 
-    def _delegated(self, owner: Node, origin: Attribute) -> Value:
+    def _delegated(self, owner: TermValue, origin: Attribute) -> Value:
         """Follow the instances that take the value from another, to the first that has its own."""
-        delegates = {d: delegate_of(self.graph, d) for d in self.graph.facts.derivations[origin]}
+        delegates = {d: delegate_of(self.graph, d) for d in self.graph.schema_index.derivations[origin]}
         path = (Hop(tuple(self.graph.vocabulary.property(a) for a in delegates.values() if a), repeat="*"),)
 
         def at_end(then: Then, term: Term) -> Formula:
-            last = Node(term, tree.NamedType(origin.entity.name))
-            value = self._held(last, origin, [d for d, delegate in delegates.items() if not delegate])
+            last = TermValue(term, tree.NamedType(origin.entity.name))
+            value = self._explicit_or_derived(last, origin, [d for d, delegate in delegates.items() if not delegate])
             return all_of(
                 negate(self._is_of(last, [d for d, delegate in delegates.items() if delegate])), value.bind(then)
             )
 
         return Lazy(lambda then: step(owner.term, path, "holder", partial(at_end, then)))
 
-    def _held(self, owner: Node, attribute: Attribute, derivations: list[Attribute]) -> Value:
+    def _explicit_or_derived(self, owner: TermValue, attribute: Attribute, derivations: list[Attribute]) -> Value:
         spend(5 * len(derivations))
         arms = self._derived_arms(owner, derivations)
         value = choose_among(arms, NOTHING if attribute.kind == "derived" else self._stated(owner, attribute))
-        return self._reached_once(owner, value, attribute.name) if isinstance(value, Choice) else value
+        return self._reached_once(owner, value, attribute.name) if isinstance(value, Conditional) else value
 
-    def _derived_arms(self, owner: Node, derivations: list[Attribute]) -> list[tuple[Formula, Value]]:
+    def _derived_arms(self, owner: TermValue, derivations: list[Attribute]) -> list[tuple[Formula, Value]]:
         """The most specific derivation holds."""
         arms = []
         below = {d: [o for o in derivations if o is not d and d.entity in o.entity.lineage] for d in derivations}
@@ -209,11 +213,13 @@ class Attributes:
             arms.append((holds, later(partial(self.derive, group[0], node))))
         return arms
 
-    def _stated(self, owner: Node, attribute: Attribute) -> Value:
+    def _stated(self, owner: TermValue, attribute: Attribute) -> Value:
         if attribute.kind != "inverse":
             return self.graph.explicit(owner, attribute, self.graph.written_type(attribute))
         others = (
-            other for other in self.graph.facts.redeclarations.get(attribute.origin, ()) if other is not attribute
+            other
+            for other in self.graph.schema_index.redeclarations.get(attribute.origin, ())
+            if other is not attribute
         )
         redeclarations = [other for other in others if attribute.entity in other.entity.lineage]
         if all(_finds_alike(attribute, other) for other in redeclarations):
@@ -225,7 +231,7 @@ class Attributes:
             arms.append((holds, self._inverse(owner, one)))
         return choose_among(arms, self._inverse(owner, attribute))
 
-    def _inverse(self, owner: Node, attribute: Attribute) -> Value:
+    def _inverse(self, owner: TermValue, attribute: Attribute) -> Value:
         if attribute.inverse_of is None or attribute.inverse_entity is None:
             return NOTHING
         base = self.graph.schema.base_type(attribute.type)

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 from stepgraph.express.evaluator.functions import PURE_FUNCTIONS
 from stepgraph.express.evaluator.scalars import whole
-from stepgraph.rdf.shacl.rules.aggregate_members import INTEGER, Aggregate, RdfList, Size, listed
+from stepgraph.rdf.shacl.rules.aggregate_members import INTEGER, RdfList, Size, SymbolicAggregate, listed
 from stepgraph.rdf.shacl.rules.algebra import known
 from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
 from stepgraph.rdf.shacl.rules.formulas import Apply, negate, predicate
-from stepgraph.rdf.shacl.rules.graph_values import Atom, Boolean, Known, Node, Truth, Unusable, Value
+from stepgraph.rdf.shacl.rules.graph_values import Atom, Boolean, Known, TermValue, Truth, Unusable, Value
 
 if TYPE_CHECKING:
     from stepgraph.rdf.shacl.rules.expression_values import Translator
@@ -40,12 +40,12 @@ def call(translator: Translator, name: str, arguments: list[Value]) -> Value:
         case "odd":
             integer = first.map(lambda atom: known(whole(atom.value)) if isinstance(atom, Known) else atom)
             remainder = translator.algebra.operate("mod", integer, Known(2))
-            return translator.comparer.compare("=", remainder, Known(1))
+            return translator.comparisons.compare("=", remainder, Known(1))
     return first.map(lambda one: last.map(lambda other: _scalar(translator, name, [one, other][: len(arguments)])))
 
 
 def _measure(name: str, aggregate: Atom) -> Atom:
-    assert isinstance(aggregate, Aggregate)
+    assert isinstance(aggregate, SymbolicAggregate)
     first: int | None = 1
     if aggregate.kind == "array":
         first = aggregate.first_index if isinstance(aggregate, RdfList) else None
@@ -61,7 +61,7 @@ def _used_in(translator: Translator, target: Atom, role: Atom) -> Value:
     if not isinstance(role, Known):
         raise UntranslatableError("it takes the role of USEDIN from the data")
     families, nobody = translator.families.of(target), listed([], "bag")
-    if not (isinstance(role.value, str) and isinstance(target, Node) and "instance" in families):
+    if not (isinstance(role.value, str) and isinstance(target, TermValue) and "instance" in families):
         return nobody
     entity, attribute = graph.schema.role(role.value)
     if not role.value:
@@ -75,10 +75,10 @@ def _used_in(translator: Translator, target: Atom, role: Atom) -> Value:
 
 
 def _value_in(translator: Translator, aggregate: Atom, value: Atom) -> Truth:
-    assert isinstance(aggregate, Aggregate)
+    assert isinstance(aggregate, SymbolicAggregate)
 
     def equals(member: Value) -> Truth:
-        return translator.comparer.compare("=", value, member)
+        return translator.comparisons.compare("=", value, member)
 
     return Truth(
         lambda: aggregate.some(lambda member, _: equals(member).true()),
@@ -92,8 +92,8 @@ def _scalar(translator: Translator, name: str, atoms: list[Atom]) -> Value:
     families = translator.families
 
     def apply(template: str, atom: Atom) -> Atom:
-        type_ = atom.type if isinstance(atom, Node) and name == "abs" else INTEGER
-        return Node(Apply(template, (families.term(atom),)), families.graph.schema.base_type(type_), checked=True)
+        type_ = atom.type if isinstance(atom, TermValue) and name == "abs" else INTEGER
+        return TermValue(Apply(template, (families.term(atom),)), families.graph.schema.base_type(type_), checked=True)
 
     if name == "abs":
         return families.number(atoms[0]).map(lambda number: apply("ABS({})", number))

@@ -11,7 +11,7 @@ from stepgraph.base.values import UNKNOWN
 from stepgraph.express.evaluator.comparison import same as same_constant
 from stepgraph.express.evaluator.scalars import is_number
 from stepgraph.express.evaluator.string_functions import like as like_constant
-from stepgraph.rdf.shacl.rules.aggregate_members import Aggregate, Listed, Size
+from stepgraph.rdf.shacl.rules.aggregate_members import ListedAggregate, Size, SymbolicAggregate
 from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
 from stepgraph.rdf.shacl.rules.formulas import (
     FALSE,
@@ -28,9 +28,9 @@ from stepgraph.rdf.shacl.rules.formulas import (
     same,
     truth,
 )
-from stepgraph.rdf.shacl.rules.graph_values import NOTHING, Atom, Boolean, Known, Node, Truth, Value, one_of
+from stepgraph.rdf.shacl.rules.graph_values import NOTHING, Atom, Boolean, Known, TermValue, Truth, Value, one_of
 from stepgraph.rdf.shacl.rules.type_names import TypeSet
-from stepgraph.rdf.shacl.rules.value_families import Families
+from stepgraph.rdf.shacl.rules.value_families import ValueFamilies
 
 _ORDERS: Final[dict[str, Callable[[Any, Any], bool]]] = {
     "<": python.lt,
@@ -54,8 +54,8 @@ def _decided(formula: Formula) -> Boolean:
 
 
 @dataclass(frozen=True, slots=True)
-class Comparer:
-    families: Families
+class Comparisons:
+    families: ValueFamilies
 
     def compare(self, operator: str, left: Value, right: Value) -> Truth:
         if operator in _NEGATED:
@@ -98,10 +98,14 @@ class Comparer:
     def _identical(self, left: Atom, right: Atom) -> Value:
         """Values of different families differ."""
         if "aggregate" in self.families.of(left) and "aggregate" in self.families.of(right):
-            if isinstance(left, Aggregate) and isinstance(right, Aggregate):
+            if isinstance(left, SymbolicAggregate) and isinstance(right, SymbolicAggregate):
                 return self._aggregates(":=:", left, right)
             raise UntranslatableError("it compares selects that may hold aggregates")
-        if isinstance(left, Node) and isinstance(right, Node) and ["instance"] in map(self.families.of, (left, right)):
+        if (
+            isinstance(left, TermValue)
+            and isinstance(right, TermValue)
+            and ["instance"] in map(self.families.of, (left, right))
+        ):
             return _decided(same(left.term, right.term))
         return Boolean(lambda: self.families.is_(self._by_family(":=:", left, right), True))
 
@@ -110,7 +114,7 @@ class Comparer:
             return self._bare(_MIRRORED[operator], family, right, left)
         if family == "number":
             return self._numbers("=" if operator == ":=:" else operator, left, right)
-        if isinstance(left, Aggregate) and isinstance(right, Aggregate):
+        if isinstance(left, SymbolicAggregate) and isinstance(right, SymbolicAggregate):
             return self._aggregates(operator, left, right)
         if operator in _ORDERS:
             return self._ordered(operator, family, left, right)
@@ -124,11 +128,11 @@ class Comparer:
             return _decided(same(one, other) if are_stated else relation(one, "=", other))
         if family == "instance" and operator == "=" and one != other:
             raise UntranslatableError("it compares instances by value, to any depth")
-        if family == "enumeration" and isinstance(left, Node) and isinstance(right, Node):
+        if family == "enumeration" and isinstance(left, TermValue) and isinstance(right, TermValue):
             self._require_one_enumeration(left, right)
         return _decided(same(one, other))
 
-    def _require_one_enumeration(self, left: Node, right: Node) -> None:
+    def _require_one_enumeration(self, left: TermValue, right: TermValue) -> None:
         vocabulary = self.families.graph.vocabulary
         items = getattr(vocabulary.schema.base_type(left.type), "items", ())
         if any(vocabulary.item(right.type, item) not in (None, vocabulary.item(left.type, item)) for item in items):
@@ -160,7 +164,7 @@ class Comparer:
             return self.families.number(right).map(lambda b: self.families.number(left).map(lambda a: compare(a, b)))
         return self.families.number(right).map(lambda other: compare(left, other))
 
-    def _aggregates(self, operator: str, left: Aggregate, right: Aggregate) -> Value:
+    def _aggregates(self, operator: str, left: SymbolicAggregate, right: SymbolicAggregate) -> Value:
         if operator in ("<", ">"):
             return NOTHING
         if operator == ">=":
@@ -170,7 +174,7 @@ class Comparer:
         if isinstance(left, TypeSet) and isinstance(right, TypeSet):
             return Boolean(lambda: left.types.are_alike(left.subject, right.subject))
         for one, other in ((left, right), (right, left)):
-            if isinstance(other, Listed) and not other.items:
+            if isinstance(other, ListedAggregate) and not other.items:
                 return _decided(negate(one.at_least(1)))
         by_identity = operator == ":=:" or not any(map(self._may_hold_instances, (left, right)))
         unordered = {left.kind, right.kind} & {"set", "bag"}
@@ -182,36 +186,40 @@ class Comparer:
             raise UntranslatableError("it compares two aggregates member by member")
         return Boolean(lambda: all_of(self._subset(left, right).true(), self._subset(right, left).true()))
 
-    def _may_hold_instances(self, aggregate: Aggregate) -> bool:
+    def _may_hold_instances(self, aggregate: SymbolicAggregate) -> bool:
         def is_deep(atom: Atom) -> Formula:
             return truth(len(self.families.of(atom)) > 1 or self.families.of(atom)[0] in ("instance", "aggregate"))
 
         return aggregate.some(lambda member, _: member.bind(is_deep)) is not FALSE
 
-    def _subset(self, left: Aggregate, right: Aggregate) -> Boolean:
+    def _subset(self, left: SymbolicAggregate, right: SymbolicAggregate) -> Boolean:
         if not left.distinct:
             raise UntranslatableError("it asks whether one bag is part of another")
         return Boolean(lambda: negate(left.some(lambda m, _: m.bind(lambda a: negate(self.holds(right, a))))))
 
-    def holds(self, aggregate: Aggregate, atom: Atom) -> Formula:
+    def holds(self, aggregate: SymbolicAggregate, atom: Atom) -> Formula:
         """Whether `atom IN aggregate` is TRUE."""
         if isinstance(aggregate, TypeSet):
             if isinstance(atom, Known):
                 return aggregate.has(atom.value) if isinstance(atom.value, str) else FALSE
             raise UntranslatableError("it looks among the names of types for a string of the data")
-        if isinstance(aggregate, Listed) and len(families := self.families.of(atom)) == 1 and families != ["aggregate"]:
+        if (
+            isinstance(aggregate, ListedAggregate)
+            and len(families := self.families.of(atom)) == 1
+            and families != ["aggregate"]
+        ):
             # Unwrapped once, for all the members.
             return self.families.as_(atom, families[0]).bind(lambda bare: self._finds(aggregate, bare))
         return self._finds(aggregate, atom)
 
-    def _finds(self, aggregate: Aggregate, atom: Atom) -> Formula:
+    def _finds(self, aggregate: SymbolicAggregate, atom: Atom) -> Formula:
         return aggregate.some(lambda member, _: self.compare(":=:", atom, member).true())
 
     def member(self, value: Value, aggregate: Value) -> Truth:
         """`IN`"""
 
         def within(atom: Atom, found: Atom) -> Value:
-            assert isinstance(found, Aggregate)
+            assert isinstance(found, SymbolicAggregate)
             holds = Boolean(lambda: self.holds(found, atom))
             return Truth(holds.true, lambda: all_of(holds.false(), negate(_has_gap(found))))
 
@@ -230,7 +238,7 @@ class Comparer:
         return self.families.logical(texts.map(lambda subject: patterns.map(lambda wanted: matches(subject, wanted))))
 
 
-def _has_gap(aggregate: Aggregate) -> Formula:
+def _has_gap(aggregate: SymbolicAggregate) -> Formula:
     if isinstance(aggregate, TypeSet):
         return FALSE
     return aggregate.some(lambda member, _: negate(member.exists()))
@@ -252,5 +260,6 @@ def _regular(pattern: str) -> str:
     """The regular expression for a pattern of LIKE. Engines differ on what a letter or a digit is."""
     if set(pattern) & set("@^#$&!\\"):
         raise UntranslatableError("it uses a wildcard of LIKE other than * and ?")
-    parts = ({"*": _ANY_CHARACTER + "*", "?": _ANY_CHARACTER}.get(c, "\\" * (c in ".+()[]{}|") + c) for c in pattern)
+    wildcards = {"*": _ANY_CHARACTER + "*", "?": _ANY_CHARACTER}
+    parts = (wildcards.get(c, f"\\{c}" if c in ".+()[]{}|" else c) for c in pattern)
     return f"^{''.join(parts)}$"

@@ -18,13 +18,13 @@ from stepgraph.rdf.shacl.rules.compiled_rules import (
     UntranslatableError,
 )
 from stepgraph.rdf.shacl.rules.core_printer import core_shape
-from stepgraph.rdf.shacl.rules.effort import limited
 from stepgraph.rdf.shacl.rules.expression_values import Translator
 from stepgraph.rdf.shacl.rules.formulas import FALSE, Formula, Variable, all_of, is_a, negate, predicate
-from stepgraph.rdf.shacl.rules.rule_messages import Findings, rule_message
+from stepgraph.rdf.shacl.rules.rule_messages import FoundValues, rule_message
 from stepgraph.rdf.shacl.rules.simplifier import simplify
-from stepgraph.rdf.shacl.rules.sparql_printer import Printer, group, indented
+from stepgraph.rdf.shacl.rules.sparql_printer import SparqlPrinter, group, indented
 from stepgraph.rdf.shacl.rules.violations import FILE, FROM_FILE, NO_FILE, Violation, violations
+from stepgraph.rdf.shacl.rules.work_limit import work_limit
 from stepgraph.rdf.vocabulary import Vocabulary
 
 MAX_WORDS: Final = 1500
@@ -46,7 +46,7 @@ def compile_rule(rule: Rule, vocabulary: Vocabulary, *, core: bool = True) -> li
     translator = _translator(vocabulary)
     message = rule_message(rule, vocabulary.schema)
     try:
-        with limited():
+        with work_limit():
             found = [(violation, simplify(violation.formula)) for violation in violations(translator, rule)]
         return [
             (core and _core(translator, *pair, message)) or _sparql(translator, *pair, message)
@@ -65,7 +65,7 @@ def _core(translator: Translator, violation: Violation, formula: Formula, messag
     if violation.entity is None:
         return None
     try:
-        with limited():
+        with work_limit():
             shape = core_shape(formula, translator.graph)
     except (NotCoreError, UntranslatableError):
         return None
@@ -74,29 +74,29 @@ def _core(translator: Translator, violation: Violation, formula: Formula, messag
 
 def _sparql(translator: Translator, violation: Violation, formula: Formula, message: str) -> SparqlConstraint:
     vocabulary = translator.graph.vocabulary
-    printer = Printer(vocabulary)
+    printer = SparqlPrinter(vocabulary)
     target = vocabulary.entity(violation.entity) if violation.entity else None
     focus = f"$this a {printer.iri(target)} ." if target else _populations(translator, printer, violation)
     lines = [focus, *printer.filters(formula)]
     screen = _query(printer, [], lines)
     if len(_COMMENT.sub("", screen).split()) > MAX_WORDS:
         raise UntranslatableError(TOO_LONG)
-    findings = Findings(translator, printer, focus)
-    with limited():
-        findings.add(violation.readings())
+    found_values = FoundValues(translator, printer, focus)
+    with work_limit():
+        found_values.add(violation.readings())
     select = (
-        _query(printer, findings.variables, [group(lines), _FOR_THE_MESSAGE, *findings.lines])
-        if findings.lines
+        _query(printer, found_values.variables, [group(lines), _FOR_THE_MESSAGE, *found_values.lines])
+        if found_values.lines
         else screen
     )
-    return SparqlConstraint(target, select, message + findings.sentence, screen, formula)
+    return SparqlConstraint(target, select, message + found_values.sentence, screen, formula)
 
 
-def _query(printer: Printer, variables: list[str], lines: list[str]) -> str:
+def _query(printer: SparqlPrinter, variables: list[str], lines: list[str]) -> str:
     return f"{printer.prologue()}SELECT {' '.join(['$this', *variables])} WHERE {{\n{indented(lines)}\n}}"
 
 
-def _populations(translator: Translator, printer: Printer, violation: Violation) -> str:
+def _populations(translator: Translator, printer: SparqlPrinter, violation: Violation) -> str:
     """One solution for each file that may break the rule, and one for the nodes that come from none."""
     graph = translator.graph
     node, class_, source = Variable("node"), Variable("class"), Variable("source")

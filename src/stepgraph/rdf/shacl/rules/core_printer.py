@@ -14,12 +14,12 @@ from stepgraph.rdf.shacl.rules.formulas import (
     TRUE,
     Among,
     Apply,
+    Connected,
     Count,
     Formula,
     Iri,
     IsA,
     Junction,
-    Link,
     Literal,
     Not,
     Path,
@@ -35,11 +35,11 @@ from stepgraph.rdf.shacl.rules.formulas import (
     relation,
     reverse,
 )
-from stepgraph.rdf.shacl.rules.graph_patterns import Graph
+from stepgraph.rdf.shacl.rules.graph_patterns import GraphPatterns
 from stepgraph.rdf.shacl.rules.number_ranges import Range, compares_with_constants, count_ranges, holds_at, ranges_of
 from stepgraph.rdf.shacl.rules.variable_separation import separated
 from stepgraph.rdf.shacl.shape import any_of, as_constraints, every_one_of, instance_of, negated, reported_whole, short
-from stepgraph.rdf.shacl.turtle import Node, Statements
+from stepgraph.rdf.shacl.turtle import Node, Statements, double
 
 _MAX_DEPTH: Final = 10
 """Of shapes within shapes. pySHACL stops at 15, and the helper shapes take a few more."""
@@ -48,7 +48,7 @@ _SHAPE_VALUED: Final = ("sh:not", "sh:node", "sh:property", "sh:qualifiedValueSh
 _NODE_KINDS: Final = {"isIRI({})": "sh:IRI", "isLiteral({})": "sh:Literal"}
 
 
-def core_shape(violation: Formula, graph: Graph) -> Statements:
+def core_shape(violation: Formula, graph: GraphPatterns) -> Statements:
     """The shape that the focus breaks exactly if `violation` holds. Raises `NotCoreError` if Core has none."""
     shape = reported_whole(_CorePrinter(graph).shape(negate(separated(violation)), THIS))
     if _depth(shape) > _MAX_DEPTH:
@@ -71,7 +71,7 @@ def _signed(shape: Statements, holds: bool) -> Statements:
 
 
 class _CorePrinter:
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: GraphPatterns) -> None:
         self._vocabulary = graph.vocabulary
         self._opaque = {Iri(name) for name in graph.opaque}
 
@@ -91,11 +91,11 @@ class _CorePrinter:
                 return _signed([("sh:in", tuple(map(self._term, options)))], holds)
             case Same(subject, Literal() as constant) if subject is focus:
                 return _signed([("sh:in", (self._term(constant),))], holds)
-            case Link(origin, path, Iri() as target) if origin is focus:
+            case Connected(origin, path, Iri() as target) if origin is focus:
                 return _signed([self._path(path), ("sh:hasValue", self._term(target))], holds)
-            case Link(origin, path, target) if origin is focus and target is focus:
+            case Connected(origin, path, target) if origin is focus and target is focus:
                 return _signed(self._leads_elsewhere(path), not holds)
-            case Step(origin, path, variable, Link(other_origin, other, target)) if (
+            case Step(origin, path, variable, Connected(other_origin, other, target)) if (
                 origin is other_origin is focus and target is variable
             ):
                 return _signed(self._disjoint(path, other), not holds)
@@ -126,7 +126,8 @@ class _CorePrinter:
     def _classes(self, classes: tuple[Iri | Literal, ...], holds: bool) -> Statements:
         has_opaque = self._opaque.issubset(classes)
         options = instance_of([self._term(name) for name in classes if not (has_opaque and name in self._opaque)])
-        options += [UNKNOWN_OR_MISSING] * has_opaque
+        if has_opaque:
+            options.append(UNKNOWN_OR_MISSING)
         return any_of(options) if holds else negated(options[0] if len(options) == 1 else any_of(options))
 
     def _of_each_value(self, formula: Formula, value: Variable) -> Statements:
@@ -154,9 +155,9 @@ class _CorePrinter:
         limits = _limits(names, low, high)
         return shape + limits if limits else []
 
-    def _count(self, tally: Count, focus: Variable, holds: bool) -> Statements:
-        chain, size = chain_of(tally.members), tally.variable
-        if chain is None or len(chain.steps) != 1 or not compares_with_constants(tally.body, size):
+    def _count(self, counting: Count, focus: Variable, holds: bool) -> Statements:
+        chain, size = chain_of(counting.members), counting.variable
+        if chain is None or len(chain.steps) != 1 or not compares_with_constants(counting.body, size):
             raise NotCoreError
         link = chain.steps[0]
         if link.origin is not focus or chain.terms != (link.variable,):
@@ -164,10 +165,10 @@ class _CorePrinter:
         parts = parts_of(separated(all_of(*chain.filters)))
         if outside := [part for part in parts if link.variable not in part.free]:
             own = all_of(*(part for part in parts if link.variable in part.free), Yield(chain.terms))
-            whole = all_of(*outside, Count(Step(focus, link.path, link.variable, own), size, tally.body))
+            whole = all_of(*outside, Count(Step(focus, link.path, link.variable, own), size, counting.body))
             return self.shape(whole if holds else negate(whole), focus)
         counted = Step(focus, link.path, link.variable, all_of(*parts))
-        condition = all_of(relation(size, ">", Literal(0)), tally.body)
+        condition = all_of(relation(size, ">", Literal(0)), counting.body)
         inside, beyond = count_ranges(condition), count_ranges(negate(condition))
         wanted, unwanted = (inside, beyond) if holds else (beyond, inside)
         if len(wanted) > len(unwanted) == 1:
@@ -222,4 +223,4 @@ def _numeral(number: float) -> str:
     """A fraction is a double, as it is in the data, so that 0.1 equals 0.1."""
     if number == int(number) and (isinstance(number, int) or abs(number) < 2**53):
         return str(int(number))
-    return repr(number) + "e0" * ("e" not in repr(number))
+    return double(number)

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from typing import Final, TypeAlias
 
 from stepgraph.rdf.shacl.rules.compiled_rules import TOO_LONG, UntranslatableError
-from stepgraph.rdf.shacl.rules.effort import spend
+from stepgraph.rdf.shacl.rules.work_limit import spend
 
 MAX_NODES: Final = 1200
 """Stops a formula that is growing exponentially, long before it is printed."""
@@ -67,7 +67,7 @@ def path_of(*properties: str) -> Path:
 def any_path(paths: Iterable[Path]) -> Path:
     """One path that leads wherever any of these does."""
     options = [part for path in dict.fromkeys(paths) for part in _alternatives(path)]
-    return (Hop(tuple(dict.fromkeys(option for option in options if option)), repeat="?" * (() in options)),)
+    return (Hop(tuple(dict.fromkeys(option for option in options if option)), repeat="?" if () in options else ""),)
 
 
 def _alternatives(path: Path) -> tuple[str | Path, ...]:
@@ -181,7 +181,7 @@ class IsA(Formula):
 
 
 @dataclass(slots=True, unsafe_hash=True)
-class Link(Formula):
+class Connected(Formula):
     """A path joins two known terms."""
 
     origin: Term
@@ -270,7 +270,7 @@ def join(conjunction: bool, parts: Iterable[Formula]) -> Formula:
         for inner in parts_of(part, conjunction):
             if len(kept) >= 8:
                 spend(len(kept) // 8)
-            if not _is_among(inner, kept) and not _pool(kept, inner, conjunction):
+            if not _is_among(inner, kept) and not _merge_options(kept, inner, conjunction):
                 kept.append(inner)
     if len(kept) == 1:
         return kept[0]
@@ -289,7 +289,7 @@ def parts_of(formula: Formula, conjunction: bool = True) -> tuple[Formula, ...]:
     return formula.parts if isinstance(formula, Junction) and formula.conjunction == conjunction else (formula,)
 
 
-def _pool(kept: list[Formula], part: Formula, conjunction: bool) -> bool:
+def _merge_options(kept: list[Formula], part: Formula, conjunction: bool) -> bool:
     """Add the options of `part` to an earlier test of the same term, if there is one."""
     new = (part.operand if type(part) is Not else None) if conjunction else part
     if type(new) is not IsA and type(new) is not Among:

@@ -15,9 +15,9 @@ from stepgraph.rdf.shacl.rules.aggregate_members import (
     FIRST,
     REST,
     UNCOUNTABLE,
-    Aggregate,
-    Members,
+    ComputedAggregate,
     RdfList,
+    SymbolicAggregate,
     first_index,
     reached,
 )
@@ -26,11 +26,11 @@ from stepgraph.rdf.shacl.rules.formulas import (
     FALSE,
     TRUE,
     Apply,
+    Connected,
     Formula,
     Hop,
     Iri,
     IsA,
-    Link,
     Literal,
     Path,
     Step,
@@ -49,7 +49,7 @@ from stepgraph.rdf.shacl.rules.formulas import (
     step,
     truth,
 )
-from stepgraph.rdf.shacl.rules.graph_values import NOTHING, Atom, Lazy, Node, Then, Value
+from stepgraph.rdf.shacl.rules.graph_values import NOTHING, Atom, Lazy, TermValue, Then, Value
 from stepgraph.rdf.shacl.rules.schema_index import SchemaIndex
 from stepgraph.rdf.vocabulary import Vocabulary
 
@@ -58,31 +58,34 @@ ANY_ENTITY: Final = tree.GenericType(entity_only=True)
 _INSIDE: Final = (VALUE, FIRST, REST)
 
 
-class Graph:
+class GraphPatterns:
     def __init__(self, vocabulary: Vocabulary) -> None:
         self.vocabulary = vocabulary
         self.schema = vocabulary.schema
-        self.facts = SchemaIndex(self.schema)
+        self.schema_index = SchemaIndex(self.schema)
         self.is_arm = vocabulary.level == "arm"
-        self.opaque = [SG + "Unknown", SG + "Missing", *[SG + "Unmapped"] * self.is_arm]
+        self.opaque = [SG + "Unknown", SG + "Missing"]
+        """The classes of nodes whose entity cannot be told."""
+        if self.is_arm:
+            self.opaque.append(SG + "Unmapped")
 
-    def instance(self, term: Term, entity: Entity) -> Node:
+    def instance(self, term: Term, entity: Entity) -> TermValue:
         """A node that the query has made sure is of the entity."""
-        return Node(term, tree.NamedType(entity.name), checked=True)
+        return TermValue(term, tree.NamedType(entity.name), checked=True)
 
-    def is_a(self, node: Node, *entities: Entity) -> Formula:
-        declared = self.facts.entities_of(node.type)
+    def is_a(self, node: TermValue, *entities: Entity) -> Formula:
+        declared = self.schema_index.entities_of(node.type)
         if node.checked and declared and any(entity in declared[0].lineage for entity in entities):
             return TRUE
         if declared == () and not isinstance(self.schema.base_type(node.type), tree.SelectType):
             return FALSE
         return is_a(node.term, map(self.vocabulary.entity, entities))
 
-    def is_opaque(self, node: Node) -> Formula:
+    def is_opaque(self, node: TermValue) -> Formula:
         """Whether it is unknown, unmapped or missing, so that nothing can be told about it."""
-        return FALSE if node.checked or self.facts.entities_of(node.type) == () else is_a(node.term, self.opaque)
+        return FALSE if node.checked or self.schema_index.entities_of(node.type) == () else is_a(node.term, self.opaque)
 
-    def unless_opaque(self, node: Node, body: Formula) -> Formula:
+    def unless_opaque(self, node: TermValue, body: Formula) -> Formula:
         def shows_class(part: Formula) -> bool:
             return isinstance(part, IsA) and part.term == node.term and Iri(self.opaque[0]) not in part.options
 
@@ -95,7 +98,7 @@ class Graph:
         """The value that one object stands for."""
         base = self.schema.base_type(type_)
         if not isinstance(base, tree.AggregateType):
-            return Node(term, type_)
+            return TermValue(term, type_)
 
         def member(node: Term) -> Value:
             value = self.load(node, base.element)
@@ -121,14 +124,14 @@ class Graph:
             return isinstance(wide, tree.SelectType) and is_plain(first) == is_plain(narrowed)
         return type(wide) is type(narrow) or isinstance(narrow, tree.NamedType)
 
-    def explicit(self, owner: Node, attribute: Attribute, type_: tree.Type) -> Value:
+    def explicit(self, owner: TermValue, attribute: Attribute, type_: tree.Type) -> Value:
         """The written value of an attribute, read as a `type_`."""
         if self.vocabulary.form(attribute).layout == "set":
             return self._set(owner, attribute, type_)
 
         def load(term: Term) -> Atom:
             value = self.load(term, type_)
-            if isinstance(value, Node) and self.vocabulary.is_plain_select(type_):
+            if isinstance(value, TermValue) and self.vocabulary.is_plain_select(type_):
                 return replace(value, type_beside=(owner.term, self.vocabulary.value_type_property(attribute)))
             if isinstance(value, RdfList) and value.kind == "bag" and self._is_narrowed_to_set(attribute):
                 return replace(value, kind=ANY_KIND)
@@ -138,41 +141,45 @@ class Graph:
         return Lazy(lambda then: step(owner.term, path, attribute.name, lambda term: then(load(term)), single=True))
 
     def _is_narrowed_to_set(self, attribute: Attribute) -> bool:
-        types = (self.schema.base_type(each.type) for each in self.facts.redeclarations.get(attribute.origin, ()))
+        types = (
+            self.schema.base_type(each.type) for each in self.schema_index.redeclarations.get(attribute.origin, ())
+        )
         return any(isinstance(type_, tree.AggregateType) and type_.kind == "set" for type_ in types)
 
-    def any_explicit(self, owner: Node, attributes: list[Attribute], type_: tree.Type) -> Value:
+    def any_explicit(self, owner: TermValue, attributes: list[Attribute], type_: tree.Type) -> Value:
         """The value of whichever of these single-valued attributes the instance has."""
         path = (Hop(tuple(dict.fromkeys(map(self.vocabulary.property, attributes)))),)
         hint = attributes[0].name
         return Lazy(lambda then: step(owner.term, path, hint, lambda term: then(self.load(term, type_)), single=True))
 
-    def _set(self, owner: Node, attribute: Attribute, type_: tree.Type) -> Value:
+    def _set(self, owner: TermValue, attribute: Attribute, type_: tree.Type) -> Value:
         base, name = self.schema.base_type(type_), self.vocabulary.property(attribute)
         assert isinstance(base, tree.AggregateType)
         members = reached("set", owner.term, path_of(name), lambda term: self.load(term, base.element), lambda _: TRUE)
         members = replace(members, at_most_one=base.high == tree.Constant(1), nested=self.is_nested(base))
         if attribute.origin.optional:
-            is_set = any_of(has(owner.term, path_of(name)), Link(owner.term, path_of(SG + "emptySet"), Iri(name)))
+            is_set = any_of(has(owner.term, path_of(name)), Connected(owner.term, path_of(SG + "emptySet"), Iri(name)))
         else:
-            is_unset = Link(owner.term, path_of(SG + "unsetSet"), Iri(name))
+            is_unset = Connected(owner.term, path_of(SG + "unsetSet"), Iri(name))
             is_set = all_of(self.is_a(owner, attribute.origin.entity), negate(is_unset))
         return given(is_set, members, owner.term, lambda path: path[0].properties == (name,))
 
-    def inside(self, node: Node, type_: tree.Type) -> Value:
+    def inside(self, node: TermValue, type_: tree.Type) -> Value:
         """The value of a typed parameter, read as a `type_`."""
         if self.vocabulary.is_plain_select(node.type):
-            return Node(node.term, type_)
+            return TermValue(node.term, type_)
         path = path_of(VALUE)
         return Lazy(lambda then: step(node.term, path, "content", lambda t: then(self.load(t, type_)), single=True))
 
     def aggregate(self, atom: Atom) -> Value:
         """The aggregate that a value is or, as a typed parameter, holds."""
-        if isinstance(atom, Aggregate):
+        if isinstance(atom, SymbolicAggregate):
             return atom
-        if not isinstance(atom, Node):
+        if not isinstance(atom, TermValue):
             return NOTHING
-        bases = {choice: self.schema.base_type(choice.underlying) for choice in self.facts.typed_choices(atom.type)}
+        bases = {
+            choice: self.schema.base_type(choice.underlying) for choice in self.schema_index.typed_choices(atom.type)
+        }
         options = {choice: base for choice, base in bases.items() if isinstance(base, tree.AggregateType)}
         if not options:
             return NOTHING
@@ -185,11 +192,11 @@ class Graph:
             held = held.map(lambda found: replace(found, kind=ANY_KIND) if isinstance(found, RdfList) else found)
         return held.only_if(TRUE if len(options) == len(bases) else self.is_written_as(atom, list(options)))
 
-    def is_written_as(self, node: Node, types: list[DefinedType]) -> Formula:
+    def is_written_as(self, node: TermValue, types: list[DefinedType]) -> Formula:
         """Whether a value is of one of these defined types, which are not selects."""
         if not isinstance(self.schema.base_type(node.type), tree.SelectType):
             return truth(any(type_ in types for type_ in self.schema.defined_types(node.type)))
-        if not types or not self.facts.typed_choices(node.type):
+        if not types or not self.schema_index.typed_choices(node.type):
             return FALSE
         if not self.vocabulary.is_plain_select(node.type):
             return is_a(node.term, map(self.vocabulary.type, types))
@@ -198,8 +205,8 @@ class Graph:
         subject, name = node.type_beside
         names = [type_.name for type_ in types]
         for general in names:
-            names += self.facts.specialisations.get(general, ())
-        return join(False, (Link(subject, path_of(name), Iri(self.vocabulary.type(type_))) for type_ in names))
+            names += self.schema_index.specialisations.get(general, ())
+        return join(False, (Connected(subject, path_of(name), Iri(self.vocabulary.type(type_))) for type_ in names))
 
     def common_type(self, types: list[tree.Type]) -> tree.Type | None:
         """One type that values of all these can be read as."""
@@ -213,15 +220,15 @@ class Graph:
             return select if len(plain) == 1 else None
         return None
 
-    def users(self, target: Node, entity: Entity, attribute: Attribute, kind: str = "bag") -> Members:
+    def users(self, target: TermValue, entity: Entity, attribute: Attribute, kind: str = "bag") -> ComputedAggregate:
         """The instances of `entity` whose explicit attribute is or holds `target`."""
         origin = attribute.origin
         # In a MIM, the property already tells the class. In an ARM, it also holds derived values.
-        deriving = [d.entity for d in self.facts.derivations.get(origin, ()) if self.is_arm]
+        deriving = [d.entity for d in self.schema_index.derivations.get(origin, ()) if self.is_arm]
         told = not self.is_arm and entity is origin.entity
 
         def is_user(term: Term) -> Formula:
-            node = Node(term, ANY_ENTITY)
+            node = TermValue(term, ANY_ENTITY)
             return all_of(TRUE if told else self.is_a(node, entity), negate(self.is_a(node, *deriving)))
 
         path = reverse(self.path_to_instances(origin))
@@ -229,12 +236,12 @@ class Graph:
 
     def path_to_instances(self, attribute: Attribute) -> Path:
         form, path = self.vocabulary.form(attribute), path_of(self.vocabulary.property(attribute))
-        types = [form.member, *(choice.underlying for choice in self.facts.typed_choices(form.member))]
+        types = [form.member, *(choice.underlying for choice in self.schema_index.typed_choices(form.member))]
         if any(isinstance(self.schema.base_type(type_), tree.AggregateType) for type_ in types):
             return (*path, Hop(_INSIDE, repeat="*"))
         return path + CELLS + path_of(FIRST) if form.layout == "list" else path
 
-    def all_users(self, target: Node) -> Aggregate:
+    def all_users(self, target: TermValue) -> SymbolicAggregate:
         """Each instance that refers to `target`, once however many roles it has."""
         if self.is_arm:
             raise UntranslatableError("it asks for uses in any role, and an ARM graph also holds derived ones")
@@ -244,8 +251,10 @@ class Graph:
             return all_of(predicate("isIRI", term), has_class, negate(is_a(term, self.opaque)))
 
         path = (Hop(_INSIDE, backwards=True, repeat="*"), Hop(_INSIDE, backwards=True, excluded=True))
-        users = reached("bag", target.term, path, lambda term: Node(term, ANY_ENTITY, checked=True), is_known)
-        return Members("bag", False, lambda visit, hint: users.some(lambda user, _: visit(user, (UNCOUNTABLE,)), hint))
+        users = reached("bag", target.term, path, lambda term: TermValue(term, ANY_ENTITY, checked=True), is_known)
+        return ComputedAggregate(
+            "bag", False, lambda visit, hint: users.some(lambda user, _: visit(user, (UNCOUNTABLE,)), hint)
+        )
 
 
 def given(guard: Formula, value: Value, origin: Term, shows: Callable[[Path], bool]) -> Value:

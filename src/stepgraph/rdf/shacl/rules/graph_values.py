@@ -15,7 +15,6 @@ from stepgraph.base.values import UNKNOWN
 from stepgraph.express import tree
 from stepgraph.express.schema import Attribute, Entity
 from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
-from stepgraph.rdf.shacl.rules.effort import spend
 from stepgraph.rdf.shacl.rules.formulas import (
     FALSE,
     TRUE,
@@ -27,6 +26,7 @@ from stepgraph.rdf.shacl.rules.formulas import (
     join,
     negate,
 )
+from stepgraph.rdf.shacl.rules.work_limit import spend
 
 Then: TypeAlias = Callable[["Atom"], Formula]
 Deferred: TypeAlias = Callable[[], Formula]
@@ -141,7 +141,7 @@ def are_distinct_constants(values: Sequence[Value | None]) -> bool:
 
 
 @dataclass(unsafe_hash=True)
-class Node(Atom):
+class TermValue(Atom):
     """A node or literal of the graph, or a computed literal."""
 
     term: Term
@@ -155,7 +155,7 @@ class Node(Atom):
 
 
 @dataclass(frozen=True, eq=False)
-class Constructed(Atom):
+class ConstructedEntity(Atom):
     """What an entity constructor gives."""
 
     entities: tuple[Entity, ...]
@@ -184,7 +184,7 @@ class Boolean(Truth):
 
 
 @dataclass(eq=False)
-class Choice(Value):
+class Conditional(Value):
     """At most one of the conditions holds."""
 
     arms: tuple[tuple[Formula, Value], ...]
@@ -197,7 +197,7 @@ class Choice(Value):
 def choose(condition: Formula, then: Value, otherwise: Value) -> Value:
     if condition is TRUE:
         return then
-    return otherwise if condition is FALSE or then == otherwise else Choice(((condition, then),), otherwise)
+    return otherwise if condition is FALSE or then == otherwise else Conditional(((condition, then),), otherwise)
 
 
 def choose_among(arms: Sequence[tuple[Formula, Value]], otherwise: Value) -> Value:
@@ -205,7 +205,7 @@ def choose_among(arms: Sequence[tuple[Formula, Value]], otherwise: Value) -> Val
         if condition is TRUE:
             return value
     live = tuple((condition, value) for condition, value in arms if condition is not FALSE and value != otherwise)
-    return Choice(live, otherwise) if live else otherwise
+    return Conditional(live, otherwise) if live else otherwise
 
 
 def one_of(values: Sequence[Value]) -> Value:

@@ -12,17 +12,25 @@ from functools import partial
 from typing import TYPE_CHECKING, Final
 
 from stepgraph.express import tree
-from stepgraph.rdf.shacl.rules.aggregate_members import Aggregate, Key, Members, RdfList, Size, Visit, listed
+from stepgraph.rdf.shacl.rules.aggregate_members import (
+    ComputedAggregate,
+    Key,
+    RdfList,
+    Size,
+    SymbolicAggregate,
+    Visit,
+    listed,
+)
 from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
-from stepgraph.rdf.shacl.rules.flow import Flow, alternatives, followed_by
+from stepgraph.rdf.shacl.rules.control_flow import Flow, alternatives, followed_by
 from stepgraph.rdf.shacl.rules.formulas import FALSE, TRUE, Formula, Literal, all_of, any_of, exclusive, join, negate
 from stepgraph.rdf.shacl.rules.graph_values import (
     NOTHING,
     Atom,
-    Choice,
+    Conditional,
     Known,
     Lazy,
-    Node,
+    TermValue,
     Then,
     Unusable,
     Value,
@@ -30,13 +38,13 @@ from stepgraph.rdf.shacl.rules.graph_values import (
     constant_of,
     later,
 )
-from stepgraph.rdf.shacl.rules.rule_scope import Scope, names_in
+from stepgraph.rdf.shacl.rules.rule_scope import RuleScope, names_in
 
 if TYPE_CHECKING:
     from stepgraph.rdf.shacl.rules.algebra import Algebra
     from stepgraph.rdf.shacl.rules.statement_effects import Interpreter
 
-_MAX_TURNS: Final = 24
+_MAX_ITERATIONS: Final = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,17 +61,17 @@ class Accumulated(Value):
 
 
 @dataclass(frozen=True, eq=False)
-class Position(Unusable):
+class LoopIndex(Unusable):
     """The index of a loop over `source`. It can only select a member: `source[index]`, or a later one of a list."""
 
     source: tree.Expression
     member: Value
     rest: RdfList | None
     """The list from this member on."""
-    scope: Scope
+    scope: RuleScope
     """Where the loop begins."""
 
-    def is_in(self, aggregate: tree.Expression, scope: Scope) -> bool:
+    def is_in(self, aggregate: tree.Expression, scope: RuleScope) -> bool:
         """Whether an expression is `source`, with none of its names hidden since."""
         names = names_in(self.source)
         return aggregate == self.source and all(scope.variables.get(n) is self.scope.variables.get(n) for n in names)
@@ -80,17 +88,20 @@ def assigned_in(body: Sequence[tree.Statement]) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def run(interpreter: Interpreter, loop: tree.Repeat, scope: Scope) -> Flow:
+def run(interpreter: Interpreter, loop: tree.Repeat, scope: RuleScope) -> Flow:
     control = loop.increment
     if control is None:
         raise UntranslatableError(f"{scope.active[-1]} has a loop with no fixed number of turns")
     parts = (control.start, control.stop, control.step or tree.Constant(1))
-    atoms = [constant_of(interpreter.translator.algebra.settled(interpreter.translator.value(p, scope))) for p in parts]
+    atoms = [
+        constant_of(interpreter.translator.algebra.with_constant_sizes(interpreter.translator.value(p, scope)))
+        for p in parts
+    ]
     start, stop, stride = (a.value if isinstance(a, Known) and isinstance(a.value, int) else None for a in atoms)
     if start is not None and stop is not None and stride:
-        turns = range(start, stop + (1 if stride > 0 else -1), stride)
-        if len(turns) <= _MAX_TURNS:
-            flow = _unrolled(interpreter, loop, turns, scope)
+        iterations = range(start, stop + (1 if stride > 0 else -1), stride)
+        if len(iterations) <= _MAX_ITERATIONS:
+            flow = _unrolled(interpreter, loop, iterations, scope)
             return Flow(flow.scope.leaving(control.variable, scope), flow.returned, flow.result)
     match control.stop:
         case tree.Call("sizeof" | "hiindex" as last, (source,)) if stride == 1:
@@ -100,28 +111,28 @@ def run(interpreter: Interpreter, loop: tree.Repeat, scope: Scope) -> Flow:
     raise UntranslatableError(f"{scope.active[-1]} has a loop that is not over the members of one aggregate")
 
 
-def _unrolled(interpreter: Interpreter, loop: tree.Repeat, turns: range, scope: Scope) -> Flow:
-    if not turns:
+def _unrolled(interpreter: Interpreter, loop: tree.Repeat, iterations: range, scope: RuleScope) -> Flow:
+    if not iterations:
         return Flow(scope)
     assert loop.increment
 
-    def stop_if(condition: Formula, now: Scope) -> Flow:
+    def stop_if(condition: Formula, now: RuleScope) -> Flow:
         return Flow(now, escaped=condition)
 
-    def turn(now: Scope) -> Flow:
+    def iteration(now: RuleScope) -> Flow:
         flow = replace(interpreter.run(loop.body, now), skipped=FALSE)
         if (until := loop.until) is not None:
             flow = followed_by(flow, lambda after: stop_if(interpreter.translator.holds(until, after), after))
-        return followed_by(flow, lambda after: _unrolled(interpreter, loop, turns[1:], after))
+        return followed_by(flow, lambda after: _unrolled(interpreter, loop, iterations[1:], after))
 
-    scope = scope.binding(loop.increment.variable, Known(turns[0]))
+    scope = scope.binding(loop.increment.variable, Known(iterations[0]))
     going = TRUE if loop.while_ is None else interpreter.translator.holds(loop.while_, scope)
-    return followed_by(stop_if(negate(going), scope), turn)
+    return followed_by(stop_if(negate(going), scope), iteration)
 
 
 class _Quantifier:
     def __init__(
-        self, interpreter: Interpreter, loop: tree.Repeat, source: tree.Expression, scope: Scope, any_bounds: bool
+        self, interpreter: Interpreter, loop: tree.Repeat, source: tree.Expression, scope: RuleScope, any_bounds: bool
     ) -> None:
         assert loop.increment
         self._interpreter, self._loop, self._source, self._scope = interpreter, loop, source, scope
@@ -129,35 +140,35 @@ class _Quantifier:
         self._index, self._any_bounds = loop.increment.variable, any_bounds
         self._why = f"{scope.active[-1]} has a loop whose turns depend on each other or on their order"
         self._carried = {name: Unusable(self._why) for name in assigned_in(loop.body)}
-        """What each variable is when a turn begins."""
+        """What each variable is when an iteration begins."""
         self._aggregate = self._algebra.aggregate(interpreter.translator.value(source, scope))
 
-    def _turns(self, ask: Callable[[Flow, Key], Formula], hint: str = "member") -> Formula:
+    def _some_iteration(self, ask: Callable[[Flow, Key], Formula], hint: str = "member") -> Formula:
         """The formula "`ask` holds of some turn"."""
 
-        def turn(source: Aggregate, member: Value, key: Key) -> Formula:
+        def iteration(source: SymbolicAggregate, member: Value, key: Key) -> Formula:
             rest = replace(source, head=key[0], first_index=0) if isinstance(source, RdfList) else None
-            scope = self._scope.binding(self._index, Position(self._why, self._source, member, rest, self._scope))
+            scope = self._scope.binding(self._index, LoopIndex(self._why, self._source, member, rest, self._scope))
             for name, value in self._carried.items():
                 scope = scope.binding(name, value)
             return ask(self._interpreter.run(self._loop.body, scope), key)
 
         def over(atom: Atom) -> Formula:
-            assert isinstance(atom, Aggregate)
+            assert isinstance(atom, SymbolicAggregate)
             if atom.kind == "array" and not self._any_bounds:
                 raise UntranslatableError(self._why)
-            return atom.some(partial(turn, atom), hint)
+            return atom.some(partial(iteration, atom), hint)
 
         return self._aggregate.bind(over)
 
     def flow(self) -> Flow:
         samples: list[Flow] = []
 
-        def sample(turn: Flow, _: Key) -> Formula:
-            samples.append(turn)
+        def sample(iteration: Flow, _: Key) -> Formula:
+            samples.append(iteration)
             return FALSE
 
-        self._turns(sample)
+        self._some_iteration(sample)
         stop_flag = self._stopping_flag(samples)
         stops_early = stop_flag is not None or any(flow.escaped is not FALSE for flow in samples)
         scope = self._scope
@@ -174,7 +185,7 @@ class _Quantifier:
             result = results.pop()
             if results or stops_early or not isinstance(result, Known):
                 raise UntranslatableError(self._why)
-            flow = Flow(scope, self._turns(lambda turn, _: turn.returned), result)
+            flow = Flow(scope, self._some_iteration(lambda iteration, _: iteration.returned), result)
         if self._loop.while_ is None:
             return flow
         begins = self._interpreter.translator.holds(self._loop.while_, self._scope)
@@ -208,7 +219,7 @@ class _Quantifier:
         if all(flow.scope.variables[name] is self._carried[name] for flow in samples):
             return before
         if (constant := self._flag_value(name, samples)) is not None:
-            is_set = self._turns(lambda turn, _: self._is_set(turn.scope.variables[name], name))
+            is_set = self._some_iteration(lambda iteration, _: self._is_set(iteration.scope.variables[name], name))
             return choose(is_set, constant, before)
         base = type_ and self._algebra.graph.schema.base_type(type_)
         counts = base == tree.SimpleType("integer")
@@ -218,31 +229,31 @@ class _Quantifier:
         return None
 
     def _leaves(self, value: Value) -> list[Value]:
-        if not isinstance(value, Choice):
+        if not isinstance(value, Conditional):
             return [value]
         return [leaf for part in (*(arm for _, arm in value.arms), value.otherwise) for leaf in self._leaves(part)]
 
     def _flag_value(self, name: str, samples: list[Flow]) -> Value | None:
-        """The one constant that the turns may give a variable."""
+        """The one constant that the iterations may give a variable."""
         leaves = [leaf for flow in samples for leaf in self._leaves(flow.scope.variables[name])]
         changes = [leaf for leaf in leaves if leaf is not self._carried[name]]
         is_flag = bool(changes) and all(isinstance(leaf, Known) and leaf == changes[0] for leaf in changes)
         return changes[0] if is_flag else None
 
     def _is_set(self, value: Value, name: str) -> Formula:
-        if isinstance(value, Choice):
+        if isinstance(value, Conditional):
             arms = [(condition, self._is_set(arm, name)) for condition, arm in value.arms]
             return exclusive(arms, self._is_set(value.otherwise, name))
         return FALSE if value is self._carried[name] else TRUE
 
     def _additions(self, value: Value, name: str) -> list[tuple[Formula, Value]] | None:
-        """What a turn adds to a variable, and when. `None` if it does anything else to it."""
+        """What an iteration adds to a variable, and when. `None` if it does anything else to it."""
         if value is self._carried[name]:
             return []
         if isinstance(value, Accumulated):
             earlier = self._additions(value.before, name)
             return None if earlier is None else [*earlier, (TRUE, value.addition)]
-        if not isinstance(value, Choice):
+        if not isinstance(value, Conditional):
             return None
         found: list[tuple[Formula, Value]] = []
         for condition, arm in (*value.arms, (all_of(*(negate(c) for c, _ in value.arms)), value.otherwise)):
@@ -253,19 +264,19 @@ class _Quantifier:
         return found
 
     def _gathered(self, name: str, counts: bool) -> Value:
-        """All that the turns add, as a bag or its size. One indeterminate addition makes it indeterminate."""
+        """All that the iterations add, as a bag or its size. One indeterminate addition makes it indeterminate."""
 
-        def additions(turn: Flow) -> list[tuple[Formula, Value]]:
-            found = self._additions(turn.scope.variables[name], name)
+        def additions(iteration: Flow) -> list[tuple[Formula, Value]]:
+            found = self._additions(iteration.scope.variables[name], name)
             if found is None:
                 raise UntranslatableError(self._why)
             return found
 
-        def members(atom: Atom) -> Aggregate:
+        def members(atom: Atom) -> SymbolicAggregate:
             if not counts:
-                if isinstance(atom, Node) and "aggregate" in self._algebra.families.of(atom):
+                if isinstance(atom, TermValue) and "aggregate" in self._algebra.families.of(atom):
                     raise UntranslatableError(f"{self._scope.active[-1]} gathers selects that may hold aggregates")
-                return atom if isinstance(atom, Aggregate) else listed([atom])
+                return atom if isinstance(atom, SymbolicAggregate) else listed([atom])
             if isinstance(atom, Size) and not atom.offset:
                 return atom.aggregate
             if atom != Known(1):
@@ -276,15 +287,15 @@ class _Quantifier:
             def within(addition: Value, key: Key) -> Formula:
                 return addition.bind(lambda atom: members(atom).some(lambda m, inner: visit(m, key + inner), hint))
 
-            def in_turn(turn: Flow, key: Key) -> Formula:
-                added = enumerate(additions(turn))
+            def in_iteration(iteration: Flow, key: Key) -> Formula:
+                added = enumerate(additions(iteration))
                 return join(False, (all_of(when, within(what, (*key, Literal(n)))) for n, (when, what) in added))
 
-            return self._turns(in_turn)
+            return self._some_iteration(in_iteration)
 
-        def is_indeterminate(turn: Flow, _: Key) -> Formula:
-            return any_of(*(all_of(when, negate(addition.exists())) for when, addition in additions(turn)))
+        def is_indeterminate(iteration: Flow, _: Key) -> Formula:
+            return any_of(*(all_of(when, negate(addition.exists())) for when, addition in additions(iteration)))
 
-        bag = Members("bag", False, some)
-        whole = negate(self._turns(is_indeterminate))
+        bag = ComputedAggregate("bag", False, some)
+        whole = negate(self._some_iteration(is_indeterminate))
         return Lazy(lambda then: all_of(whole, then(Size(bag) if counts else bag)))

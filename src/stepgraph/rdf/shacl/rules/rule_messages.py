@@ -12,15 +12,15 @@ from stepgraph.express import tree
 from stepgraph.express.printer import show
 from stepgraph.express.schema import Rule, Schema
 from stepgraph.rdf.namespaces import SG
-from stepgraph.rdf.shacl.rules.aggregate_members import Aggregate, Size
+from stepgraph.rdf.shacl.rules.aggregate_members import Size, SymbolicAggregate
 from stepgraph.rdf.shacl.rules.chains import Chain, chain_of
 from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
 from stepgraph.rdf.shacl.rules.formulas import FALSE, Formula, Term, Variable, Yield, path_of
 from stepgraph.rdf.shacl.rules.graph_patterns import VALUE
-from stepgraph.rdf.shacl.rules.graph_values import Atom, Node, Then, Value, later
-from stepgraph.rdf.shacl.rules.rule_scope import Scope, names_in
+from stepgraph.rdf.shacl.rules.graph_values import Atom, TermValue, Then, Value, later
+from stepgraph.rdf.shacl.rules.rule_scope import RuleScope, names_in
 from stepgraph.rdf.shacl.rules.simplifier import simplify
-from stepgraph.rdf.shacl.rules.sparql_printer import Printer, group
+from stepgraph.rdf.shacl.rules.sparql_printer import SparqlPrinter, group
 
 if TYPE_CHECKING:
     from stepgraph.rdf.shacl.rules.expression_values import Translator
@@ -45,7 +45,7 @@ def rule_message(rule: Rule, schema: Schema) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Several(Value):
+class AnyOfSeveral(Value):
     """Any number of values, of which a message shows one."""
 
     values: Value
@@ -54,7 +54,7 @@ class Several(Value):
         return self.values.bind(then)
 
 
-def read_by(translator: Translator, node: object, scope: Scope, focus: str = "self") -> Iterator[tuple[str, Value]]:
+def read_by(translator: Translator, node: object, scope: RuleScope, focus: str = "self") -> Iterator[tuple[str, Value]]:
     """The attributes of the focus that an expression reads, and the aggregates that it counts."""
 
     def visit(part: object, hidden: frozenset[str]) -> Iterator[tuple[str, Value]]:
@@ -102,10 +102,10 @@ def _aggregate_name(node: tree.Expression, focus: str) -> str | None:
     return _path_name(node, focus)
 
 
-class Findings:
+class FoundValues:
     """The clauses that fetch what a message shows. None of them adds a solution or takes one away."""
 
-    def __init__(self, translator: Translator, printer: Printer, focus: str) -> None:
+    def __init__(self, translator: Translator, printer: SparqlPrinter, focus: str) -> None:
         self._families, self._printer, self._focus = translator.families, printer, focus
         self.lines: list[str] = []
         self.variables: list[str] = []
@@ -129,20 +129,20 @@ class Findings:
         def shown(atom: Atom) -> Formula:
             atoms.append(atom)
             aggregate = atom.aggregate if isinstance(atom, Size) else atom
-            if isinstance(aggregate, Aggregate):
+            if isinstance(aggregate, SymbolicAggregate):
                 return aggregate.some(lambda _, key: Yield(key))
-            is_plain = isinstance(atom, Node) and "aggregate" not in self._families.of(atom)
-            return Yield((atom.term,)) if isinstance(atom, Node) and is_plain else FALSE
+            is_plain = isinstance(atom, TermValue) and "aggregate" not in self._families.of(atom)
+            return Yield((atom.term,)) if isinstance(atom, TermValue) and is_plain else FALSE
 
         formula = simplify(value.bind(shown))
         chain = chain_of(formula)
         if len(atoms) != 1 or not chain or not chain.steps or len(chain.terms) != 1 or formula.size > _LARGEST_READING:
             return
         stem = re.sub(r"\W+", "_", name).strip("_")
-        if not isinstance(atoms[0], Node):
+        if not isinstance(atoms[0], TermValue):
             self._phrases[name] = f"the number of {name} is {self._show(self._count(chain, stem), stem)}"
         else:
-            several = isinstance(value, Several)
+            several = isinstance(value, AnyOfSeveral)
             text = self._show(self._value(chain, atoms[0], stem, several=several), stem)
             self._phrases[name] = f"{name} {'holds' if several else 'is'} {text}"
 
@@ -152,7 +152,7 @@ class Findings:
         self._aggregated(f"(COUNT(DISTINCT {self._printer.term(chain.terms[0])}) AS {count})", pattern)
         return f"COALESCE({count}, 0)"
 
-    def _value(self, chain: Chain, node: Node, stem: str, *, several: bool) -> str:
+    def _value(self, chain: Chain, node: TermValue, stem: str, *, several: bool) -> str:
         printer, families = self._printer, self._families.of(node)
         pattern = printer.chain(chain)
         term = printer.term(chain.terms[0])
@@ -160,7 +160,7 @@ class Findings:
         if "instance" in families:
             number = self._optional(pattern, chain.terms[0], SG + "instance", f"{stem}_number")
             texts += [f'CONCAT("#", STR({number}))']
-        if self._families.graph.facts.typed_choices(node.type):
+        if self._families.graph.schema_index.typed_choices(node.type):
             texts += [f"STR({self._optional(pattern, chain.terms[0], VALUE, stem + '_content')})"]
         plain = {"string": f'CONCAT("\'", STR({term}), "\'")', "enumeration": f'REPLACE(STR({term}), "^.*[.]", "")'}
         texts.append(plain.get("/".join(families), f"STR({term})"))

@@ -13,7 +13,7 @@ from stepgraph.rdf.shacl.rules.graph_values import NOTHING, Value
 
 
 @dataclass(slots=True)
-class Scope:
+class RuleScope:
     variables: Mapping[str, Value] = field(default_factory=dict)
     """With `self`, where there is one."""
     types: Mapping[str, tree.Type] = field(default_factory=dict)
@@ -32,12 +32,12 @@ class Scope:
     tested: frozenset[tuple[tree.Expression, str]] = frozenset()
     """Values, each with the name of a type that an enclosing test has found it to have."""
 
-    def binding(self, name: str, value: Value) -> Scope:
+    def binding(self, name: str, value: Value) -> RuleScope:
         singletons = self.singletons and frozenset(each for each in self.singletons if name not in names_in(each))
         tested = self.tested and frozenset(test for test in self.tested if name not in names_in(test[0]))
         return self.knowing({**self.variables, name: value}, singletons, tested)
 
-    def leaving(self, name: str, outer: Scope) -> Scope:
+    def leaving(self, name: str, outer: RuleScope) -> RuleScope:
         """With a name meaning again what it does in `outer`, after a REPEAT or an ALIAS has hidden it."""
         if name in outer.variables:
             return self.binding(name, outer.variables[name])
@@ -50,18 +50,18 @@ class Scope:
         variables: Mapping[str, Value],
         singletons: frozenset[tree.Expression],
         tested: frozenset[tuple[tree.Expression, str]],
-    ) -> Scope:
+    ) -> RuleScope:
         """As `dataclasses.replace`, which is too slow for something done at every statement."""
         fixed = self.types, self.entity, self.extent, self.extents, self.functions, self.active
-        return Scope(variables, *fixed, singletons, tested)
+        return RuleScope(variables, *fixed, singletons, tested)
 
-    def entering(self, name: str) -> Scope:
+    def entering(self, name: str) -> RuleScope:
         """The empty scope of a function or a derivation."""
         if name in self.active:
             raise UntranslatableError(f"{name} is recursive")
-        return Scope(active=(*self.active, name), extent=self.extent)
+        return RuleScope(active=(*self.active, name), extent=self.extent)
 
-    def assuming(self, condition: tree.Expression, holds: bool) -> Scope:
+    def assuming(self, condition: tree.Expression, holds: bool) -> RuleScope:
         """The scope where `condition` is not the opposite of `holds`."""
         singletons: set[tree.Expression] = set()
         tested: set[tuple[tree.Expression, str]] = set()

@@ -179,7 +179,7 @@ class SchemaIndex:
         return {pair for each in redeclarations for pair in product(types(each.origin.type), types(each.type))}
 
     @cached_property
-    def holders(self) -> dict[str, list[Attribute]]:
+    def attributes_by_ruled_type(self) -> dict[str, list[Attribute]]:
         """For each defined type with rules, the explicit attributes that may hold a value of it."""
         ruled = {name for name, type_ in self.schema.types.items() if type_.rules}
         found: dict[str, list[Attribute]] = {}

@@ -10,12 +10,12 @@ from stepgraph.rdf.shacl.rules.formulas import (
     TRUE,
     Among,
     Apply,
+    Connected,
     Count,
     Formula,
     Iri,
     IsA,
     Junction,
-    Link,
     Literal,
     Not,
     Path,
@@ -35,7 +35,7 @@ from stepgraph.rdf.shacl.rules.formulas import (
 
 
 @dataclass(slots=True)
-class _Knowledge:
+class _Assumptions:
     renamed: dict[Variable, Term] = field(default_factory=dict)
     reached: dict[tuple[Term, Path], Variable] = field(default_factory=dict)
     classes: dict[tuple[Term | tuple[Term, Path], Iri | Literal], bool] = field(default_factory=dict)
@@ -47,27 +47,27 @@ class _Knowledge:
             return Apply(term.template, tuple(arguments))
         return self.renamed.get(term, term) if isinstance(term, Variable) else term
 
-    def renaming(self, variable: Variable, term: Term) -> _Knowledge:
-        return _Knowledge(self.renamed | {variable: term}, self.reached, self.classes)
+    def renaming(self, variable: Variable, term: Term) -> _Assumptions:
+        return _Assumptions(self.renamed | {variable: term}, self.reached, self.classes)
 
-    def assuming(self, fact: Formula) -> _Knowledge:
+    def assuming(self, fact: Formula) -> _Assumptions:
         match fact:
             case IsA(term, (only,)):
-                return _Knowledge(self.renamed, self.reached, self.classes | {(term, only): True})
+                return _Assumptions(self.renamed, self.reached, self.classes | {(term, only): True})
             case Not(IsA(term, options)):
-                return _Knowledge(
+                return _Assumptions(
                     self.renamed, self.reached, self.classes | {(term, option): False for option in options}
                 )
             case Step(origin, path, variable, IsA(term, (only,)), True) if term is variable:
-                return _Knowledge(self.renamed, self.reached, self.classes | {((origin, path), only): True})
+                return _Assumptions(self.renamed, self.reached, self.classes | {((origin, path), only): True})
         return self
 
 
 def simplify(formula: Formula) -> Formula:
-    return _fuse(_simplify(formula, _Knowledge()))
+    return _fuse(_simplify(formula, _Assumptions()))
 
 
-def _simplify(formula: Formula, known: _Knowledge) -> Formula:
+def _simplify(formula: Formula, known: _Assumptions) -> Formula:
     match formula:
         case Junction(conjunction, parts):
             return _junction(conjunction, parts, known)
@@ -84,8 +84,8 @@ def _simplify(formula: Formula, known: _Knowledge) -> Formula:
             return same(known.term(left), known.term(right))
         case Test(template, opposite, arguments):
             return Test(template, opposite, tuple(map(known.term, arguments)))
-        case Link(origin, path, target):
-            return Link(known.term(origin), path, known.term(target))
+        case Connected(origin, path, target):
+            return Connected(known.term(origin), path, known.term(target))
         case Yield(terms):
             return Yield(tuple(map(known.term, terms)))
         case Count(members, variable, body):
@@ -98,7 +98,7 @@ def _simplify(formula: Formula, known: _Knowledge) -> Formula:
     return _step(formula, known)
 
 
-def _junction(conjunction: bool, parts: tuple[Formula, ...], known: _Knowledge) -> Formula:
+def _junction(conjunction: bool, parts: tuple[Formula, ...], known: _Assumptions) -> Formula:
     done = []
     for part in sorted(_merge_steps(conjunction, parts, known), key=lambda part: not _is_class_test(part)):
         done.append(_simplify(part, known))
@@ -110,7 +110,7 @@ def _is_class_test(formula: Formula) -> bool:
     return isinstance(formula.operand if isinstance(formula, Not) else formula, IsA)
 
 
-def _merge_steps(conjunction: bool, parts: tuple[Formula, ...], known: _Knowledge) -> list[Formula]:
+def _merge_steps(conjunction: bool, parts: tuple[Formula, ...], known: _Assumptions) -> list[Formula]:
     """Take a step once where several parts begin with it."""
     merged: list[Formula] = []
     places: dict[tuple[Term, Path, bool], int] = {}
@@ -127,13 +127,13 @@ def _merge_steps(conjunction: bool, parts: tuple[Formula, ...], known: _Knowledg
             continue
         old = negate(merged[place]) if negated else merged[place]
         assert isinstance(old, Step)
-        body = _simplify(new.body, _Knowledge({new.variable: old.variable}))
+        body = _simplify(new.body, _Assumptions({new.variable: old.variable}))
         one = Step(old.origin, old.path, old.variable, join(both, [old.body, body]), old.single and new.single)
         merged[place] = Not(one) if negated else one
     return merged
 
 
-def _step(formula: Step, known: _Knowledge) -> Formula:
+def _step(formula: Step, known: _Assumptions) -> Formula:
     origin = known.term(formula.origin)
     if (origin, formula.path) in known.reached:
         return _simplify(formula.body, known.renaming(formula.variable, known.reached[origin, formula.path]))
@@ -142,7 +142,7 @@ def _step(formula: Step, known: _Knowledge) -> Formula:
     if formula.single:
         way = origin, formula.path
         classes = {(variable, class_): state for (subject, class_), state in known.classes.items() if subject == way}
-        inner = _Knowledge(inner.renamed, known.reached | {way: variable}, known.classes | classes)
+        inner = _Assumptions(inner.renamed, known.reached | {way: variable}, known.classes | classes)
     body = _simplify(formula.body, inner)
     return FALSE if body is FALSE else Step(origin, formula.path, variable, body, formula.single)
 
@@ -158,8 +158,8 @@ def _fuse(formula: Formula) -> Formula:
             return Count(_fuse(members), variable, _fuse(body))
         case Step(origin, path, variable, body, single):
             body = _fuse(body)
-            if any(isinstance(part, Link) for part in parts_of(body)):
-                taken = (Link(origin, path, variable), Link(variable, reverse(path), origin))
+            if any(isinstance(part, Connected) for part in parts_of(body)):
+                taken = (Connected(origin, path, variable), Connected(variable, reverse(path), origin))
                 body = all_of(*(part for part in parts_of(body) if part not in taken))
             return _fuse_step(Step(origin, path, variable, body, single))
     return formula
@@ -174,10 +174,10 @@ def _fuse_step(outer: Step) -> Formula:
     match using[0]:
         case Step(origin, path, inner, body, single) if origin is variable and variable not in body.free:
             return all_of(*others, Step(outer.origin, outer.path + path, inner, body, single and outer.single))
-        case Link(origin, path, target) if origin is variable and target is not variable:
-            return all_of(*others, Link(outer.origin, outer.path + path, target))
+        case Connected(origin, path, target) if origin is variable and target is not variable:
+            return all_of(*others, Connected(outer.origin, outer.path + path, target))
         case Same(Variable() as left, Variable() as right):
-            return all_of(*others, Link(outer.origin, outer.path, right if left is variable else left))
+            return all_of(*others, Connected(outer.origin, outer.path, right if left is variable else left))
         case Among(term, (Iri() as only,)) if term is variable:
-            return all_of(*others, Link(outer.origin, outer.path, only))
+            return all_of(*others, Connected(outer.origin, outer.path, only))
     return outer

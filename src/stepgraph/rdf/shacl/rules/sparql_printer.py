@@ -21,13 +21,13 @@ from stepgraph.rdf.shacl.rules.formulas import (
     THIS,
     Among,
     Apply,
+    Connected,
     Count,
     Formula,
     Hop,
     Iri,
     IsA,
     Junction,
-    Link,
     Literal,
     Not,
     Path,
@@ -40,6 +40,7 @@ from stepgraph.rdf.shacl.rules.formulas import (
     variables_in,
 )
 from stepgraph.rdf.shacl.rules.variable_names import KEYWORD, VariableNames
+from stepgraph.rdf.shacl.turtle import double
 from stepgraph.rdf.vocabulary import Vocabulary
 
 MAX_DEPTH: Final = 22.0
@@ -66,7 +67,7 @@ def group(lines: Sequence[str]) -> str:
     return f"{{\n{indented(lines)}\n}}"
 
 
-class Printer:
+class SparqlPrinter:
     """Prints the parts of one query, and then its prefixes."""
 
     def __init__(self, vocabulary: Vocabulary) -> None:
@@ -107,8 +108,7 @@ class Printer:
                 escaped = _MISREAD.sub(lambda found: f"\\U{ord(found[0]):08X}", text.translate(_ESCAPES))
                 return f'"{escaped}"' + (f"^^{self.iri(datatype)}" if datatype else "")
             case Literal(value):
-                text = repr(value).lower()
-                text += "e0" * (isinstance(value, float) and "e" not in text)
+                text = double(value) if isinstance(value, float) else repr(value).lower()
                 return f"({text})" if text.startswith("-") else text
             case Apply(template, arguments):
                 return self._apply(template, arguments)
@@ -122,7 +122,7 @@ class Printer:
     def _hop(self, hop: Hop) -> str:
         names = "|".join(self.iri(p) if isinstance(p, str) else "/".join(map(self._hop, p)) for p in hop.properties)
         names = f"({names})" if len(hop.properties) > 1 or not isinstance(hop.properties[0], str) else names
-        return "^" * hop.backwards + "!" * hop.excluded + names + hop.repeat
+        return ("^" if hop.backwards else "") + ("!" if hop.excluded else "") + names + hop.repeat
 
     def triple(self, origin: Term, path: Path, target: Term) -> str:
         start, end = self.term(origin), self.term(target)
@@ -139,7 +139,7 @@ class Printer:
         return [self._filter(part) for part in parts_of(formula)]
 
     def _filter(self, formula: Formula) -> str:
-        if isinstance(formula.operand if isinstance(formula, Not) else formula, IsA | Link | Step | Count):
+        if isinstance(formula.operand if isinstance(formula, Not) else formula, IsA | Connected | Step | Count):
             return f"FILTER {self.expression(formula)}"
         return f"FILTER {self._bracketed(formula)}"
 
@@ -157,11 +157,11 @@ class Printer:
             case Test(template, _, arguments):
                 return self._apply(template, arguments)
             case Same(left, right):
-                return self._apply("!" * negated + "sameTerm({}, {})", (left, right))
+                return self._apply("!sameTerm({}, {})" if negated else "sameTerm({}, {})", (left, right))
             case Among(term, options):
                 return self._among(term, options, negated)
         with self._nested(), self.names.scope():
-            return "NOT " * negated + "EXISTS " + self._pattern(operand)
+            return ("NOT EXISTS " if negated else "EXISTS ") + self._pattern(operand)
 
     def _junction(self, formula: Junction) -> str:
         if not formula.parts:
@@ -184,7 +184,7 @@ class Printer:
         # rdflib's IN tells "a" from "a"^^xsd:string.
         subject = "STR({})" if isinstance(options[0], Literal) else "{}"
         listed = ", ".join("{}" for _ in options)
-        return self._apply(f"{subject} {'NOT ' * negated}IN ({listed})", (term, *options))
+        return self._apply(f"{subject} {'NOT IN' if negated else 'IN'} ({listed})", (term, *options))
 
     def _pattern(self, formula: Formula) -> str:
         match formula:
@@ -195,7 +195,7 @@ class Printer:
                 return group(
                     [f"{self.term(term)} a {self.names.declare(class_)} .", self._filter(Among(class_, options))]
                 )
-            case Link(origin, path, target):
+            case Connected(origin, path, target):
                 return group([self.triple(origin, path, target)])
             case Step(origin, path, variable, body):
                 name = self.names.declare_step(formula)
@@ -214,27 +214,27 @@ class Printer:
             lines.append(self.triple(link.origin, link.path, link.variable))
         return lines + [line for part in chain.filters for line in self.filters(part)]
 
-    def _count_of(self, tally: Count) -> str:
-        chain = chain_of(tally.members)
+    def _count_of(self, counting: Count) -> str:
+        chain = chain_of(counting.members)
         if chain is None:
             raise UntranslatableError("it counts the members of an aggregate that has several sources")
-        keys = " ".join(["$this", *sorted(map(self.term, tally.members.free - {THIS}))])
-        simple = all(_compares_only(part, tally.variable) for part in parts_of(tally.body))
+        keys = " ".join(["$this", *sorted(map(self.term, counting.members.free - {THIS}))])
+        simple = all(_compares_only(part, counting.variable) for part in parts_of(counting.body))
         with self._nested(_SELECT_DEPTH):
             where = f"WHERE {group(self.chain(chain))}"
         count = f"COUNT(DISTINCT {self.term(chain.terms[0])})"
         if simple:
-            self.names[tally.variable] = count
+            self.names[counting.variable] = count
             with self._nested(_SELECT_DEPTH + _CALL_DEPTH):
-                having = self._bracketed(tally.body)
+                having = self._bracketed(counting.body)
             # rdflib loses a sub-select that is the whole of a nested EXISTS, so it gets a group of its own.
             return "{ " + group([f"SELECT {keys} {where}", f"GROUP BY {keys} HAVING {having}"]) + " }"
         first = chain.steps[0]
         counted = first.origin if first.variable.hint == "cell" else chain.terms[0]
-        size = self.names.declare(tally.variable, f"{tally.variable.hint}_of_{self.term(counted)[1:]}")
+        size = self.names.declare(counting.variable, f"{counting.variable.hint}_of_{self.term(counted)[1:]}")
         select = group([f"SELECT {keys} ({count} AS {size}) {where}", f"GROUP BY {keys}"])
         # rdflib gives one empty solution where there is no group.
-        return group([select, f"FILTER (BOUND({self.term(tally.variable)}))", *self.filters(tally.body)])
+        return group([select, f"FILTER (BOUND({self.term(counting.variable)}))", *self.filters(counting.body)])
 
 
 def _compares_only(formula: Formula, count: Variable) -> bool:

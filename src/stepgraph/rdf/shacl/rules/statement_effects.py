@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING
 from stepgraph.express import tree
 from stepgraph.rdf.shacl.rules import loops
 from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
-from stepgraph.rdf.shacl.rules.flow import Flow, alternatives, followed_by
+from stepgraph.rdf.shacl.rules.control_flow import Flow, alternatives, followed_by
 from stepgraph.rdf.shacl.rules.formulas import FALSE, TRUE, Formula, all_of, any_of, negate
 from stepgraph.rdf.shacl.rules.graph_values import NOTHING, Unusable, Value, are_distinct_constants, constant_of, later
-from stepgraph.rdf.shacl.rules.rule_scope import Scope, names_in
+from stepgraph.rdf.shacl.rules.rule_scope import RuleScope, names_in
 
 if TYPE_CHECKING:
     from stepgraph.rdf.shacl.rules.expression_values import Translator
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 class Interpreter:
     translator: Translator
 
-    def enter(self, algorithm: tree.Algorithm, scope: Scope) -> Flow:
+    def enter(self, algorithm: tree.Algorithm, scope: RuleScope) -> Flow:
         """Run a function or a global rule, whose parameters are in `scope`."""
         variables = (*algorithm.parameters, *algorithm.constants, *algorithm.locals)
         inner = {d.name: d for d in algorithm.declarations if isinstance(d, tree.Algorithm)}
@@ -35,13 +35,13 @@ class Interpreter:
             scope = scope.binding(variable.name, value)
         return self.run(algorithm.body, scope)
 
-    def run(self, statements: Sequence[tree.Statement], scope: Scope) -> Flow:
+    def run(self, statements: Sequence[tree.Statement], scope: RuleScope) -> Flow:
         if not statements:
             return Flow(scope)
         first = self._one(statements[0], scope)
         return followed_by(first, partial(self.run, statements[1:])) if len(statements) > 1 else first
 
-    def _one(self, statement: tree.Statement, scope: Scope) -> Flow:
+    def _one(self, statement: tree.Statement, scope: RuleScope) -> Flow:
         match statement:
             case tree.Return(value):
                 result = NOTHING if value is None else self._lazily(value, scope)
@@ -61,15 +61,15 @@ class Interpreter:
                 return replace(flow, scope=flow.scope.leaving(name, scope))
         raise UntranslatableError(f"{scope.active[-1]} changes a value through a procedure or an alias")
 
-    def _lazily(self, expression: tree.Expression, scope: Scope) -> Value:
+    def _lazily(self, expression: tree.Expression, scope: RuleScope) -> Value:
         if isinstance(expression, tree.Constant | tree.Name):
             return self.translator.value(expression, scope)
         return later(lambda: self.translator.value(expression, scope))
 
-    def _assigned(self, expression: tree.Expression, type_: tree.Type | None, scope: Scope) -> Value:
+    def _assigned(self, expression: tree.Expression, type_: tree.Type | None, scope: RuleScope) -> Value:
         return self.translator.algebra.converted(self._lazily(expression, scope), type_)
 
-    def _assign(self, target: tree.Expression, expression: tree.Expression, scope: Scope) -> Scope:
+    def _assign(self, target: tree.Expression, expression: tree.Expression, scope: RuleScope) -> RuleScope:
         name = loops.root_of(target)
         if not isinstance(target, tree.Name):
             return scope.binding(name, Unusable(f"{scope.active[-1]} assigns to a part of a value"))
@@ -85,7 +85,7 @@ class Interpreter:
             value = loops.Accumulated(value, self._lazily(term, scope), scope.types.get(name), self.translator.algebra)
         return scope.binding(name, value)
 
-    def _if(self, statement: tree.If, scope: Scope) -> Flow:
+    def _if(self, statement: tree.If, scope: RuleScope) -> Flow:
         condition = self.translator.holds(statement.condition, scope)
         arms = []
         if condition is not FALSE:
@@ -95,7 +95,7 @@ class Interpreter:
         # `NOT TRUE` of `a OR b` is `NOT TRUE` of each, so the same singletons follow as from FALSE.
         return alternatives(arms, self.run(statement.otherwise, scope.assuming(statement.condition, False)))
 
-    def _case(self, statement: tree.Case, scope: Scope) -> Flow:
+    def _case(self, statement: tree.Case, scope: RuleScope) -> Flow:
         labels = [constant_of(self.translator.value(label, scope)) for a in statement.actions for label in a.labels]
         exclusive = are_distinct_constants(labels)
         arms: list[tuple[Formula, Flow]] = []

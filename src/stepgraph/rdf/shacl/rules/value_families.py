@@ -10,7 +10,7 @@ from typing import Final
 from stepgraph.base.values import Binary, Enumeration, Marker
 from stepgraph.express import tree
 from stepgraph.rdf.namespaces import SG, XSD
-from stepgraph.rdf.shacl.rules.aggregate_members import INTEGER, Aggregate, Size
+from stepgraph.rdf.shacl.rules.aggregate_members import INTEGER, Size, SymbolicAggregate
 from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
 from stepgraph.rdf.shacl.rules.formulas import (
     FALSE,
@@ -28,8 +28,8 @@ from stepgraph.rdf.shacl.rules.formulas import (
     same,
     truth,
 )
-from stepgraph.rdf.shacl.rules.graph_patterns import Graph
-from stepgraph.rdf.shacl.rules.graph_values import NOTHING, Atom, Constructed, Known, Node, Truth, Value
+from stepgraph.rdf.shacl.rules.graph_patterns import GraphPatterns
+from stepgraph.rdf.shacl.rules.graph_values import NOTHING, Atom, ConstructedEntity, Known, TermValue, Truth, Value
 
 NUMBER: Final = tree.SimpleType("number")
 STRING: Final = tree.SimpleType("string")
@@ -46,8 +46,8 @@ _OF_CONSTANT: Final = (
 
 
 @dataclass(frozen=True, slots=True)
-class Families:
-    graph: Graph
+class ValueFamilies:
+    graph: GraphPatterns
     _of_types: dict[tree.Type, list[str]] = field(default_factory=dict)
 
     def of_type(self, type_: tree.Type) -> list[str]:
@@ -67,7 +67,7 @@ class Families:
             case tree.SelectType():
                 choices = self.graph.schema.choices(base)
                 typed = (family for choice in choices.types for family in self.of_type(choice.underlying))
-                return list(dict.fromkeys(["instance"] * bool(choices.entities or choices.open) + [*typed]))
+                return list(dict.fromkeys(["instance", *typed] if choices.entities or choices.open else typed))
             case tree.GenericType(entity_only=False):
                 raise UntranslatableError("it reads a value whose type the schema does not give")
         return ["instance"]
@@ -75,7 +75,7 @@ class Families:
     def of(self, atom: Atom) -> list[str]:
         """The families that a value may turn out to be of."""
         match atom:
-            case Node():
+            case TermValue():
                 return self.of_type(atom.type)
             case Known(value):
                 if type(value) is str:  # By far the commonest.
@@ -83,7 +83,7 @@ class Families:
                 return [next(family for kind, family in _OF_CONSTANT if isinstance(value, kind))]
             case Size():
                 return ["number"]
-        return ["aggregate" if isinstance(atom, Aggregate) else "instance"]
+        return ["aggregate" if isinstance(atom, SymbolicAggregate) else "instance"]
 
     def as_(self, atom: Atom, family: str) -> Value:
         """The bare value if it is of the family, and otherwise indeterminate. A logical becomes a constant."""
@@ -92,11 +92,11 @@ class Families:
             return NOTHING
         if family == "aggregate":
             return self.graph.aggregate(atom)
-        if not isinstance(atom, Node):
+        if not isinstance(atom, TermValue):
             return atom
         if family == "instance":
             return atom.only_if(TRUE if len(families) == 1 else predicate("isIRI", atom.term))
-        choices = self.graph.facts.typed_choices(atom.type)
+        choices = self.graph.schema_index.typed_choices(atom.type)
         if not choices:
             return self._bare(atom, family, ())
         names = [tree.NamedType(c.name) for c in choices if self.of_type(c.underlying) == [family]]
@@ -113,7 +113,7 @@ class Families:
 
     def _bare(self, node: Atom, family: str, others: Sequence[str]) -> Value:
         """`others` are the further families that the term may be of."""
-        assert isinstance(node, Node)
+        assert isinstance(node, TermValue)
         term = node.term
         if family == "number":
             if node.checked:
@@ -121,7 +121,7 @@ class Families:
             # pySHACL's bounds take a Boolean for 0 or 1.
             is_boolean = has_datatype(term, XSD + "boolean") if "logical" in others else FALSE
             is_number = all_of(predicate("isNumeric", term), negate(is_boolean))
-            return Node(term, node.type, True, node.type_beside).only_if(is_number)
+            return TermValue(term, node.type, True, node.type_beside).only_if(is_number)
         if family == "logical":
             yes, no = same(term, Literal(True)), same(term, Literal(False))
             guard = any_of(yes, no, same(term, Literal("unknown"))) if others else TRUE
@@ -142,7 +142,7 @@ class Families:
                 return Known(one.value + other.value)
             if Known(0) in (one, other):
                 return other if one == Known(0) else one
-            return Node(Apply("({} + {})", (self.term(one), self.term(other))), INTEGER, checked=True)
+            return TermValue(Apply("({} + {})", (self.term(one), self.term(other))), INTEGER, checked=True)
 
         def plus(left: Value, right: Value) -> Value:
             return left.map(lambda one: right.map(lambda other: add(one, other)))
@@ -154,16 +154,16 @@ class Families:
     def term(self, atom: Atom, beside: Atom | None = None) -> Term:
         """The term for a bare value. An enumeration item is named by the type of what it stands `beside`."""
         match atom:
-            case Node(term):
+            case TermValue(term):
                 return term
             case Known(Enumeration(item)):
-                name = self.graph.vocabulary.item(beside.type, item) if isinstance(beside, Node) else None
+                name = self.graph.vocabulary.item(beside.type, item) if isinstance(beside, TermValue) else None
                 return Iri(name) if name else Literal(item, SG + "enumeration")
             case Known(Binary(bits)):
                 return Literal(bits, SG + "bits")
             case Known(value):
                 return Literal(str(value) if isinstance(value, str) else value)
-            case Constructed():
+            case ConstructedEntity():
                 raise UntranslatableError("it compares an entity that it has constructed")
         raise UntranslatableError("it uses an aggregate as a simple value")
 

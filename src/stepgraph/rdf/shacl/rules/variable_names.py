@@ -15,7 +15,7 @@ KEYWORD: Final = re.compile("inus|ervice|values|select", re.IGNORECASE)
 """What pySHACL takes for a forbidden keyword, wherever it stands."""
 _ENDS_IN_KEYWORD: Final = re.compile("(?:inus|ervice|select|^values)$", re.IGNORECASE)
 _RESERVED: Final = ("this", "value", "path", "failure", "message", "as")
-_VAGUE: Final = ("any", "either", "holder", "member", "user")
+_UNINFORMATIVE_HINTS: Final = ("any", "either", "holder", "member", "user")
 _LONGEST: Final = 28
 _SHORTEST: Final = 4
 """A QUERY's variable is often a letter or an abbreviation, which says less than the attribute does."""
@@ -50,7 +50,8 @@ class VariableNames:
     def declare(self, variable: Variable, *stems: str) -> str:
         """Give a variable the first of these names that is free, or else a numbered one."""
         safe = [
-            stem + "_" * bool(stem in _RESERVED or _ENDS_IN_KEYWORD.search(stem)) for stem in stems or [variable.hint]
+            f"{stem}_" if stem in _RESERVED or _ENDS_IN_KEYWORD.search(stem) else stem
+            for stem in stems or [variable.hint]
         ]
         taken = self._taken if self._depth else self._ever_taken
         name = next(name for name in chain(safe, (f"{safe[0]}{n}" for n in count(2))) if name not in taken)
@@ -61,8 +62,8 @@ class VariableNames:
 
     def declare_step(self, link: Step) -> str:
         hint = link.variable.hint
-        is_vague = hint in _VAGUE or (len(hint) < _SHORTEST and hint != _attribute(link.path[-1]))
-        stem = _described(link) if is_vague else hint
+        says_little = hint in _UNINFORMATIVE_HINTS or (len(hint) < _SHORTEST and hint != _attribute(link.path[-1]))
+        stem = _described(link) if says_little else hint
         earlier = [name for hop in link.path[:-1] if (name := _attribute(hop))]
         origin = self._names.get(link.origin, "$this")
         owner = earlier[0] if earlier else origin[1:] if origin[0] == "?" else "other"

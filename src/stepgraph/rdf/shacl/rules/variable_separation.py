@@ -12,10 +12,10 @@ from stepgraph.rdf.shacl.rules.compiled_rules import NotCoreError
 from stepgraph.rdf.shacl.rules.formulas import (
     FALSE,
     TRUE,
+    Connected,
     Count,
     Formula,
     Junction,
-    Link,
     Literal,
     Not,
     Same,
@@ -84,7 +84,7 @@ def _quantified(link: Step, body: Formula) -> Formula:
 
 
 def _is_other_path(formula: Formula, link: Step) -> bool:
-    return isinstance(formula, Link) and formula.origin == link.origin and formula.target is link.variable
+    return isinstance(formula, Connected) and formula.origin == link.origin and formula.target is link.variable
 
 
 def _of_the_one_value(formula: Formula, link: Step) -> Formula:

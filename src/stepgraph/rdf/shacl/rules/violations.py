@@ -11,18 +11,18 @@ from stepgraph.express import tree
 from stepgraph.express.offenders import offending_query, queried_entity
 from stepgraph.express.schema import Attribute, DefinedType, Entity, GlobalRule, Rule
 from stepgraph.rdf.namespaces import PROV, RDF
-from stepgraph.rdf.shacl.rules.aggregate_members import Aggregate, reached
+from stepgraph.rdf.shacl.rules.aggregate_members import SymbolicAggregate, reached
 from stepgraph.rdf.shacl.rules.chains import routes
 from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
-from stepgraph.rdf.shacl.rules.effort import limited
+from stepgraph.rdf.shacl.rules.defined_type_values import DefinedTypeValues
 from stepgraph.rdf.shacl.rules.expression_values import Translator
 from stepgraph.rdf.shacl.rules.formulas import (
     FALSE,
     THIS,
     TRUE,
+    Connected,
     Formula,
     Iri,
-    Link,
     Term,
     Variable,
     Yield,
@@ -37,10 +37,10 @@ from stepgraph.rdf.shacl.rules.formulas import (
     step,
 )
 from stepgraph.rdf.shacl.rules.graph_patterns import TYPE
-from stepgraph.rdf.shacl.rules.graph_values import Atom, Lazy, Node, Value
-from stepgraph.rdf.shacl.rules.held_values import HeldValues
-from stepgraph.rdf.shacl.rules.rule_messages import Several, read_by
-from stepgraph.rdf.shacl.rules.rule_scope import Scope
+from stepgraph.rdf.shacl.rules.graph_values import Atom, Lazy, TermValue, Value
+from stepgraph.rdf.shacl.rules.rule_messages import AnyOfSeveral, read_by
+from stepgraph.rdf.shacl.rules.rule_scope import RuleScope
+from stepgraph.rdf.shacl.rules.work_limit import work_limit
 
 FROM_FILE: Final = path_of(PROV + "wasDerivedFrom")
 FILE: Final = Variable("file")
@@ -68,9 +68,9 @@ def violations(translator: Translator, rule: Rule) -> list[Violation]:
     if rule.kind == "unique":
         return [_unique_violation(translator, rule, owner)]
     assert rule.condition is not None
-    if call := translator.graph.facts.repeated_calls.get(rule):
+    if call := translator.graph.schema_index.repeated_calls.get(rule):
         return [Violation(owner, _of_repeated_call(translator, rule, call))]
-    scope = Scope({"self": translator.graph.instance(THIS, owner)}, entity=owner, active=(rule.id,))
+    scope = RuleScope({"self": translator.graph.instance(THIS, owner)}, entity=owner, active=(rule.id,))
     readings = partial(read_by, translator, rule.condition, scope)
     return [Violation(owner, translator.truth(rule.condition, scope).false(), readings)]
 
@@ -79,9 +79,9 @@ def _of_repeated_call(translator: Translator, rule: Rule, call: tuple[Entity, st
     """It is worked out once, for the entity that the function takes, and so holds for all its subtypes."""
     assert rule.condition is not None
     if call not in translator.calls_made:
-        scope = Scope({"self": translator.graph.instance(THIS, call[0])}, active=(rule.id,))
+        scope = RuleScope({"self": translator.graph.instance(THIS, call[0])}, active=(rule.id,))
         try:
-            with limited():
+            with work_limit():
                 translator.calls_made[call] = translator.truth(rule.condition, scope).false()
         except UntranslatableError as error:
             translator.calls_made[call] = str(error)
@@ -91,43 +91,45 @@ def _of_repeated_call(translator: Translator, rule: Rule, call: tuple[Entity, st
 
 
 def _type_violations(translator: Translator, rule: Rule, type_: DefinedType) -> list[Violation]:
-    condition, held = rule.condition, HeldValues(translator, type_)
+    condition, held = rule.condition, DefinedTypeValues(translator, type_)
     assert condition is not None
 
     def breaks(value: Atom) -> Formula:
-        return translator.truth(condition, Scope({"self": value}, active=(rule.id,))).false()
+        return translator.truth(condition, RuleScope({"self": value}, active=(rule.id,))).false()
 
     def violation(attribute: Attribute) -> Violation:
         bad_values = Lazy(lambda then: held.some(attribute, lambda value: all_of(breaks(value), then(value))))
         return Violation(
-            attribute.entity, held.some(attribute, breaks), lambda: iter([(attribute.name, Several(bad_values))])
+            attribute.entity, held.some(attribute, breaks), lambda: iter([(attribute.name, AnyOfSeveral(bad_values))])
         )
 
-    return [violation(attribute) for attribute in translator.graph.facts.holders.get(type_.name, ())]
+    return [
+        violation(attribute) for attribute in translator.graph.schema_index.attributes_by_ruled_type.get(type_.name, ())
+    ]
 
 
 def _in_file_of_focus(node: Term) -> Formula:
     """Whether a node is in one population with the focus."""
-    shared = step(THIS, FROM_FILE, "source", lambda file: Link(node, FROM_FILE, file))
+    shared = step(THIS, FROM_FILE, "source", lambda file: Connected(node, FROM_FILE, file))
     return any_of(shared, all_of(negate(has(THIS, FROM_FILE, "source")), negate(has(node, FROM_FILE, "source"))))
 
 
 def _in_file(node: Term) -> Formula:
-    return any_of(Link(node, FROM_FILE, FILE), all_of(same(FILE, NO_FILE), negate(has(node, FROM_FILE, "source"))))
+    return any_of(Connected(node, FROM_FILE, FILE), all_of(same(FILE, NO_FILE), negate(has(node, FROM_FILE, "source"))))
 
 
-def _extent(translator: Translator, within: Callable[[Term], Formula], entity: Entity) -> Aggregate:
+def _extent(translator: Translator, within: Callable[[Term], Formula], entity: Entity) -> SymbolicAggregate:
     class_ = Iri(translator.graph.vocabulary.entity(entity))
     return reached("set", class_, reverse(path_of(TYPE)), lambda t: translator.graph.instance(t, entity), within)
 
 
 def _global_violation(translator: Translator, rule: Rule, owner: GlobalRule) -> Violation:
-    def scope_with(within: Callable[[Term], Formula], empty: Sequence[str] = ()) -> Scope:
-        def extent(entity: Entity) -> Aggregate:
+    def scope_with(within: Callable[[Term], Formula], empty: Sequence[str] = ()) -> RuleScope:
+        def extent(entity: Entity) -> SymbolicAggregate:
             is_empty = any(ancestor.name in empty for ancestor in entity.lineage)
             return _extent(translator, (lambda _: FALSE) if is_empty else within, entity)
 
-        start = Scope(extent=extent, extents=owner.declaration.entities, active=(owner.name,))
+        start = RuleScope(extent=extent, extents=owner.declaration.entities, active=(owner.name,))
         flow = translator.interpreter.enter(owner.declaration, start)
         if flow.returned is not FALSE:
             raise UntranslatableError("it has a RETURN, which a rule may not have")
@@ -152,14 +154,14 @@ def _global_violation(translator: Translator, rule: Rule, owner: GlobalRule) -> 
 
 
 def _unique_violation(translator: Translator, rule: Rule, entity: Entity) -> Violation:
-    graph, attributes = translator.graph, translator.attributes(Scope(active=(rule.id,)))
+    graph, attributes = translator.graph, translator.attributes(RuleScope(active=(rule.id,)))
 
     def read(node: Term, attribute: Attribute) -> Value:
         return attributes.of(graph.instance(node, entity), attribute)
 
     def clashes(other: Term) -> Formula:
-        alike = (translator.comparer.compare(":=:", read(THIS, a), read(other, a)).true() for a in rule.attributes)
-        is_same_entity = graph.is_a(Node(other, tree.NamedType(entity.name)), entity)
+        alike = (translator.comparisons.compare(":=:", read(THIS, a), read(other, a)).true() for a in rule.attributes)
+        is_same_entity = graph.is_a(TermValue(other, tree.NamedType(entity.name)), entity)
         return all_of(negate(same(other, THIS)), is_same_entity, *alike, _in_file_of_focus(other))
 
     def readings() -> Iterator[tuple[str, Value]]:
@@ -200,12 +202,14 @@ def _most_selective(translator: Translator, attributes: Sequence[Attribute]) -> 
 def _sharing(read: Callable[[Term], Value], then: Callable[[Term], Formula]) -> Formula | None:
     """`then` holds of some node that may have the same value as the focus. `None` if no paths lead back to those."""
     start = Variable("other")
-    paths = routes(read(start).bind(lambda atom: Yield((atom.term if isinstance(atom, Node) else NO_FILE,))), start)
+    paths = routes(
+        read(start).bind(lambda atom: Yield((atom.term if isinstance(atom, TermValue) else NO_FILE,))), start
+    )
     if paths is None:
         return None
 
     def from_value(atom: Atom) -> Formula:
-        assert isinstance(atom, Node)
+        assert isinstance(atom, TermValue)
         return join(False, (step(atom.term, reverse(p), "other", then) if p else then(atom.term) for p in paths))
 
     return read(THIS).bind(from_value)

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from stepgraph.express import tree
 from stepgraph.express.schema import Attribute, Entity, Rule, Schema
 from stepgraph.rdf.shacl.bounds import computed_bounds
-from stepgraph.rdf.shacl.domains import Anything, Domain, Domains, Members, sizes, variables_of
+from stepgraph.rdf.shacl.domains import AggregateDomain, AnyDomain, Domain, Domains, sizes, variables_of
 from stepgraph.rdf.vocabulary import Vocabulary
 
 
 @dataclass(frozen=True, slots=True)
-class ValueDemand:
+class ExplicitConstraint:
     """Of an explicit attribute. A SET is a repeated property, so `domain`, `low` and `high` are of its members."""
 
     attribute: Attribute
@@ -20,11 +20,11 @@ class ValueDemand:
     domain: Domain
     low: int
     high: int | None
-    refines: ValueDemand | None
+    refines: ExplicitConstraint | None
 
     @property
     def narrows_domain(self) -> bool:
-        return self.domain != (self.refines.domain if self.refines else Anything())
+        return self.domain != (self.refines.domain if self.refines else AnyDomain())
 
     @property
     def narrows_high(self) -> bool:
@@ -37,7 +37,7 @@ class ValueDemand:
 
 
 @dataclass(frozen=True, slots=True)
-class UserDemand:
+class InverseConstraint:
     """Of an inverse attribute: how many instances of `entity` refer to this one by `through`."""
 
     attribute: Attribute
@@ -47,42 +47,42 @@ class UserDemand:
     high: int | None
 
 
-class Demands:
+class AttributeConstraints:
     def __init__(self, vocabulary: Vocabulary) -> None:
         self._vocabulary = vocabulary
         self._domains = Domains(vocabulary)
 
-    def of(self, attribute: Attribute) -> ValueDemand | UserDemand | None:
+    def of(self, attribute: Attribute) -> ExplicitConstraint | InverseConstraint | None:
         if attribute.kind == "inverse":
-            return self._of_users(attribute)
-        return self._of_value(attribute) if attribute.kind == attribute.origin.kind == "explicit" else None
+            return self._of_inverse(attribute)
+        return self._of_explicit(attribute) if attribute.kind == attribute.origin.kind == "explicit" else None
 
-    def _of_value(self, attribute: Attribute) -> ValueDemand:
+    def _of_explicit(self, attribute: Attribute) -> ExplicitConstraint:
         earlier = attribute.redeclares
         while earlier and earlier.kind != "explicit":
             earlier = earlier.redeclares
-        refines = self._of_value(earlier) if earlier else None
+        refines = self._of_explicit(earlier) if earlier else None
         domain = self._domains.of(attribute)
         if self._vocabulary.form(attribute).layout != "set":
-            return ValueDemand(attribute, False, domain, 0, 1, refines)
-        members = domain if isinstance(domain, Members) else Members(Anything())
-        return ValueDemand(attribute, True, members.member, members.low, members.high, refines)
+            return ExplicitConstraint(attribute, False, domain, 0, 1, refines)
+        members = domain if isinstance(domain, AggregateDomain) else AggregateDomain(AnyDomain())
+        return ExplicitConstraint(attribute, True, members.member, members.low, members.high, refines)
 
-    def _of_users(self, attribute: Attribute) -> UserDemand | None:
+    def _of_inverse(self, attribute: Attribute) -> InverseConstraint | None:
         entity, through, type_ = attribute.inverse_entity, attribute.inverse_of, attribute.type
         if entity is None or through is None or through.origin.kind != "explicit":
             return None
         if not isinstance(type_, tree.AggregateType):
-            return UserDemand(attribute, entity, through, 1, 1)
+            return InverseConstraint(attribute, entity, through, 1, 1)
         low, high = sizes(type_, self._vocabulary.schema, variables_of(attribute))
         if type_.kind == "bag" and self._vocabulary.form(through).layout == "list":
             # One user may then count several times, which a path cannot see.
             low = min(low, 1)
         is_bounded = low or high is not None or computed_bounds(attribute, self._vocabulary.schema)
-        return UserDemand(attribute, entity, through, low, high) if is_bounded else None
+        return InverseConstraint(attribute, entity, through, low, high) if is_bounded else None
 
 
-def demanded_values(rule: Rule) -> list[str]:
+def required_attributes(rule: Rule) -> list[str]:
     """The attributes in a WHERE rule `EXISTS(a) OR ...`. Whatever breaks such a rule lacks a value."""
     names, pending = [], [rule.condition] if isinstance(rule.owner, Entity) else []
     while pending:

@@ -14,7 +14,7 @@ _spent: ContextVar[list[int] | None] = ContextVar("spent", default=None)
 
 
 @contextmanager
-def limited() -> Iterator[None]:
+def work_limit() -> Iterator[None]:
     token = _spent.set([0])
     try:
         yield

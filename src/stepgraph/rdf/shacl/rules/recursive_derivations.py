@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from stepgraph.express import tree
 from stepgraph.express.schema import Attribute
-from stepgraph.rdf.shacl.rules.graph_patterns import Graph
+from stepgraph.rdf.shacl.rules.graph_patterns import GraphPatterns
 
 
-def delegate_of(graph: Graph, derivation: Attribute) -> Attribute | None:
+def delegate_of(graph: GraphPatterns, derivation: Attribute) -> Attribute | None:
     """The `a` of a derivation that means `x := SELF.a.x`, if the graph has `a` on just the instances that derive so."""
-    entity, everyone = derivation.entity, graph.facts.derivations
+    entity, everyone = derivation.entity, graph.schema_index.derivations
     overridden = any(d is not derivation and entity in d.entity.lineage for d in everyone[derivation.origin])
     if graph.is_arm or overridden or derivation.expression is None:
         return None
     match _without_loop(graph, derivation):
         case tree.Dot(holder, name) if (reference := entity.attribute(_own_name(holder) or "")) is not None:
             is_own = reference.origin.entity is entity and reference.origin not in everyone
-            targets = graph.facts.entities_of(reference.type) or ()
+            targets = graph.schema_index.entities_of(reference.type) or ()
             same = [target.attribute(name) for target in targets]
             if (
                 is_own
@@ -41,7 +41,7 @@ def _own_name(node: tree.Expression) -> str | None:
     return None
 
 
-def _without_loop(graph: Graph, derivation: Attribute) -> tree.Expression | None:
+def _without_loop(graph: GraphPatterns, derivation: Attribute) -> tree.Expression | None:
     """A function may skip ahead, in a loop, over the instances that would only have taken the value from the next."""
     match derivation.expression:
         case tree.Call(name, (tree.Name("self"),)) if function := graph.schema.algorithms.get(name):

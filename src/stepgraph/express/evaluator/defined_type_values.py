@@ -19,7 +19,7 @@ def _innermost_name(type_: tree.Type) -> str | None:
     return element.name if isinstance(element, tree.NamedType) else None
 
 
-class TypeReach:
+class DefinedTypeFinder:
     def __init__(self, schema: Schema) -> None:
         self._schema = schema
         self._containers = cache(self._find_containers)

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 
 from stepgraph.rdf.shacl.rules.formulas import FALSE, TRUE, Formula, all_of, any_of, exclusive, negate
 from stepgraph.rdf.shacl.rules.graph_values import NOTHING, Value, choose, choose_among
-from stepgraph.rdf.shacl.rules.rule_scope import Scope
+from stepgraph.rdf.shacl.rules.rule_scope import RuleScope
 
 
 @dataclass(slots=True)
 class Flow:
     """Where `returned` holds, the function has ended with `result`. Elsewhere the other fields apply."""
 
-    scope: Scope
+    scope: RuleScope
     returned: Formula = FALSE
     result: Value = NOTHING
     escaped: Formula = FALSE
@@ -46,7 +46,7 @@ def alternatives(arms: Sequence[tuple[Formula, Flow]], otherwise: Flow) -> Flow:
     )
 
 
-def _merged(arms: Sequence[tuple[Formula, Scope]], otherwise: Scope) -> Scope:
+def _merged(arms: Sequence[tuple[Formula, RuleScope]], otherwise: RuleScope) -> RuleScope:
     if all(scope is otherwise for _, scope in arms):
         return otherwise
     variables = {
@@ -58,7 +58,7 @@ def _merged(arms: Sequence[tuple[Formula, Scope]], otherwise: Scope) -> Scope:
     return otherwise.knowing(variables, singletons, tested)
 
 
-def followed_by(first: Flow, rest: Callable[[Scope], Flow]) -> Flow:
+def followed_by(first: Flow, rest: Callable[[RuleScope], Flow]) -> Flow:
     jumped = any_of(first.escaped, first.skipped)
     if first.returned is TRUE or jumped is TRUE:
         return first
