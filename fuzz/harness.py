@@ -1,4 +1,4 @@
-"""The command line that the three targets share: a folder for the inputs, then libFuzzer's own options."""
+"""The command line that the targets share: a folder for the inputs, then libFuzzer's own options."""
 
 import sys
 from pathlib import Path

@@ -108,10 +108,9 @@ class Chooser:
         waiting = [rule.formula for rule in self._class.rules if rule.kind == "mandatory"]
         waiting += [one.included for one in self._inclusions if holds(one.condition)]
         for formula in (formula for formula in waiting if not holds(formula)):
-            left = [one for one in specifications_in([formula]) if one.offer and one not in product]
-            left = [one for one in left if one not in forbidden]
+            left = {one for one in specifications_in([formula]) if one not in product and one not in forbidden}
             if len(categories := {one.category for one in left}) == 1 and (category := categories.pop()):
-                groups[category.id] = tuple(one.label for one in left)
+                groups[category.id] = tuple(one.label for one in category.members if one in left)
         return groups
 
     def conflicts(self, product: Product) -> Iterator[VariantFinding]:

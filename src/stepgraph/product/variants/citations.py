@@ -24,6 +24,12 @@ class Citations:
         self._entities = {node: entity for entity in _CITED for node in graph.nodes(entity)}
         self._places: dict[str, list[dict[str, str]]] = {}
 
+    def in_written_order(self, entity: str) -> list[str]:
+        """A record's IRI has its number, but a sheet's or a model's instances need their lines to be put in order."""
+        lines, numbers = (self._graph.column(name, of=entity) for name in ("sg:line", "sg:instance"))
+        unnumbered = {node: int(line) for node, line in lines.items() if line.isdecimal() and node not in numbers}
+        return sorted(self._graph.nodes(entity), key=lambda node: unnumbered.get(node, 0))
+
     def __call__(self, node: str, text: str = "") -> VariantReason:
         graph, entity = self._graph, self._entities.get(node)
         if entity is None:

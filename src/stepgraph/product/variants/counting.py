@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from concurrent.futures import wait
+from functools import cache
 from importlib.util import find_spec
 
 from stepgraph.base.errors import MissingExtraError, StepgraphError
 from stepgraph.base.options import Options
 from stepgraph.base.progress import task
 from stepgraph.base.workers import Worker, WorkerLost
-from stepgraph.product.variants.clauses import Clauses, independent_parts
+from stepgraph.product.variants.clauses import independent_parts
 from stepgraph.product.variants.valid_products import ValidProducts
 
 _TICK_SECONDS = 0.5
@@ -30,7 +32,10 @@ def count_products(valid: ValidProducts, options: Options) -> int:
         count, done, total = 1 << free, 0, sum(len(part.variables) for part in parts)
         worker = Worker(count_models)
         try:
-            for part, future in [(part, worker.submit(part)) for part in parts]:
+            # Parts of one form, such as groups of one size, are counted once.
+            submit = cache(worker.submit)
+            futures = [submit(len(part.variables), tuple(sorted(map(tuple, part.numbered())))) for part in parts]
+            for part, future in zip(parts, futures, strict=True):
                 while not wait([future], _TICK_SECONDS).done:
                     step(done, total)
                 count *= future.result()
@@ -42,10 +47,10 @@ def count_products(valid: ValidProducts, options: Options) -> int:
     return count
 
 
-def count_models(problem: Clauses) -> int:
+def count_models(variables: int, clauses: Iterable[Iterable[int]]) -> int:
     import pyganak
 
     counter = pyganak.Counter()
-    counter.new_vars(len(problem.variables))
-    counter.add_clauses(problem.numbered())
+    counter.new_vars(variables)
+    counter.add_clauses(clauses)
     return int(counter.count())

@@ -64,7 +64,7 @@ class ProductClass:
         self._texts: dict[Formula, str] = {}
         self.is_feature_model = term(graph.one(iri, "level_type")) == FEATURE_MODEL
         self._above = self._superclasses()
-        self._categories = {node: self._category(node) for node in graph.nodes("Specification_category")}
+        self._categories = {node: self._category(node) for node in cite.in_written_order("Specification_category")}
         specifications = {node: self._specification(node) for node in graph.nodes("Specification")}
         self._formulas: dict[str, Formula] = dict(specifications)
         self.offered: dict[Specification, VariantReason] = {}
@@ -134,7 +134,7 @@ class ProductClass:
 
     def _associations(self, entity: str, attribute: str = "") -> Iterator[tuple[str, str]]:
         """Each with its type. Only identification comes down from the classes above."""
-        for node in self._graph.nodes(entity):
+        for node in self._cite.in_written_order(entity):
             owner = self._graph.one(node, "associated_product_class")
             kind = term(self._graph.one(node, attribute)) if attribute else ""
             if owner == self.iri or (owner in self._above and kind == "identification"):
