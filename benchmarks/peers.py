@@ -64,6 +64,16 @@ def reqif(path: str) -> None:
     os._exit(0)
 
 
+def flamapy(path: str) -> None:
+    from flamapy.metamodels.fm_metamodel.transformations import UVLReader
+    from flamapy.metamodels.pysat_metamodel.operations import PySATCoreFeatures, PySATDeadFeatures
+    from flamapy.metamodels.pysat_metamodel.transformations import FmToPysat
+
+    model = FmToPysat(UVLReader(path).transform()).transform()
+    print(*(len(find().execute(model).get_result()) for find in (PySATCoreFeatures, PySATDeadFeatures)), flush=True)
+    os._exit(0)
+
+
 def pyshifty(data: str, shapes: str) -> None:
     import shifty
 
@@ -82,5 +92,5 @@ def topbraid(data: str, shapes: str) -> None:
 
 
 if __name__ == "__main__":
-    peers = open_cascade, measuring, steputils, reqif, pyshifty, topbraid
+    peers = open_cascade, measuring, steputils, reqif, flamapy, pyshifty, topbraid
     {peer.__name__: peer for peer in peers}[sys.argv[1]](*sys.argv[2:])

@@ -9,7 +9,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TypeAlias
 
-from benchmarks import extremes, requirements
+from benchmarks import extremes, families, requirements
 from benchmarks.inputs import ROOT, Inputs, count_instances, count_lines
 from benchmarks.measuring import Command, Measurement, Meter, as_other, peer, pyshacl, shacl_check, stepgraph
 from benchmarks.reports import our_findings, peer_findings
@@ -226,6 +226,34 @@ def reqif(meter: Meter, inputs: Inputs) -> Results:
     yield Comparison(f"`convert` of {source.name}", ours, "reqif, parsing", theirs)
 
 
+def _analyze(*inputs: Path) -> Command:
+    return replace(stepgraph("configure", *inputs, "--analyze"), statuses=(0, 1))
+
+
+def uvl(meter: Meter, inputs: Inputs) -> Results:
+    source = inputs.in_corpus("families/automotive02_v1.uvl")
+    ours, theirs = meter.measure(_analyze(source), peer("flamapy", source))
+    yield Comparison(f"`--analyze` of {source.name}", ours, "flamapy, core and dead features", theirs)
+
+
+def heaviest(meter: Meter, inputs: Inputs) -> Results:
+    """One limit lies between the standard variant and the heaviest, and one between that and all parts together."""
+    size = inputs.scaled(5_000)
+    family = inputs.made(f"family-{size}.ttl", partial(families.write_family, size=size))
+    sheets = [
+        inputs.made(f"{name}-{size}.csv", partial(write, size=size))
+        for name, write in (("masses", families.write_masses), ("limits", families.write_limits))
+    ]
+    alone, name = _analyze(family), "`--analyze` without limits"
+    if meter.other:
+        alone, name = as_other(meter.other, alone), f"{name}, by the other stepgraph"
+        meter.run(alone)  # This fills its cache.
+    ours, theirs = meter.measure(_analyze(family, *sheets), alone)
+    yield Comparison(f"`--analyze` with limits on the mass of {size:,} conditioned parts", ours, name, theirs)
+    rows = (line.split() for line in ours.output.read_text().splitlines() if line.startswith("LIMIT-"))
+    yield f"The limits on the heaviest variant: {', '.join(f'{row[0]} {row[2]}' for row in rows)}."
+
+
 def measure(meter: Meter, inputs: Inputs) -> Results:
     files = sorted(inputs.in_corpus("cad").iterdir())
     plain = stepgraph("query", *files, "--named", "mass-properties", "--format", "csv")
@@ -280,6 +308,8 @@ ROWS: dict[str, Callable[[Meter, Inputs], Results]] = {
     "vault": vault,
     "sheets": sheets,
     "reqif": reqif,
+    "uvl": uvl,
+    "heaviest": heaviest,
     "measure": measure,
     "write-back": write_back,
     "category": partial(_extreme, extremes.one_category, 100_000, "one category of {} products"),

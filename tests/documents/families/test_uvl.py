@@ -64,7 +64,7 @@ def test_a_choice_gains_what_it_forces_and_names_what_is_open(tmp_path):
     ]
     assert {(why.text, why.line) for why in family.why("Alloy", "Rack")} == {
         ("Rack is selected", None),
-        ("validity condition: not Rack or Steel", 19),
+        ("validity condition: Steel or not Rack", 19),
         ("the category Frame allows only one specification", 8),
     }
     assert family.why("Bell", "Rack") == ()

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 from stepgraph.base.errors import MissingExtraError
 from stepgraph.product.variants.clauses import clauses_of
+from stepgraph.product.variants.climbing import Climb
 from stepgraph.product.variants.valid_products import ValidProducts
 
 _WHOLE = 1 << 40
@@ -33,14 +35,16 @@ def search_above(
     ceiling = sum(max(0.0, weight) for weight in terms.values())
     if not passes(ceiling):
         return Search(None, ceiling)
-    # One guess by the SAT solver finds a plain violation, and gives the optimiser a start.
-    valid.solver.prefer([literal if weight > 0 else -literal for literal, weight in terms.items()])
-    valid.solver.load(list(valid.options.values()))
+    # A climb from any product finds a plain violation, and gives the optimiser a start.
+    deadline, options = time.monotonic() + seconds, list(valid.options.values())
+    valid.solver.load(options)
     valid.solver.allows(goals)
-    holding = valid.solver.true_literals(terms)
+    climb = Climb(valid.circuit, [*valid.rules, *goals], terms, valid.solver.true_literals(options))
+    climb.until(lambda value: passes(value) or time.monotonic() >= deadline)
+    holding = climb.true.intersection(terms)
     if passes(math.fsum(terms[literal] for literal in holding)):
         return Search(holding, ceiling)
-    holding, best = _maximised(valid, goals, terms, passes, seconds)
+    holding, best = _maximised(valid, goals, terms, climb.true, passes, max(0.0, deadline - time.monotonic()))
     return Search(holding if passes(math.fsum(terms[literal] for literal in holding)) else None, best)
 
 
@@ -48,6 +52,7 @@ def _maximised(
     valid: ValidProducts,
     goals: Sequence[int],
     terms: Mapping[int, float],
+    start: set[int],
     passes: Callable[[float], bool],
     seconds: float,
 ) -> tuple[set[int], float]:
@@ -59,11 +64,10 @@ def _maximised(
 
     problem, model = clauses_of(valid.circuit, [*valid.rules, *goals], terms, math.inf), cp_model.CpModel()
     literals: dict[int, Any] = {}
-    guess = valid.solver.true_literals(variable for variable in problem.variables if valid.solver.has(variable))
     for variable in problem.variables:
         literals[variable] = model.new_bool_var("")
         literals[-variable] = ~literals[variable]
-        model.add_hint(literals[variable], variable in guess)
+        model.add_hint(literals[variable], variable in start)
     for clause in problem.clauses:
         model.add_bool_or([literals[literal] for literal in clause])
     for group in problem.exclusions:
@@ -96,7 +100,7 @@ def _maximised(
         finally:
             solver.stop_search()
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return valid.solver.true_literals(terms), min(ceilings)
+        return start.intersection(terms), min(ceilings)
     holding = {literal for literal in terms if solver.boolean_value(literals[literal])}
     if status == cp_model.OPTIMAL:
         return holding, math.fsum(terms[literal] for literal in holding)

@@ -91,9 +91,6 @@ class Solver:
         """Where the next call has the choice, it will make these hold."""
         self._sat.set_phases(self.load(literals))
 
-    def has(self, literal: int) -> bool:
-        return literal in self._solver_numbers
-
     def require(self, literal: int) -> None:
         """Until the next restart."""
         self._sat.add_clause(self.load([literal]))
