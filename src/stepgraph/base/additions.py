@@ -14,7 +14,7 @@ class Addition(NamedTuple):
     """The name of the file, without its folder."""
     numbers: range
     digest: str
-    """Of the records' numbers and keywords. It shows whether another program has since renumbered them."""
+    """A digest of the records' numbers and keywords. It shows whether another program has since renumbered them."""
 
     def __str__(self) -> str:
         return f"stepgraph added #{self.numbers[0]} to #{self.numbers[-1]} ({self.digest}) from {self.input}"

@@ -59,7 +59,7 @@ class Names(Generic[T]):
         return next((name for name in names if self._matching(name, tidy) == [thing]), names[-1])
 
     def matches(self, typed: str) -> list[T]:
-        """By the strictest comparison that finds any."""
+        """The things whose name matches, by the strictest comparison that finds any."""
         return next(filter(None, (self._matching(typed, normalise) for normalise in _STRICT_TO_LENIENT)), [])
 
     def find(self, typed: str) -> T:
@@ -84,7 +84,7 @@ class Names(Generic[T]):
 
 
 def nearest(typed: str, names: Iterable[str]) -> list[str]:
-    """Those that may have been meant, the likeliest first."""
+    """The names that may have been meant, the likeliest first."""
     by_caseless = _index({name: [name] for name in names}, _caseless)
     return [name for match in difflib.get_close_matches(_caseless(typed), by_caseless) for name in by_caseless[match]]
 

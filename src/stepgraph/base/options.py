@@ -70,10 +70,10 @@ class Options:
 
 
 def silent(options: Options) -> Options:
-    """For reading an input whose warnings are told elsewhere."""
+    """The options for reading an input whose warnings are reported elsewhere."""
     return replace(options, on_warning=lambda warning: None, on_progress=_ignore_progress)
 
 
 def without_callbacks(options: Options) -> Options:
-    """For another process."""
+    """The options in a form that can be sent to another process."""
     return replace(options, on_warning=_log_warning, on_progress=_ignore_progress)

@@ -34,7 +34,10 @@ class Ref:
 
 @dataclass(frozen=True, slots=True)
 class Enumeration:
-    """`.MILLI.`, with the item in lower case. A record holds `.T.` this way too; a population holds `True`."""
+    """An enumeration item such as `.MILLI.`, in lower case.
+
+    A record holds `.T.` this way too; a population holds `True`.
+    """
 
     item: str
 
@@ -48,7 +51,7 @@ class Binary:
 
 @dataclass(frozen=True, slots=True)
 class Typed:
-    """`LENGTH_MEASURE(0.25)`, with the type's name in lower case."""
+    """A typed parameter such as `LENGTH_MEASURE(0.25)`, with the type's name in lower case."""
 
     type: str
     value: Any

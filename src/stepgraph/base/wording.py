@@ -13,7 +13,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def first_few(names: Sequence[str], most: int) -> list[str]:
-    """With an ellipsis in place of any more."""
+    """The first `most` names, with an ellipsis in place of any more."""
     return [*names[:most], "…"] if len(names) > most else list(names)
 
 

@@ -21,7 +21,7 @@ def is_argument(parameter: Any) -> bool:
 
 
 def usage(parameter: Any, command: Any) -> str:
-    """As it is typed: `INPUT...`, `-o, --output FILE`, `--level arm|mim|both`."""
+    """The parameter as it is typed: `INPUT...`, `-o, --output FILE`, `--level arm|mim|both`."""
     if is_argument(parameter):
         text = parameter.metavar + ("..." if parameter.nargs < 0 else "")
         return text if parameter.required else f"[{text}]"

@@ -1,4 +1,4 @@
-"""`stepgraph info`."""
+"""The command `stepgraph info`."""
 
 from __future__ import annotations
 

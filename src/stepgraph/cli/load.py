@@ -1,4 +1,4 @@
-"""`stepgraph load`."""
+"""The command `stepgraph load`."""
 
 from __future__ import annotations
 

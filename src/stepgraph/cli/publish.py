@@ -1,4 +1,4 @@
-"""`stepgraph publish`."""
+"""The command `stepgraph publish`."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""`stepgraph query`."""
+"""The command `stepgraph query`."""
 
 from __future__ import annotations
 

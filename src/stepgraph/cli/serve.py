@@ -1,4 +1,4 @@
-"""`stepgraph serve`."""
+"""The command `stepgraph serve`."""
 
 from __future__ import annotations
 

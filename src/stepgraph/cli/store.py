@@ -1,4 +1,4 @@
-"""`stepgraph store`."""
+"""The command `stepgraph store`."""
 
 from __future__ import annotations
 

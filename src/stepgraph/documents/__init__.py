@@ -1,4 +1,4 @@
-"""From the inputs that a user names to populations and triples."""
+"""Reads the inputs that a user names into populations and triples."""
 
 from stepgraph.documents.document import Document, Levels, base_of
 from stepgraph.documents.linking import read_all, read_alone, read_one

@@ -64,15 +64,18 @@ class Document(ABC):
         self._fingerprint = fingerprint
         self.warnings: dict[Diagnostic, None] = {}
         self.unreadable_warnings: list[Diagnostic] = []
-        """Those of the warnings that tell of a record with a syntax fault, which a check reports as a violation."""
+        """The warnings that tell of a record with a syntax fault, which a check reports as a violation."""
         self.faults: list[Diagnostic] = []
-        """Those of the warnings that tell of a statement which could not be used; a check reports them likewise."""
+        """The warnings that tell of a statement which could not be used; a check reports them as violations too."""
         self.dead_links: dict[str, Diagnostic] = {}
-        """Those of the faults that tell of a reference to nothing, by the IRI that it names."""
+        """The faults that tell of a reference to nothing, by the IRI that it names."""
 
     @classmethod
     def link_together(cls, documents: Sequence[Self], others: OtherInputs) -> None:
-        """Is called once, with each input of this class that `refers_to_others`, when all inputs have been read."""
+        """Links every input of this class that `refers_to_others`.
+
+        It is called once, when all inputs have been read.
+        """
         raise NotImplementedError
 
     @cached_property
@@ -160,7 +163,7 @@ class Document(ABC):
         return Counter()
 
     def syntax_faults(self) -> Sequence[InputError]:
-        """Of the records that could not be read."""
+        """The faults of the records that could not be read."""
         return ()
 
     def syntax_warnings(self) -> list[Diagnostic]:
@@ -186,7 +189,7 @@ class Document(ABC):
         return ""
 
     def outline(self) -> str:
-        """Those of its triples that other inputs, and the facts of a dataset, can depend on."""
+        """The triples that other inputs, and the facts of a dataset, can depend on."""
         return facts.outline(self.outlined_triples())
 
     def outlined_triples(self) -> Iterator[str]:

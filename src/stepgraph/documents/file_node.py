@@ -41,7 +41,7 @@ def file_triples(iri: str, name: str, header: Header, schema_used: str, *, whole
 
 
 def plain_file_triples(iri: str, name: str) -> str:
-    """For a file that has no Part 21 header."""
+    """The triples that describe a file which has no Part 21 header."""
     return f"<{iri}> {terms.TYPE} {FILE_CLASS} .\n<{iri}> {terms.LABEL} {terms.string(name)} .\n"
 
 

@@ -48,7 +48,10 @@ class Linking:
         journal: batch.Journal | None = None,
         reader: Callable[[Source, Options], Document] = read,
     ) -> Generator[batch.Outcome[T], None, None]:
-        """As `batch.run`, for the inputs that stand alone. The caller gives each one's outline to `add`."""
+        """Runs the work as `batch.run` does, on the inputs that stand alone.
+
+        The caller gives each one's outline to `add`.
+        """
         held: list[Document] | None = [] if min(jobs, len(inputs)) == 1 and not scheduler else None
         alone = partial(_unless_it_refers, reader, work, held)
         outcomes = batch.run(alone, inputs, self._options, jobs=jobs, scheduler=scheduler, task=task, journal=journal)
@@ -112,7 +115,7 @@ def _unless_it_refers(
 
 
 def linked(documents: Iterable[Document], options: Options, linking: Linking | None = None) -> Linking:
-    """For documents that are all in memory. `linking` may have the outlines of further inputs."""
+    """Links documents that are all in memory. `linking` may have the outlines of further inputs."""
     linking = linking or Linking(options)
     for document in documents:
         if document.refers_to_others:
@@ -136,7 +139,7 @@ def read_all(inputs: Inputs, options: Options) -> list[Document]:
 
 
 def read_alone(source: Source, options: Options) -> Document:
-    """As a dataset by itself, in which a reference to another input leads nowhere."""
+    """Reads an input as a dataset by itself, in which a reference to another input leads nowhere."""
     document = read(source, options)
     if document.refers_to_others:
         linked([document], options)

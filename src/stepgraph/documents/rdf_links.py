@@ -71,7 +71,7 @@ class LinkResolver:
 
     @cached_property
     def _by_ids(self) -> dict[tuple[str, ...], list[str]]:
-        """By ids alone, since a converted graph keeps the base that it was made with."""
+        """The nodes by their ids alone, since a converted graph keeps the base that it was made with."""
         found: dict[tuple[str, ...], list[str]] = defaultdict(list)
         for node, stable_iris in self._others.graph.values("prov:specializationOf").items():
             steps = 2 if self._others.graph.is_a(node, "Product_version") else 1

@@ -22,7 +22,7 @@ class Reader:
     suffixes: tuple[str, ...] = ()
     """A file whose name ends so is this reader's, and is given to it as it is, even if it is an archive."""
     recognises: Callable[[str, bytes], bool] = lambda name, data: False
-    """Is asked of any other file: first as it is, and then with gzip and ZIP unpacked."""
+    """Tells whether a file with another suffix is of this format: first as it is, then with gzip and ZIP unpacked."""
 
 
 def _is_rdf(name: str, data: bytes) -> bool:

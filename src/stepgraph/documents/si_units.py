@@ -70,7 +70,7 @@ class SiUnits:
         self._known: dict[Instance, SiUnit | None] = {}
 
     def of(self, unit: Any, depth: int = 0) -> SiUnit | None:
-        """`None` for a unit that has no SI equivalent, such as pieces, or whose definition is incomplete."""
+        """The unit's SI equivalent, or `None` if it has none, as pieces do not, or if its definition is incomplete."""
         if not isinstance(unit, Instance) or not unit.is_a("unit") or depth > _DEEPEST:
             return None
         if unit not in self._known:

@@ -14,7 +14,7 @@ CELSIUS_ZERO = 273.15
 
 
 def dimensions(symbols: str) -> Dimensions:
-    """From text such as `kg m-3`."""
+    """Reads dimensions from text such as `kg m-3`."""
     powers = dict.fromkeys(BASE_SYMBOLS, 0.0)
     for term in symbols.split():
         symbol = term.rstrip("-0123456789")
@@ -66,7 +66,7 @@ _MEASURES = {
     "inductance": "henry", "luminous_flux": "lumen", "illuminance": "lux",
 }  # fmt: skip
 MEASURE_DIMENSIONS = {f"{name}_measure": dimensions(_COHERENT.get(unit, unit)) for name, unit in _MEASURES.items()}
-"""By the type that a file gives a value."""
+"""The dimensions of a value, by the type that a file gives it."""
 
 
 def _prefixed(unit: str, prefixes: str, power: int = 1) -> dict[str, float]:

@@ -21,7 +21,7 @@ _SHORTEST_MISSPELLING = 5
 @dataclass(frozen=True)
 class UnknownEntity:
     name: str
-    """In lower case."""
+    """The entity's name, in lower case."""
     count: int
     """How many records have it."""
     types: Sequence[InstanceType]

@@ -15,7 +15,7 @@ def _named(entity: UnknownEntity) -> str:
 
 
 def _note(document: Document) -> str | None:
-    """None if the schema knows every entity of the file."""
+    """The note on unknown entities, or None if the schema knows every entity of the file."""
     unknown = unknown_entities(document)
     if not unknown:
         return None
@@ -34,7 +34,7 @@ def _note(document: Document) -> str | None:
 
 
 def warn_of_unknown_records(document: Document) -> str | None:
-    """Also returns the warning's text, for a store to keep."""
+    """Warns of the records that the schema does not know, and returns the warning's text for a store to keep."""
     note = _note(document)
     if note:
         document.warn(Diagnostic(note))

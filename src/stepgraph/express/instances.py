@@ -58,7 +58,7 @@ class Instance:
         self.flaws: tuple[Flaw, ...] = ()
         """Complete once `values` has been read."""
         self.verbatim: Verbatim | None = None
-        """Likewise."""
+        """This too is complete once `values` has been read."""
         self._values = values
 
     @property

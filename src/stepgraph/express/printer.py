@@ -46,7 +46,7 @@ def _constant(value: object) -> str:
 
 
 def _expression(node: tree.Expression, lowest: int = RELATION) -> str:
-    """In brackets if it binds less tightly than `lowest`."""
+    """The expression's text, in brackets if it binds less tightly than `lowest`."""
     if isinstance(node, tree.Operation):
         level, text = PRECEDENCE[node.operator], _operation(node)
     elif isinstance(node, tree.Unary):

@@ -76,7 +76,7 @@ class Rule:
     kind: Literal["where", "unique", "global"]
     owner: Entity | DefinedType | GlobalRule
     label: str
-    """In upper case, as `WR1`."""
+    """The label is in upper case, as `WR1`."""
     condition: tree.Expression | None = None
     attributes: tuple[Attribute, ...] = ()
     """What a UNIQUE rule compares."""
@@ -105,7 +105,7 @@ class Entity:
     """Its own declarations, redeclarations too, in order."""
     rules: list[Rule] = field(default_factory=list)
     subtype_expressions: list[tree.SubtypeExpression] = field(default_factory=list)
-    """From SUPERTYPE OF and from every SUBTYPE_CONSTRAINT."""
+    """The expressions of SUPERTYPE OF and of every SUBTYPE_CONSTRAINT."""
     total_over: list[tuple[str, ...]] = field(default_factory=list)
 
     @cached_property
@@ -200,7 +200,7 @@ class InstanceType:
 
     def __init__(self, entities: Iterable[Entity], unknown: tuple[str, ...]) -> None:
         self.entities = tuple(dict.fromkeys(a for entity in entities for a in entity.lineage))
-        """Supertypes first."""
+        """All its entities, supertypes first."""
         self.unknown = unknown
         """The keywords of its record that the schema lacks."""
         self.names = frozenset(entity.name for entity in self.entities)
@@ -241,7 +241,7 @@ class Schema:
     """Functions and procedures."""
     global_rules: dict[str, GlobalRule] = field(default_factory=dict)
     remarks: dict[str, str] = field(default_factory=dict)
-    """By tag: `product`, `product.id`, `product.wr1`."""
+    """The tagged remarks, by tags such as `product`, `product.id` and `product.wr1`."""
     short_names: dict[str, str] = field(default_factory=dict)
     faults: list[Diagnostic] = field(default_factory=list)
     """The declarations that could not be used, and why."""
@@ -311,7 +311,10 @@ class Schema:
         return Choices(tuple(dict.fromkeys(entities)), tuple(types), is_open)
 
     def unqualified(self, text: str) -> str | None:
-        """`product.id` for the `'SOME_SCHEMA.PRODUCT.ID'` of TYPEOF or USEDIN; `None` if it names another schema."""
+        """The name without its schema, as `product.id` for `'SOME_SCHEMA.PRODUCT.ID'`.
+
+        It is `None` if the text of TYPEOF or USEDIN names another schema.
+        """
         module, _, rest = text.lower().partition(".")
         return rest if rest and module in self.modules else None
 

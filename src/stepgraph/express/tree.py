@@ -73,7 +73,7 @@ class Dot:
 
 @dataclass(frozen=True, slots=True)
 class Group:
-    """`base\\entity`"""
+    """A group qualifier: `base\\entity`."""
 
     base: Expression
     entity: str
@@ -96,14 +96,14 @@ class Element:
 
 @dataclass(frozen=True, slots=True)
 class AggregateValue:
-    """`[a, b : 3]`"""
+    """An aggregate initialiser: `[a, b : 3]`."""
 
     elements: tuple[Element, ...]
 
 
 @dataclass(frozen=True, slots=True)
 class Query:
-    """`QUERY(variable <* source | condition)`"""
+    """A query expression: `QUERY(variable <* source | condition)`."""
 
     variable: str
     source: Expression

@@ -43,7 +43,7 @@ class Assignment:
     linked_version: int
     """Its position among the requirement's versions."""
     limits: list[Limit]
-    """Those of the version in force, and those of the links themselves."""
+    """The limits of the version in force, and those of the links themselves."""
 
     @property
     def part_id(self) -> str:
@@ -77,7 +77,7 @@ class Compliance:
 
     @cached_property
     def limits(self) -> dict[str, list[Limit]]:
-        """By the requirement, version, view or link that has them."""
+        """The limits, by the requirement, version, view or link that has them."""
         owners = {node for entity, _, _ in _LINKS for node in self._graph.nodes(entity)}
         owners.update(node for requirement in self.requirements for node in _in_force(requirement))
         return read_limits(self._graph, owners)
@@ -87,7 +87,7 @@ class Compliance:
 
     @cached_property
     def assignments(self) -> list[Assignment]:
-        """Without those of headings and deleted requirements."""
+        """The assignments, except those of headings and deleted requirements."""
         versions = {
             view: (requirement, position)
             for requirement in self.requirements

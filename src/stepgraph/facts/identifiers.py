@@ -37,7 +37,10 @@ def product_keys(products: Collection[tuple[str, str, str]]) -> dict[str, str]:
 
 
 def without_copy_number(name: str, names: Container[str]) -> str:
-    """`Bolt` for `Bolt (2)`. `Bolt_2` and `Bolt002` may be names in their own right, unless `Bolt` is among `names`."""
+    """The name without a copy's number, as `Bolt` for `Bolt (2)`.
+
+    `Bolt_2` and `Bolt002` may be names in their own right, unless `Bolt` is among `names`.
+    """
     if len(name) > _LONGEST:
         return name
     if copy := _COPY_NUMBER.fullmatch(name):

@@ -64,12 +64,12 @@ class Amount(NamedTuple):
 class Limit(NamedTuple):
     node: str
     property: str
-    """As `property_key` gives it."""
+    """The limited property, as `property_key` gives it."""
     minimum: Amount | None
     maximum: Amount | None
 
     def scale(self) -> Scale | None:
-        """`None` if it has no bounds."""
+        """The scale of the limit's bounds, or `None` if it has no bounds."""
         bound = self.maximum or self.minimum
         return bound.scale if bound else None
 
@@ -107,7 +107,7 @@ class Amounts:
         return Scale(name, graph.one(unit, "sg:siSymbol"), factor or 1.0, offset or 0.0)
 
     def bounds(self, representation: str) -> dict[str, Amount | None]:
-        """By `minimum` and `maximum`."""
+        """The bounds, under the keys `minimum` and `maximum`."""
         graph, found = self._graph, {}
         for item in graph.all(representation, "items"):
             if graph.is_a(item, "Value_limit"):
@@ -123,7 +123,7 @@ class Amounts:
 
 
 def read_limits(graph: ArmGraph, owners: Container[str]) -> dict[str, list[Limit]]:
-    """By the node, among `owners`, that each is a property of."""
+    """The limits, by the node among `owners` that each is a property of."""
     bounds_of = cache(Amounts(graph).bounds)
     properties, representations = graph.column("property"), graph.column("rep")
     bounds: dict[str, dict[str, Amount | None]] = {}

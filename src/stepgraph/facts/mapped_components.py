@@ -36,7 +36,7 @@ def views_of_mapped_items(graph: ArmGraph) -> tuple[dict[str, list[str]], dict[s
 
 
 def _views_of_shape(graph: ArmGraph, shape: str) -> list[str]:
-    """Those that have it, or else those of the shapes that are joined to it without a transformation."""
+    """The views that have the shape, or else those of the shapes that are joined to it without a transformation."""
 
     def having(shapes: list[str]) -> list[str]:
         links = (link for one in shapes for link in graph.users(one, "representation"))

@@ -137,7 +137,7 @@ def _attributes_of_requirements(graph: ArmGraph) -> Iterator[str]:
 
 
 def _details(table: TripleTable) -> set[str]:
-    """With the values that only they refer to."""
+    """The nodes that an outline leaves out, with the values that only they refer to."""
     graph = ArmGraph.of_triples(table)
     details = {node for entity in _DETAILS for node in graph.nodes(entity)}
     details.update(graph.column("shape_representing_relationship").values())

@@ -34,7 +34,7 @@ class Overview:
     length_units: Sequence[str]
     top_products: Sequence[str]
     parts: int
-    """With those of the files that it refers to."""
+    """The number of parts, including those of the files that it refers to."""
     size_mm: Vector | None
     mass_kg: float | None
     """These two are those of the top product, if there is only one."""
@@ -105,7 +105,7 @@ class Overviews:
         ]
 
     def unit_names(self, files: Sequence[str], si_unit: str) -> tuple[str, ...]:
-        """Those of their shapes that convert to this unit of QUDT, the commonest first."""
+        """The units of the files' shapes that convert to this unit of QUDT, the commonest first."""
         graph = self._graph
         names = Counter(
             _UNIT_NAMES.get(graph.one(unit, "sg:qudtUnit").removeprefix(UNIT)) or graph.one(unit, "name").lower()

@@ -51,7 +51,7 @@ class Usage:
     quantity: Decimal
     """NaN if it is given in words, which are then in `unit`."""
     unit: str
-    """Empty for pieces, whatever the file calls them."""
+    """The unit is empty for pieces, whatever the file calls them."""
     designator: str = ""
     """The reference designator, or else the name that the CAD system gave this instance."""
     written_unit: str = ""

@@ -49,7 +49,7 @@ def bodies(model: ProductModel) -> Iterator[str]:
 
 
 def colours(model: ProductModel) -> Iterator[str]:
-    """Those that the file gives to the whole shape of a part."""
+    """States the colours that the file gives to the whole shape of a part."""
     for part in model.structure.parts:
         yield _colourings(part.view, model.physical.all_bodies.colours_of_shape(part), **_of([part]))
 

@@ -29,7 +29,7 @@ class PropertyValue(NamedTuple):
 
 
 def read_values(item: GraphNode, depth: int = _DEEPEST) -> list[PropertyValue]:
-    """One for a number, a text or a point, two for a range, and one for each member of a list or set."""
+    """The item's values: one for a number, a text or a point, two for a range, one for each member of a list or set."""
 
     def inner(name: str) -> list[PropertyValue]:
         return [value for member in item.follow(name) for value in read_values(member, depth - 1)] if depth else []
@@ -52,7 +52,7 @@ def read_values(item: GraphNode, depth: int = _DEEPEST) -> list[PropertyValue]:
 
 
 def value_text(item: GraphNode) -> str:
-    """As a person reads it: `5 to 8 millimetre`. Empty for an item that has no value."""
+    """The value as a person reads it: `5 to 8 millimetre`. Empty for an item that has no value."""
     values = read_values(item)
     if item.is_a("Value_range", "Value_range_with_global_unit"):
         return " to ".join(_text(value._replace(bound="")) for value in values)

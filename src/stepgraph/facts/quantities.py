@@ -18,7 +18,7 @@ class Quantity(NamedTuple):
     amount: Decimal
     """NaN if it is given in words, which are then in `unit`."""
     unit: str
-    """Empty for pieces."""
+    """The unit is empty for pieces."""
     written_unit: str
 
 

@@ -24,7 +24,7 @@ class DataFile:
     iri: str
     name: str
     path: str
-    """With forward slashes; its name if the path is not known."""
+    """The file's path with forward slashes, or its name if the path is not known."""
 
 
 @dataclass

@@ -58,7 +58,7 @@ def read_requirements(graph: ArmGraph) -> list[Requirement]:
 
 
 def parents_of(graph: ArmGraph, requirements: list[Requirement]) -> dict[str, list[Requirement]]:
-    """By the product of each requirement that has any, as its version in force has them."""
+    """The parents that each requirement's version in force has, by the product of the requirement."""
     owners = {view: each for each in requirements for version in each.versions for view in version.views}
     in_force = {view: each.product for each in requirements for last in each.versions[-1:] for view in last.views}
     above, below = graph.column("relating_view"), graph.column("related_view")

@@ -97,7 +97,7 @@ class StructureReader:
         return node
 
     def parts(self) -> list[Part]:
-        """Without occurrences and placeholders, in the order of the files' names and of their records."""
+        """The parts, without occurrences and placeholders, in the order of the files' names and of their records."""
         defining = (part for part in self.by_view.values() if part.view not in self.stands_for)
         return sorted(defining, key=lambda part: (part.file.name, part.file.path, len(part.view), part.view))
 
@@ -154,7 +154,7 @@ class StructureReader:
                 )
 
     def _placed_components(self) -> Iterator[_Link]:
-        """Those that an assembly's shape holds as mapped items, where no usage says so."""
+        """The components that an assembly's shape holds as mapped items, where no usage says so."""
         graph = self.graph
         if not (placed := list(mapped_components(graph))):
             return
@@ -307,5 +307,5 @@ class StructureReader:
 
 
 def _instance_name(name: str, component: Part) -> str:
-    """Empty if it says nothing about this particular instance."""
+    """The name, or the empty text if it says nothing about this particular instance."""
     return "" if not name or name in (component.id, component.name) or _STANDARD_PHRASE.fullmatch(name) else name

@@ -41,7 +41,7 @@ class UsageFaults:
         return f"{name} is a view that leads to no product" + (f", since {record_name(end)} {why}" if why else "")
 
     def why_no_quantity(self, usage: str, words: str) -> str:
-        """For a quantity that is no number. Empty if the file gives it in `words`."""
+        """Why a usage's quantity is no number. Empty if the file gives it in `words`."""
         measure = self._graph.column("quantity").get(usage)
         if measure is None or not (why := self._why_unknown(measure) or ("" if words else "has no value")):
             return ""

@@ -26,7 +26,7 @@ class Edge(NamedTuple, Generic[N]):
     quantity: Decimal = ONE
     """NaN if it is given in words, which are then in `unit`."""
     unit: str = ""
-    """Empty for pieces."""
+    """The unit is empty for pieces."""
     usages: Sequence[Usage] = ()
     """The usages that add up to it."""
 

@@ -35,10 +35,10 @@ _open_models: list[StepModel] = []
 
 
 class BodyMeasures(NamedTuple):
-    """In millimetres, along the axes of the body's own representation."""
+    """A body's measures in millimetres, along the axes of its own representation."""
 
     volume: float | None
-    """None if the body encloses none."""
+    """The volume is None if the body encloses none."""
     area: float
     centroid: list[float] | None
     box: list[float]

@@ -27,13 +27,13 @@ from stepgraph.geometry.step_model import StepModel, as_face, explore, triangles
 
 _DEFLECTION = 0.002
 _ANGLE = 0.8
-"""Of the mesh that gives the hull. The first is a share of the body's size."""
+"""The tolerances of the mesh that gives the hull. The first is a share of the body's size."""
 _LEAK = 1e-3
 """The share of a mesh's area by which it may fail to close."""
 
 
 def measure(model: StepModel, rank: int) -> BodyMeasures:
-    """Raises `InputError`."""
+    """Measures one body, or raises `InputError`."""
     shape, entity = model.shape(rank), model.entity(rank)
     if shape is None or not any(True for _ in explore(shape, TopAbs_FACE)):
         raise InputError("Open CASCADE makes no faces of it")

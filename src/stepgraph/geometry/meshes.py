@@ -38,9 +38,9 @@ class FileMeshes:
     """Each key is the number of a record."""
 
     meshes: dict[int, Mesh] = field(default_factory=dict)
-    """By product definition."""
+    """The meshes, by product definition."""
     placements: dict[int, Array] = field(default_factory=dict)
-    """By usage: the 4 by 4 matrix that puts its component into its assembly."""
+    """For each usage, the 4 by 4 matrix that puts its component into its assembly."""
     mapped: list[tuple[int, int, Array]] = field(default_factory=list)
     """The components that a mapped item places: the assembly's product definition, the component's, and the matrix."""
     faces_left_out: int = 0

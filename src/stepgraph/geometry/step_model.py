@@ -43,7 +43,7 @@ class StepModel:
             raise InputError("Open CASCADE cannot read some of the file's records")
 
     def shape(self, rank: int) -> Any | None:
-        """In millimetres."""
+        """The shape in millimetres."""
         before = self.reader.NbShapes()
         if not self.reader.TransferOne(rank) or self.reader.NbShapes() == before:
             return None
@@ -60,7 +60,7 @@ class FaceTriangles(NamedTuple):
 
 
 def triangles_of(face: Any) -> FaceTriangles | None:
-    """None if the face has not been meshed, or not soundly."""
+    """The face's triangles, or None if it has not been meshed soundly."""
     location = TopLoc_Location()
     found = BRep_Tool.Triangulation_s(face, location)
     if found is None or not found.NbTriangles():

@@ -12,13 +12,13 @@ from stepgraph.base.values import Ref
 from stepgraph.part21 import ExchangeFile
 
 _STYLED = {"styled_item": 0, "over_riding_styled_item": 1}
-"""With their rank: on one item, the higher wins."""
+"""The entities that style an item, with their rank: on one item, the higher wins."""
 _NAMED = {name: int(code[1:], 16) for name, code in NAMED_COLOURS.items()}
 _NOT_FOR_SURFACES = {"curve_style", "point_style", "text_style", "surface_style_boundary"}
 
 
 def surface_colours(exchange: ExchangeFile) -> dict[int, int]:
-    """As 0xRRGGBB, by the number of the item that is styled."""
+    """The colours as 0xRRGGBB, by the number of the item that is styled."""
     colours = {}
     for _, number in sorted(_styled_items(exchange)):
         # A record that cannot be read only costs its colour; the check of the file reports it.

@@ -25,7 +25,7 @@ class Field:
         self.target = targets[0]
         self.optional = optional
         self.position: int | None = None
-        """`None` for an extra."""
+        """The attribute's position among the instance's values; `None` for an extra."""
         self.kept_type: KeptType | None = None
         self.cases = [(value, walker.test(condition)) for value, condition in way.cases]
         path = way.read or ()
@@ -53,7 +53,7 @@ class Field:
 
 
 def _relaxed(path: Steps, *, strip: bool) -> Steps:
-    """`path`, with its last conditions passing unknown instances too, or with `strip`, removed.
+    """The path, with its last conditions passing unknown instances too or, with `strip`, removed.
 
     Conditions that pick among the members of an aggregate stay as they are.
     """

@@ -9,7 +9,7 @@ from stepgraph.base.values import Typed
 
 
 class Term(NamedTuple):
-    """`entity`, `type`, `entity.attribute`, perhaps with `[i]` (index 0) or `[n]`."""
+    """A name in a path: `entity`, `type` or `entity.attribute`, perhaps with `[i]` (index 0) or `[n]`."""
 
     name: str
     attribute: str | None
@@ -36,7 +36,7 @@ class Bracketed(NamedTuple):
 
 
 class Use(NamedTuple):
-    """`/TEMPLATE(arguments)/`"""
+    """A use of a template: `/TEMPLATE(arguments)/`."""
 
     name: str
     arguments: tuple[Term | Constant, ...]
@@ -57,7 +57,7 @@ class Clause(NamedTuple):
 
 
 class AttributeEntry(NamedTuple):
-    """`name: path`, or `name = case: path`. One that is UNMAPPED has no clauses."""
+    """An attribute's line: `name: path`, or `name = case: path`. One that is UNMAPPED has no clauses."""
 
     name: str
     case: Term | Constant | None
@@ -115,7 +115,10 @@ SERIAL = Serial()
 
 
 class LooseText(str):
-    """`~'lower limit'`, which also matches in another case, or with underscores or more blanks between its words."""
+    """A text such as `~'lower limit'`.
+
+    It also matches in another case, or with underscores or more blanks between its words.
+    """
 
     @cached_property
     def _own_words(self) -> list[str]:

@@ -56,7 +56,7 @@ _DEEPEST = 200
 
 class _Token(NamedTuple):
     kind: str
-    """For a symbol or a keyword, its text."""
+    """The kind of a symbol or a keyword is its text."""
     text: str
     line: int
 

@@ -58,12 +58,12 @@ class EntityMapping:
     """What a MIM instance must satisfy, with the additions."""
     written: Steps
     when_referred: bool
-    """Set for an entity and its subtypes."""
+    """Whether instances are mapped only when referred to. Subtypes inherit this."""
     read_only: bool
-    """Likewise."""
+    """Whether instances are never written back. Subtypes inherit this too."""
     text: str
     ways: dict[Attribute, AttributeMapping] = field(default_factory=dict)
-    """By the origin of each attribute that this entity maps or maps anew."""
+    """How each attribute that this entity maps, or maps anew, is found; the key is the attribute's origin."""
     extras: dict[Extra, AttributeMapping] = field(default_factory=dict)
     kept_types: dict[Attribute, KeptType] = field(default_factory=dict)
     fillers: list[Steps] = field(default_factory=list)

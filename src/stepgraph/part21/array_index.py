@@ -20,7 +20,7 @@ _MOST_KINDS = 1 << (63 - 2 * _POSITION_BITS - _DIGIT_COUNT_BITS)
 
 
 class _PackedForms(dict[bytes, int]):
-    """As `Forms`, with each form in one integer, which is 0 if it may not be well formed.
+    """The forms of `Forms`, each packed into one integer, which is 0 if it may not be well formed.
 
     From the lowest bits up: its length, the place of its `#`, how many digits its number has, and its kind plus one.
     The kind is missing where masking the digits has hidden it, and for a complex record.

@@ -16,10 +16,10 @@ class Edits:
     removed: Sequence[range] = ()
     """Runs of rows, in file order."""
     replaced: Mapping[int, Record] = field(default_factory=dict)
-    """By instance number. None of them is in a removed row."""
+    """The new records, by instance number. None of them is in a removed row."""
     added: Sequence[Record] = ()
     links: LinkSections | None = None
-    """In place of the file's own."""
+    """The sections to write in place of the file's own."""
 
 
 def edited_text(exchange: ExchangeFile, header: Header, edits: Edits) -> Iterator[bytes | memoryview]:

@@ -52,7 +52,7 @@ class Records(NamedTuple):
 
 
 class Forms(dict[bytes, _Form | None]):
-    """None stands for a form that may not be well formed."""
+    """Each form that has been seen, with None for one that may not be well formed."""
 
     _bytes = 0
 

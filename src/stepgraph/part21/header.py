@@ -46,7 +46,7 @@ class Header:
     originating_system: str = ""
     authorization: str = ""
     schemas: tuple[str, ...] = ()
-    """As written, with any object identifier."""
+    """The schemas' names as written, with any object identifier."""
     entities: tuple[Part, ...] = field(default=(), compare=False)
     """Every record of the header as a keyword and its parameters, those behind the fields above included."""
 

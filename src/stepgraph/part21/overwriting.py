@@ -34,7 +34,7 @@ def refuse_replacing_step(path: Path) -> None:
 
 
 def write_output(output: PathLike | IO[bytes]) -> AbstractContextManager[IO[bytes]]:
-    """`atomic_write` for anything that is not a STEP file itself. A stream is written as it is, and left open."""
+    """Opens any output but a STEP file with `atomic_write`. A stream is written as it is, and left open."""
     if not isinstance(output, str | os.PathLike):
         return nullcontext(output)
     refuse_replacing_step(path := Path(output))

@@ -28,7 +28,7 @@ _GROUP_REPEATS_OVERRUN = re.fullmatch("(?:ab?c)*+", "aca") is not None
 
 
 def compiled(pattern: bytes, flags: int = 0) -> re.Pattern[bytes]:
-    """`re.compile`, with a cure for the first releases of Python 3.11, one of which Debian 12 has.
+    """Compiles a pattern, working around a fault in the first releases of Python 3.11, one of which Debian 12 has.
 
     There a possessive group keeps what its last, failed turn consumed. A final choice that fails at once undoes that.
     """

@@ -48,7 +48,7 @@ class QuickParser:
         return opening and self._values(self._data, opening.end())
 
     def parts(self, start: int) -> list[tuple[Parameter, ...]] | None:
-        """As `parameters`, for each part of a complex record."""
+        """The parameters of each part of a complex record, as `parameters` gives them."""
         parts = []
         part = _COMPLEX_OPENING(self._data, start)
         while part and (part := _PART(self._data, part.end())):

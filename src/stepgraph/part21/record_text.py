@@ -19,7 +19,7 @@ _REFERENCE = re.compile(rb"#0*(\d+)")
 class RecordText(NamedTuple):
     number: int
     text: bytes
-    """As in `normal_form`, from the keyword to the last bracket, with a bare `#` for each reference."""
+    """The record in `normal_form`, from the keyword to the last bracket, with a bare `#` for each reference."""
     strings: bytes
     references: list[int]
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 from stepgraph.base.values import Ref, Typed
 
 Parameter: TypeAlias = Any
-"""None, DERIVED, int, float, str, Ref, Enumeration, Binary, Typed, or a tuple of these."""
+"""A parameter is None, DERIVED, int, float, str, Ref, Enumeration, Binary, Typed, or a tuple of these."""
 Part: TypeAlias = tuple[str, tuple[Parameter, ...]]
 """A keyword in lower case, and its parameters."""
 

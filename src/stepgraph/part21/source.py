@@ -48,7 +48,7 @@ class Source:
         return counts[block] + self._breaks(block * _BLOCK, position) + 1
 
     def lines(self, positions: Sequence[int]) -> Iterator[int]:
-        """As `line`, but quicker, for positions in ascending order."""
+        """The line of each position, which must be in ascending order. This is quicker than `line`."""
         if self._has_lone_returns:
             return map(self.line, positions)
         breaks = map(self.data.count, repeat(b"\n"), chain([0], positions), positions)

@@ -84,7 +84,7 @@ class ValueTable:
         del batches
         self.names = [name.decode().lower() for name in self._name_ids]
         self.referred_rows = self._rows_of(self.referred_numbers)
-        """With `referring_rows` and `referred_numbers`, an entry for each reference in the file."""
+        """This, `referring_rows` and `referred_numbers` have an entry for each reference in the file."""
         references = np.flatnonzero(self.kinds == REFERENCE)
         self.payloads[references] = self.referred_rows[: len(references)]
 

@@ -104,7 +104,7 @@ def read_header(name: str, text: str) -> NamedQuery:
 
 
 def _digest(text: str) -> str:
-    """Of the words outside comments."""
+    """A digest of the words outside comments."""
     words = [word for line in text.removeprefix("\ufeff").splitlines() if line[:1] != "#" for word in line.split()]
     return hashlib.sha256(" ".join(words).encode(errors="replace")).hexdigest()[:12]
 

@@ -281,7 +281,7 @@ class GraphNode(NamedTuple):
 
     graph: NodeReader
     iri: str
-    """For a blank node, `_:` and its label."""
+    """The node's IRI or, for a blank node, `_:` and its label."""
 
     @property
     def types(self) -> Sequence[str]:
@@ -324,5 +324,5 @@ def followed(nodes: Iterable[GraphNode], *path: str) -> list[GraphNode]:
 
 
 def record_name(iri: str) -> str:
-    """`#12` for a node that comes from that record, and otherwise the IRI."""
+    """A name such as `#12` for a node that comes from that record, and otherwise the IRI."""
     return f"#{number[1]}" if (number := _RECORD.search(iri)) else iri

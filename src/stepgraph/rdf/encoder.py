@@ -37,7 +37,7 @@ class Slot:
     """The first declaration's, then each name that RENAMED gives it."""
     is_set: bool
     type: tree.Type
-    """Of a set's members; otherwise of the whole value."""
+    """The type of a set's members, and otherwise of the whole value."""
     read_type: tree.Type
     """The same, or what a GENERIC is redeclared as."""
     type_property: str | None

@@ -41,7 +41,7 @@ def format_by_content(start: str) -> Format | None:
 
 
 def format_of(name: str, data: bytes) -> Format | None:
-    """By the file's name, or else by the start of its text, in whichever Unicode form that is."""
+    """The format that the file's name shows, or else the start of its text, in whichever Unicode form that is."""
     start = data[:_SNIFFED_BYTES].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe").decode("latin-1")
     return format_by_name(name) or format_by_content(start)
 

@@ -44,7 +44,9 @@ def _line(text: str, match: re.Match[str]) -> int:
 
 
 def _refuse_swelling_entities(text: str, name: str) -> None:
-    """By pattern, because Oxigraph also takes declarations that an XML parser would skip as comments."""
+    """Finds the declarations by pattern, because Oxigraph also takes those that an XML parser would skip as
+    comments.
+    """
     sizes: dict[str, int] = {}
     most = _ENTITY_ALLOWANCE + _ENTITY_GROWTH * len(text)
 

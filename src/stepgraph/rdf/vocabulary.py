@@ -14,7 +14,7 @@ from stepgraph.rdf.namespaces import ARM, MIM, schema_namespace
 Level: TypeAlias = Literal["arm", "mim"]
 
 _TAKEN_PREFIXES = ("dcam", "dcterms", "owl", "rdf", "rdfs", "sg", "sh", "vann", "xsd")
-"""Those that the generated OWL and SHACL use for other vocabularies."""
+"""The prefixes that the generated OWL and SHACL use for other vocabularies."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,7 +45,7 @@ class Vocabulary:
         self._items: dict[tuple[tree.Type, str], str | None] = {}
 
     def entity(self, entity: Entity | str) -> str:
-        """Also names an entity that the schema lacks."""
+        """The IRI of an entity, even of one that the schema lacks."""
         name = entity if isinstance(entity, str) else entity.name
         return self.namespace + self._entity_name(name)
 
@@ -81,7 +81,7 @@ class Vocabulary:
         return self.declared_property(attribute.origin)
 
     def declared_property(self, attribute: Attribute) -> str:
-        """As `property`, but a RENAMED attribute gives its new name, which only ARM nodes carry."""
+        """The IRI of `property`, except that a RENAMED attribute gives its new name, which only ARM nodes carry."""
         while attribute.redeclares and attribute.redeclares.name == attribute.name:
             attribute = attribute.redeclares
         if self.level == "arm" and attribute not in self._qualified:
@@ -156,7 +156,7 @@ class Vocabulary:
         return self._published_choices(found) if self._published else found
 
     def _published_choices(self, qualified: set[Attribute]) -> set[Attribute]:
-        """`qualified`, corrected so that an attribute that the published ARM has keeps its IRI."""
+        """The `qualified` attributes, corrected so that one that the published ARM has keeps its IRI."""
         assert self._published
         published = {(a.entity.name, a.name): a for a in self._published._named}
         for attribute in self._named:

@@ -1,4 +1,4 @@
-"""From chunks of N-Triples to a file in any RDF syntax, an Oxigraph store or an rdflib graph."""
+"""Writes chunks of N-Triples to a file in any RDF syntax, an Oxigraph store or an rdflib graph."""
 
 from __future__ import annotations
 
@@ -135,7 +135,7 @@ def _abbreviated(quads: bytes, format_: Format, *, with_prefixes: bool = False) 
 
 
 def save(output: PathLike | IO[bytes], chunks: NamedChunks, format_: Format) -> None:
-    """As `write`, but also to a file, which is replaced only once it is whole."""
+    """Writes as `write` does, but also to a file, which is replaced only once it is whole."""
     with write_output(output) as stream:
         write(stream, chunks, format_)
 

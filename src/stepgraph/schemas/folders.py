@@ -14,7 +14,7 @@ def _home(options: Options) -> Path | None:
 
 
 def installed_folder(options: Options) -> Path:
-    """It holds plain files only, and works wherever it is copied to."""
+    """The folder of installed schemas. It holds plain files only, and works wherever it is copied to."""
     if home := _home(options):
         return home / "schemas"
     import platformdirs

@@ -29,7 +29,10 @@ _STEP = re.compile(
 _OBJECT_IDENTIFIER = re.compile(r"10303\)? +(?:part ?\()?(\d{1,5})\)? +(?:version ?\()?(\d{1,3})\b")
 _AP203_EDITION_2, _AP242 = 403, 442
 _AP242_EDITIONS = {0: 1, 1: 1, 2: 2, 3: 2, 4: 3, 5: 4, 6: 4, 7: 4}
-"""By the version in its object identifier, which also counts drafts. A higher one is of an edition after these."""
+"""The edition of AP242 for each version in its object identifier, which also counts drafts.
+
+A higher one is of an edition after these.
+"""
 _MIM_ENTITIES = ("application_context", "product_definition_formation")
 _ARM_ENTITIES = ("product_version", "product_view_definition")
 
@@ -39,7 +42,7 @@ class SchemaName:
     """One entry of FILE_SCHEMA, or the name of a SCHEMA."""
 
     name: str
-    """In lower case, without its object identifier."""
+    """The name is in lower case, without its object identifier."""
     edition: int | None = None
     numbered_as_step: bool = False
 
@@ -60,7 +63,7 @@ class SchemaName:
 
     @property
     def level(self) -> Level | None:
-        """`None` if it does not look like STEP."""
+        """The level that the name suggests, or `None` if it does not look like STEP."""
         if _ARM.search(self.family):
             return "arm"
         return "mim" if self.numbered_as_step or _STEP.search(self.family) else None

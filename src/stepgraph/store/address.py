@@ -28,7 +28,7 @@ class RemoteStore:
     query_url: str | None = field(default=None, kw_only=True, repr=False)
     """Its query endpoint, where that cannot be told from `url`."""
     user: str | None = field(default=None, kw_only=True)
-    """For Basic or Digest authentication, whichever the server asks for."""
+    """The user for Basic or Digest authentication, whichever the server asks for."""
     password: str | None = field(default=None, kw_only=True, repr=False)
     token: str | None = field(default=None, kw_only=True, repr=False)
     """A bearer token."""
@@ -44,7 +44,9 @@ class RemoteStore:
             raise InputError("a store's retries and backoff cannot be negative, and its timeout must be above zero")
 
     def _settled(self) -> RemoteStore:
-        """With credentials moved out of the URLs, which messages show, and filled in from the environment."""
+        """A copy with the credentials moved out of the URLs, which messages show, and filled in from the
+        environment.
+        """
         url, user, password = _split_credentials(self.url)
         query_url, query_user, query_password = _split_credentials(self.query_url or url)
         return replace(
@@ -66,7 +68,7 @@ def is_url(store: object) -> bool:
 
 
 def remote_of(store: StoreLocation) -> RemoteStore | None:
-    """None for a folder."""
+    """The outside store that a location names, or None for a folder."""
     if isinstance(store, RemoteStore):
         return store._settled()
     return RemoteStore(str(store))._settled() if is_url(store) else None

@@ -42,7 +42,7 @@ class Behaviour:
 
     @cached_property
     def _union_switch(self) -> Fields | None:
-        """None if the graphs have to be named one by one."""
+        """The parameters that make the server query all its graphs, or None if they have to be named one by one."""
         if self.any_file:
             sample = [self.any_file, SG + "loadedAs"]
         else:

@@ -43,7 +43,7 @@ class BulkWriter:
             self._open_slice, self._open_bytes = [], 0
 
     def wait(self, step: Step) -> None:
-        """Until all that was flushed is in the database. Raises the error of a slice that failed."""
+        """Waits until all that was flushed is in the database. Raises the error of a slice that failed."""
         for done, written in enumerate(self._slices):
             step(done, len(self._slices))
             written.result()

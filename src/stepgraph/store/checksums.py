@@ -31,7 +31,7 @@ def _entry(path: Path, known: _Entry | None) -> _Entry:
 
 
 def _recorded(snapshot: Path) -> dict[str, _Entry]:
-    """Empty for a snapshot of release 0.2 or earlier."""
+    """The entries that a snapshot records. One of release 0.2 or earlier has none."""
     path = snapshot / _FILE
     return {name: _Entry(*entry) for name, entry in json.loads(path.read_bytes()).items()} if path.exists() else {}
 

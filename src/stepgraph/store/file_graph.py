@@ -44,7 +44,10 @@ class Chunk:
 
 
 OnChunk: TypeAlias = Callable[[str, Chunk], None]
-"""Is given the graph's IRI and each chunk of its data as soon as that is made. The file may still fail afterwards."""
+"""A callback for the graph's IRI and each chunk of its data, as soon as that is made.
+
+The file may still fail afterwards.
+"""
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,7 +66,7 @@ class Converted:
     record_types: Mapping[frozenset[str], int] = field(default_factory=dict)
     """How many records have each set of entities, supertypes included."""
     report: Report | None = None
-    """That of its check, for a dataset in memory."""
+    """The report of the file's check, for a dataset in memory."""
 
     def chunks(self) -> Iterator[bytes]:
         return map(Chunk.unpacked, self.packed)

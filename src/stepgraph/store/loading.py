@@ -31,7 +31,7 @@ class LoadResult:
     replaced: Sequence[StoredFile]
     unchanged: Sequence[StoredFile]
     errors: Sequence[StepgraphError]
-    """One for each file that could not be loaded. What the store had of it stays."""
+    """One error for each file that could not be loaded. What the store had of it stays."""
 
 
 def load(

@@ -34,7 +34,7 @@ class Writer(Protocol):
     def extend(self, graph: str, triples: Sequence[str]) -> None: ...
 
     def replace(self, graph: str, triples: Sequence[str]) -> None:
-        """For a graph that is no file's."""
+        """Replaces a graph that belongs to no file."""
 
     def remove(self, graphs: Sequence[str]) -> None: ...
 
@@ -44,7 +44,7 @@ class Writer(Protocol):
 
 
 def open_dataset(store: StoreLocation) -> Dataset:
-    """For reading, with the derived facts of what it holds now. A folder gives a `Snapshot`."""
+    """Opens a store for reading, with the derived facts of what it holds now. A folder gives a `Snapshot`."""
     from stepgraph.store.folder import Snapshot
 
     dataset = open_as_it_is(store)

@@ -62,7 +62,7 @@ class RemoteDataset(Dataset):
         return self._endpoints.graph_store(self.client, lambda: self._behaviour.is_virtuoso)
 
     def ask(self, pattern: str) -> bool | None:
-        """For a pattern that names its graphs."""
+        """Asks for a pattern that names its graphs."""
         return self._read(self._post(f"ASK {{ {pattern} }}", [], _RESULTS), "ASK").answer
 
     def run(

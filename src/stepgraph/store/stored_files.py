@@ -60,7 +60,7 @@ class StoredFile:
     settings: str
     """A hash of the options that it was loaded with; empty if an upload was cut short."""
     coverage: str = ""
-    """`full` if every record was checked against the rules of its protocol, else `partial`; empty if not checked."""
+    """It is `full` if every record was checked against its protocol's rules, else `partial`; empty if not checked."""
 
 
 def _statements(graph: str, values: dict[str, str | int]) -> str:

@@ -103,7 +103,7 @@ class StructureIndex:
         return columns
 
     def instances(self, class_: str) -> Iterable[str] | None:
-        """None if the index does not have them."""
+        """The instances of a class, or None if the index does not have them."""
         return self._column(class_) if class_ in _CLASSES else None
 
     def values(self, property_: str, class_: str = "") -> dict[str, str] | None:

@@ -28,7 +28,7 @@ class Checked:
     report: Report
     unmatched: dict[str, str | None]
     outline: str
-    """Empty unless the report on all the files needs it."""
+    """The outline is empty unless the report on all the files needs it."""
 
 
 @dataclass(frozen=True, slots=True)

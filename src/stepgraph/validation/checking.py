@@ -106,7 +106,7 @@ def check_sources(
     scheduler: str | None = None,
     resume: PathLike | None = None,
 ) -> Report:
-    """As `check`, for inputs that have been listed or are held in memory."""
+    """Checks as `check` does, but inputs that have been listed or are held in memory."""
     job = job or replace(check_job("auto", (), (), (), options), overview=True)
     reports: list[Report] = []
     checked: list[Checked] = []
@@ -131,7 +131,7 @@ def check_document(
     surroundings: Surroundings | None = None,
     options: Options | None = None,
 ) -> Report:
-    """As `check`, for a document that has been read and, if it refers to others, linked."""
+    """Checks as `check` does, but a document that has been read and, if it refers to others, linked."""
     options = options or document.options
     job = replace(check_job(engine, shapes, select, ignore, options), surroundings=surroundings)
     checked = job.on(document)

@@ -29,7 +29,7 @@ class CommonRule:
 
 @cache
 def common_rules() -> dict[str, list[CommonRule]]:
-    """By name, in lower case."""
+    """The commonly broken rules, by name in lower case."""
     import tomllib
 
     rules: dict[str, list[CommonRule]] = {}

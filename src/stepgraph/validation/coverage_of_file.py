@@ -20,7 +20,7 @@ def why_partial(
     undecided: bool,
     outside: bool,
 ) -> str:
-    """Empty if every record was checked against every rule of the file's own protocol."""
+    """Why the check is partial; empty if every record was checked against every rule of the file's own protocol."""
     reasons = [] if document.model.own_protocol else [_about_schema(document)]
     if not (checked_records or reasons or document.is_reference_data):
         reasons.append("No record was checked.")

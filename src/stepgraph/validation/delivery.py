@@ -26,9 +26,9 @@ _FILE_NODE = re.compile(rf"^<([^>]*)> {re.escape(_FILE)}", re.MULTILINE)
 class Delivered(NamedTuple):
     source: Source
     report: Report
-    """On this file alone."""
+    """The report on this file alone."""
     outline: str
-    """Empty if it names no other file, and no overview is wanted."""
+    """The outline is empty if the file names no other, and no overview is wanted."""
 
 
 def may_name_files(document: Document) -> bool:

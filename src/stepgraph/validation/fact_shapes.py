@@ -70,7 +70,7 @@ def _read_by(shapes: Sequence[Advice], triples: Sequence[str]) -> Iterator[str]:
 def screen_facts(
     graph: LevelGraph, results: Sequence[FactResult], wanted: Wanted
 ) -> Iterator[tuple[Advice, Screening]]:
-    """Those of the results that are about this document's instances."""
+    """Screens the results that are about this document's instances."""
     for shape in fact_shapes():
         own = [each for each in results if each.rule == shape.rule and each.focus in graph.instances]
         if (own or _applies(shape, graph.document, graph.population)) and wanted(shape.rule):

@@ -75,7 +75,7 @@ def _first_entities(level: str) -> frozenset[str]:
 
 
 class FirstFingerprints(Fingerprints):
-    """As stepgraph 0.1 made them, when a record of an entity that was not yet bundled counted only by its name."""
+    """Fingerprints as stepgraph 0.1 made them, when a record of an entity not yet bundled counted only by its name."""
 
     def __init__(self, document: Document) -> None:
         vocabulary = document.model.vocabulary

@@ -31,7 +31,7 @@ class LevelGraph:
 
     @cached_property
     def instances(self) -> dict[str, Instance]:
-        """By IRI."""
+        """The instances by IRI."""
         return {self.document.iri_of(instance): instance for instance in self.population}
 
     def store(self, instances: Iterable[Instance]) -> Store:

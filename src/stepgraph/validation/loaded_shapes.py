@@ -51,7 +51,7 @@ class _ShapesGraph:
                 self.by_rule.setdefault(rule, []).append(_loaded(subject, description))
 
     def triples_of(self, shapes: list[LoadedShape]) -> Iterator[str]:
-        """Those of the shapes and of all that they refer to. pySHACL is slow to load the rest."""
+        """The triples of the shapes and of all that they refer to. pySHACL is slow to load the rest."""
 
         def objects(subject: str) -> list[str]:
             return [term for terms_ in self.subjects[subject].values() for term in terms_ if term in self.subjects]
@@ -97,7 +97,7 @@ class LoadedShapes:
         self._shapes = [shape for screening in screenings for shape in self.of(screening)]
 
     def of(self, screening: Screening) -> list[LoadedShape]:
-        """Empty for a rule that SHACL cannot express."""
+        """The rule's shapes. A rule that SHACL cannot express has none."""
         return self._source.by_rule.get(screening.rule, []) if screening.source else []
 
     @cached_property
@@ -107,7 +107,7 @@ class LoadedShapes:
         return Validator("".join(self._source.triples_of(self._shapes)))
 
     def targeted(self, shape: LoadedShape, foci: Sequence[Focus]) -> dict[str, Focus]:
-        """Those of `foci` that the shape applies to, by the IRI of their node."""
+        """The `foci` that the shape applies to, by the IRI of their node."""
         found = {}
         for instance, severity in foci:
             classes = map(self._graph.vocabulary.entity, instance.type.entities) if instance else [None]

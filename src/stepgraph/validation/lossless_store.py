@@ -35,7 +35,7 @@ logging.getLogger("rdflib").addHandler(logging.NullHandler())
 
 
 def lossless_graph(chunks: Iterable[str]) -> rdflib.Graph:
-    """From chunks of N-Triples."""
+    """Builds the graph from chunks of N-Triples."""
     hidden = (_TYPED_LITERAL.sub(lambda match: f"{match[1]}{_hide(match[2])} .", chunk) for chunk in chunks)
     graph = _LosslessStore(to_store(hidden)).graph
     for prefix, namespace in PREFIXES.items():
@@ -112,7 +112,10 @@ def _hide(literal: str) -> str:
 
 
 def _typed(text: str, datatype: str) -> rdflib.Literal:
-    """In rdflib's normal form, as pySHACL reads a file. That form would hide a faulty literal, and turn 1 into true."""
+    """The literal in rdflib's normal form, as pySHACL reads a file.
+
+    That form would hide a faulty literal, and turn 1 into true.
+    """
     with warnings.catch_warnings(action="ignore"):
         literal = rdflib.Literal(text, datatype=datatype)
         if literal.ill_typed or datatype == XSD + "boolean":

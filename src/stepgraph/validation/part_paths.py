@@ -13,7 +13,10 @@ from stepgraph.express.schema import InstanceType
 
 _LONGEST_PATH = 100
 _MOST_FOLLOWED = 50
-"""Of a record's referrers. They are taken evenly from the whole file, so a record that parts share shows as such."""
+"""The limit on how many of a record's referrers are followed.
+
+They are taken evenly from the whole file, so a record that parts share shows as such.
+"""
 
 
 @cache

@@ -56,7 +56,7 @@ class Finding:
     part: str | None = None
     """The id of the part that the instance belongs to, if it belongs to exactly one."""
     common_cause: CommonCause | None = None
-    """Set if many files break the rule in this way, so that it says little about this one."""
+    """This is set if many files break the rule in this way, so that it says little about this one."""
     _input_iri: str = field(default="", repr=False, compare=False)
     """The `iri` of the checked file. For a graph, `file` may name the STEP file that it was made from."""
     _first_fingerprint: str = field(default="", repr=False, compare=False)
@@ -87,7 +87,7 @@ class CheckedFile:
     """How many of its records were checked."""
     records: int = 0
     coverage: Coverage = "partial"
-    """`full` if every record was checked against the rules of the file's own protocol."""
+    """It is `full` if every record was checked against the rules of the file's own protocol."""
     why_partial: str = ""
     """Why the coverage is partial, with the command that would complete the check."""
     complete: bool = True
@@ -138,7 +138,7 @@ class Report:
 
     @property
     def coverage(self) -> Coverage:
-        """`full` if every record of every input was checked against the rules of its own protocol."""
+        """It is `full` if every record of every input was checked against the rules of its own protocol."""
         is_full = self.files and not self.errors and all(file.coverage == "full" for file in self.files)
         return "full" if is_full else "partial"
 

@@ -9,7 +9,7 @@ from stepgraph.validation.graphs import LevelGraph
 from stepgraph.validation.screening import Focus, Screening
 
 _LARGEST_GRAPH = 100_000
-"""In instances. The findings beyond it have no results."""
+"""The limit is in instances. The findings beyond it have no results."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,9 +19,9 @@ class ShaclResult:
     component: str
     """The IRI of the constraint component."""
     path: str | None
-    """As Turtle, with full IRIs."""
+    """The result's path as Turtle, with full IRIs."""
     value: str | None
-    """As an N-Triples term."""
+    """The result's value as an N-Triples term."""
 
 
 def shacl_results(graph: LevelGraph, screening: Screening) -> dict[Focus, list[ShaclResult]]:

@@ -19,19 +19,19 @@ class Shortlist:
         self._population = population
 
     def for_structure(self, type_: InstanceType) -> Sequence[Instance]:
-        """Those of a type that may be written wrongly, or hold a value that does not fit its attribute."""
+        """The instances of a type that may be written wrongly, or hold a value that does not fit its attribute."""
         return self._population.of_type(type_)
 
     def for_users(self, constraint: InverseConstraint) -> Sequence[Instance]:
-        """Those that may have too few or too many users for an inverse attribute."""
+        """The instances that may have too few or too many users for an inverse attribute."""
         return self._population.extent(constraint.attribute.entity.name)
 
     def for_closed_shells(self) -> Sequence[Instance]:
-        """Those that may be open, or have a face that is inside out."""
+        """The shells that may be open, or have a face that is inside out."""
         return self._population.extent("closed_shell")
 
     def for_rule(self, rule: Rule) -> Sequence[Instance] | None:
-        """Those that may break a rule, or `None` for all that it applies to."""
+        """The instances that may break a rule, or `None` for all that it applies to."""
         return None
 
 

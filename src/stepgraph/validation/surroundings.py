@@ -30,7 +30,7 @@ class Surroundings:
     fact_results: Sequence[FactResult]
     facts: Sequence[str]
     inputs: Sequence[Statements] = ()
-    """Empty unless there are shapes of the user's, and other inputs for them to see."""
+    """The other inputs, which are given only if the user has shapes that could see them."""
     owners: Mapping[str, str] = field(default_factory=dict)
     """The input whose report has the findings on each node."""
 

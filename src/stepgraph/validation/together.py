@@ -32,7 +32,7 @@ def check_each(
     scheduler: str | None,
     resume: PathLike | None,
 ) -> Iterator[batch.Outcome[Checked]]:
-    """In the order of the inputs."""
+    """Checks the inputs, and gives the outcomes in their order."""
     in_memory: dict[Source, Document] = {}
     if len(found) > 1 and not all(has_step_suffix(source.name) for source in found):
         job = replace(job, surroundings=_surroundings(job, found, in_memory, options, jobs, scheduler))

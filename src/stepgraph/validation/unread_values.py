@@ -30,7 +30,7 @@ OUTSIDE = "it depends on a constant or on something in another file"
 
 
 def unread_values(graph: LevelGraph) -> UnreadValues | None:
-    """`None` if the file gives every value."""
+    """The values that could not be read, or `None` if the file gives every value."""
     file = graph.document.exchange
     if file is not None and (file.faulty_numbers() or file.numbers_with_outside_values() or file.external_references):
         return UnreadValues(graph, file)

@@ -61,7 +61,7 @@ def _quoted(node: Node | None) -> str:
 
 
 def _messages(report: Graph, result: Node, shapes: Graph) -> list[Node]:
-    """Those in English first."""
+    """The result's messages, those in English first."""
     constraint = report.value(result, SH.sourceConstraint)
     templates = [] if constraint is None else list(shapes.objects(constraint, SH.message))
     texts = [_in_its_language(text, templates) for text in report.objects(result, SH.resultMessage)]
@@ -97,7 +97,7 @@ def _term(node: Node) -> str:
 
 
 def _path(graph: Graph, path: Node, within: frozenset[Node] = frozenset()) -> str:
-    """As Turtle."""
+    """The path as Turtle."""
     if not isinstance(path, BNode):
         return _term(path)
     if path in within:

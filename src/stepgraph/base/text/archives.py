@@ -47,7 +47,7 @@ def unpack(
 
 
 def has_step_suffix(name: str) -> bool:
-    """Also where it is packed, as in `part.stp.gz`."""
+    """Whether the name is that of a STEP file, even a packed one such as `part.stp.gz`."""
     return PurePosixPath(name.lower().removesuffix(".gz").removesuffix(".zip")).suffix in _STEP_SUFFIXES
 
 

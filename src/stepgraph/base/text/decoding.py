@@ -1,4 +1,4 @@
-"""From bytes to text, whatever an editor saved them as."""
+"""Decodes bytes to text, whatever an editor saved them as."""
 
 from __future__ import annotations
 

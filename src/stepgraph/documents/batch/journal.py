@@ -33,7 +33,7 @@ class Journal:
     settings: object = None
     """JSON data that names the job and each option of its own."""
     encode: Callable[[Any], Any] = _unchanged
-    """From a result to JSON data."""
+    """Turns a result into JSON data."""
     decode: Callable[[Any], Any] = _unchanged
 
 
@@ -46,7 +46,7 @@ class OpenJournal:
         self._directory.mkdir(parents=True, exist_ok=True)
 
     def key(self, source: Source) -> str | None:
-        """None for a file that cannot be read, which the work itself will report."""
+        """The key of a file's entry, or None if the file cannot be read, which the work itself will report."""
         try:
             described = [self._settings, source.name, source.copy, source.checksum(self._limits)]
         except (StepgraphError, OSError):
@@ -54,7 +54,7 @@ class OpenJournal:
         return hashlib.sha256(json.dumps(described).encode()).hexdigest()
 
     def read(self, key: str) -> Attempt | None:
-        """None if the entry is absent or damaged: the file is then done again."""
+        """The recorded attempt, or None if the entry is absent or damaged: the file is then done again."""
         try:
             entry = json.loads(gzip.decompress(self._path(key).read_bytes()))
             warnings = [Diagnostic(*warning) for warning in entry["warnings"]]

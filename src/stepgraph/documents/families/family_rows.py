@@ -26,7 +26,7 @@ _LOOSE_OPTIONS = "Options"
 class _Family:
     product_class: Instance
     options: dict[Instance, list[str]] = field(default_factory=dict)
-    """Each with the names that it goes by."""
+    """The family's options, each with the names that it goes by."""
 
     def offer(self, option: Instance) -> None:
         id_, category = str(option["id"]), option["category"]
@@ -161,7 +161,7 @@ class FamilyRows:
         return self._known[0]
 
     def _outside_families(self, document: BuiltDocument) -> list[_Family]:
-        """Those of other inputs, unless a sheet defines one of that id."""
+        """The families of other inputs, except where a sheet defines one of the same id."""
         graph = self._others.graph
         found = {
             iri: _Family(document.outside(iri, self._others))

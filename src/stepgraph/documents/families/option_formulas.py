@@ -39,7 +39,7 @@ UVL_NAME = rf"{_UVL_PIECE}(?:\.{_UVL_PIECE})*"
 """A feature's name, with the names of the imported models that lead to it."""
 _UVL_TOKEN = re.compile(rf"(?P<sign><=>|=>|[|&!()])|(?P<name>{UVL_NAME})|[=!<>]=|[\d.]+|\S")
 _BINARY: tuple[Connective, ...] = ("iff", "implies", "or", "and")
-"""From the loosest to the tightest."""
+"""The binary connectives, from the loosest to the tightest."""
 
 
 class _Token(NamedTuple):

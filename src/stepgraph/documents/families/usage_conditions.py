@@ -40,7 +40,7 @@ class UsageConditions:
         ]
 
     def _occurrences(self, document: BuiltDocument, place: Place, usage: Instance) -> list[Instance]:
-        """Those that stand for the usage already, or else a new one. What is no part can have none."""
+        """The occurrences that stand for the usage already, or else a new one. Only a part can have any."""
         if stated := self._others.graph.users(usage.key, "occurrence_usage"):
             return [document.outside(iri, self._others) for iri in stated]
         view = usage["related_view"]

@@ -70,7 +70,7 @@ class Constraint(NamedTuple):
 
 class Import(NamedTuple):
     path: str
-    """With dots between the folders, and no suffix."""
+    """The imported model's path, with dots between the folders and no suffix."""
     alias: str
     line: int
 
@@ -82,7 +82,7 @@ class FeatureModel(NamedTuple):
 
 
 class _Line(NamedTuple):
-    """Without comments. It runs on while a bracket is open."""
+    """A line without its comments. It runs on while a bracket is open."""
 
     number: int
     indent: str
@@ -153,7 +153,7 @@ class _Parser:
         self._section = ""
         self._root: Feature | None = None
         self._path: list[tuple[str, Feature | FeatureGroup]] = []
-        """From the root to the last line that was read, each with its indent."""
+        """The features and groups from the root to the last line that was read, each with its indent."""
         self._constraints: list[Constraint] = []
         self._imports: list[Import] = []
 

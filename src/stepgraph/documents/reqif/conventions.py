@@ -28,7 +28,7 @@ class Reading(NamedTuple):
     text: str
     mark: str
     attributes: dict[str, Value]
-    """The others."""
+    """The attributes that no other field stands for."""
 
 
 class Conventions:

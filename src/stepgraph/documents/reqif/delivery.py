@@ -22,7 +22,7 @@ Value: TypeAlias = str | int | float
 class SpecType(NamedTuple):
     name: str
     attributes: dict[str, str]
-    """By name, the kind of each, such as `XHTML`."""
+    """The kind of each attribute, such as `XHTML`, by its name."""
     defaults: dict[str, Value]
 
 
@@ -36,7 +36,7 @@ class SpecObject:
     description: str
     type: SpecType
     values: dict[str, Value]
-    """By the names of their attributes, and without the empty ones."""
+    """The values that are not empty, by the names of their attributes."""
     place: Place
     parents: dict[SpecObject, None] = field(default_factory=dict)
     specifications: dict[str, None] = field(default_factory=dict)
@@ -63,7 +63,7 @@ class _Document:
         self.file = file
         self.namespace = file.root.tag.removesuffix("REQ-IF")
         self.names: dict[str, str] = {}
-        """Of the definitions of attributes, and of the values of enumerations."""
+        """The names of attribute definitions and of enumeration values."""
         self.types: dict[str, SpecType] = {}
         self.objects: dict[str, SpecObject] = {}
 

@@ -52,9 +52,9 @@ _LONGEST_HEADING = 300
 
 class Heading(NamedTuple):
     text: str
-    """As it was typed."""
+    """The heading as it was typed."""
     label: str
-    """Without what stands in brackets."""
+    """The heading without what stands in brackets."""
     unit: str
     name: str
     """The label as it is compared: in lower case, and without a closing colon, full stop or asterisk."""

@@ -15,7 +15,7 @@ T = TypeVar("T")
 
 _PLAIN_NUMBER = re.compile(r"0*(\d+)(?:[.,](\d*?)0*)?")
 _MOST_COMPARISONS = 100_000
-"""In all searches for a nearest name, since each compares with every id."""
+"""The limit over all searches for a nearest name, since each compares with every id."""
 
 
 def as_number(id_: str) -> str | None:

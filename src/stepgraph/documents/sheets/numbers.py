@@ -48,7 +48,7 @@ class TypedNumber(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def typed_number(text: str) -> TypedNumber | None:
-    """`None` for text that does not begin with a number."""
+    """The number that the text begins with, or `None` if it begins with none."""
     match = _NUMBER.fullmatch(text.translate(_FULL_WIDTH))
     if match is None:
         return None

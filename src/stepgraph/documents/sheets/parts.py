@@ -29,11 +29,11 @@ class NamedPart:
     """Filled when a row first names it, as are the `views`."""
     views: list[Instance] = field(default_factory=list)
     added_usages: dict[Instance, str] = field(default_factory=dict)
-    """Those of a sheet's software, each with the id of its assembly."""
+    """The usages that a sheet's software adds, each with the id of its assembly."""
 
 
 def named_parts(structure: Structure) -> dict[str, NamedPart]:
-    """By id, or by name where there is none."""
+    """The parts by id, or by name where there is no id."""
     graph = structure.graph
     found: dict[str, NamedPart] = {}
     ids, names = graph.column("id", of="Product"), graph.column("name", of="Product")
@@ -84,7 +84,7 @@ class PartCatalogue:
         self._software[software.id] = software
 
     def find(self, row: Row, heading: str = "part") -> NamedPart | None:
-        """`None` if no input has any part, which is said once for the sheet and not for each of its rows."""
+        """The part that a cell names. It is `None` if no input has any part, which is said once for the whole sheet."""
         typed, table = row.required(heading), row.table
         if not self._named and not self._lookup.matches(typed):
             table.fault("it names parts, but no input has any; give the STEP file too", table.heading_line)
@@ -97,7 +97,7 @@ class PartCatalogue:
         return named
 
     def usages(self, row: Row, named: NamedPart) -> dict[Instance, str]:
-        """Each with the id of its assembly."""
+        """The part's usages, each with the id of its assembly."""
         found = dict(named.added_usages)
         for usage in (usage for part in named.parts for edge in part.used_in for usage in edge.usages):
             if not self._others.graph.is_a(usage.iri, *_USAGES):

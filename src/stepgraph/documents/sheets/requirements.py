@@ -143,7 +143,10 @@ class _RequirementReader:
             self._write_limits_and_properties(requirement, version)
 
     def _only_adds_to_another_input(self, id_: str, versions: list[_Version]) -> bool:
-        """As where a sheet gives limits to requirements from ReqIF, with or without a copy of their texts."""
+        """Whether the rows only add to a requirement of another input, as by giving limits to one from ReqIF.
+
+        They may also repeat its text.
+        """
         if id_ not in self._elsewhere:
             return False
         other, version = self._elsewhere[id_][0], versions[0]

@@ -52,7 +52,7 @@ def cell_text(cell: Cell) -> str:
 
 
 def table_of(grid: Grid, document: BuiltDocument) -> Table | None:
-    """`None`, with a warning, for a sheet that is of no kind."""
+    """The sheet as a table, or `None`, with a warning, if it is of no kind."""
     candidates = [headings.known_names(row) for row in grid.rows[: headings.HEADING_SEARCH_ROWS]]
     for at, names in enumerate(candidates):
         if kinds := headings.kinds_of(names):
@@ -80,7 +80,7 @@ class Table:
         self.sheet = grid.sheet or ""
         self.kinds = kinds
         self.columns: dict[str, Column] = {}
-        """Those whose headings belong to its kinds."""
+        """The columns whose headings belong to the table's kinds."""
         self.other_columns: list[Column] = []
         self.heading_line = grid.numbers[heading_row]
         self._delimiter = grid.delimiter
@@ -213,7 +213,10 @@ class Row:
         raise InputError(f"the cell under '{name}' is empty")
 
     def quantity(self, name: str) -> Quantity | None:
-        """`None` for an empty cell. The cell's own unit comes first, and then the row's and the heading's."""
+        """The cell's quantity, or `None` if it is empty.
+
+        The cell's own unit comes first, and then the row's and the heading's.
+        """
         if (text := self.text(name)).lower() in _NO_NUMBER:
             return None
         column = self.table.columns[name]
@@ -235,7 +238,7 @@ class Row:
         return (float(cell), "") if isinstance(cell, int | float) and not isinstance(cell, bool) else None
 
     def value(self, column: Column) -> Quantity | str:
-        """Of a column that is kept as a property, and so may hold anything."""
+        """The value in a column that is kept as a property, and so may hold anything."""
         text = self._text(column)
         is_text = isinstance(self.cells[column.position], str) and not _is_measure(text)
         if is_text or (_CODE.fullmatch(text) and not column.heading.unit):

@@ -18,17 +18,17 @@ class Factor(NamedTuple):
 
     symbol: str
     size: float
-    """In the coherent SI unit."""
+    """The factor's size in the coherent SI unit."""
     dimensions: Dimensions
     si_name: str = ""
-    """As STEP spells it, such as `millimetre`; empty for a unit outside the SI."""
+    """The unit's name as STEP spells it, such as `millimetre`; empty for a unit outside the SI."""
     power: int = 1
 
 
 class TypedUnit(NamedTuple):
     text: str
     factors: tuple[Factor, ...]
-    """Empty for a scale that has no SI equivalent, such as HRC."""
+    """A scale that has no SI equivalent, such as HRC, has no factors."""
 
     @property
     def dimensions(self) -> Dimensions | None:

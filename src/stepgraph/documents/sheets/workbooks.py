@@ -33,7 +33,7 @@ _RELATIONSHIP = "{http://schemas.openxmlformats.org/officeDocument/2006/relation
 
 @dataclass
 class _Markup:
-    """Of one worksheet."""
+    """The markup of one worksheet."""
 
     merged: list[tuple[Position, Position]] = field(default_factory=list)
     without_value: dict[Position, NoValue] = field(default_factory=dict)

@@ -19,7 +19,7 @@ from stepgraph.express.schema import Attribute, Entity, InstanceType
 
 Reader: TypeAlias = Callable[[Any], Any]
 OnRead: TypeAlias = Callable[[Instance, Attribute, Any], Any]
-"""Is given each explicit value that a rule reads, and returns the value to use or raises `UndecidedError`."""
+"""A callback for each explicit value that a rule reads. It returns the value to use or raises `UndecidedError`."""
 
 _NO_USERS = Aggregate(BAG, ())
 
@@ -70,7 +70,7 @@ class Access:
         return narrow
 
     def _reader(self, name: str, declared: Attribute | None, group: Entity | None) -> Reader:
-        """`value.name`, or `value\\group.name`."""
+        """A function that evaluates `value.name` or `value\\group.name`."""
         values: dict[Instance, Any] = {}
         getters: dict[InstanceType, Reader] = {}
 

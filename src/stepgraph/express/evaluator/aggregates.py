@@ -26,7 +26,7 @@ class AggregateForm:
     high: int | None = None
     defined: DefinedType | None = None
     spell: Callable[[Any], Any] | None = None
-    """For the names that TYPEOF and ROLESOF give: normalises another name so that it compares with them."""
+    """Where the members are names from TYPEOF or ROLESOF, this spells another name so that it compares with them."""
 
 
 SET, BAG, LIST, UNTYPED = AggregateForm("set"), AggregateForm("bag"), AggregateForm("list"), AggregateForm("aggregate")
@@ -146,7 +146,7 @@ def respelt(aggregate: Aggregate, spell: Callable[[Any], Any]) -> Aggregate:
 
 
 def initialise(*elements: tuple[Any, Any]) -> Aggregate | None:
-    """`[value : repetition, ...]`"""
+    """Evaluates the aggregate initialiser `[value : repetition, ...]`."""
     members: list[Any] = []
     for value, repetition in elements:
         times = whole(repetition)

@@ -35,7 +35,7 @@ def constant_value(node: tree.Expression) -> Any:
 
 
 def operands(node: tree.Expression, operator: str) -> list[tree.Expression]:
-    """`a`, `b` and `c` for `a AND b AND c`, however it is bracketed."""
+    """The operands of a run of one operator: `a`, `b` and `c` for `a AND b AND c`, however it is bracketed."""
     found, pending = [], [node]
     while pending:
         node = pending.pop()

@@ -52,7 +52,7 @@ def _same_text(left: str, right: str) -> bool:
 
 
 def same(left: Any, right: Any) -> Logical:
-    """`:=:`"""
+    """Evaluates `left :=: right`."""
     if left is None or right is None:
         return UNKNOWN
     if isinstance(left, Instance) and isinstance(right, Instance):
@@ -75,7 +75,7 @@ def _record_comparison(left: Any, right: Any, test: Any) -> bool:
 
 
 def is_member(value: Any, aggregate: Any) -> Logical:
-    """`IN`"""
+    """Evaluates `value IN aggregate`."""
     if value is None:
         return UNKNOWN
     if type(aggregate) is not Aggregate:
@@ -186,7 +186,7 @@ class Comparer:
         return pairs[left, right]
 
     def equal_parts(self, left: Any, right: Any, entity: Entity) -> Logical:
-        """`left\\entity = right\\entity`, which looks only at that entity's own attributes."""
+        """Evaluates `left\\entity = right\\entity`, which looks only at that entity's own attributes."""
         if left is right or not (self._knows(left) and self._knows(right)):
             return self.equal(left, right)
         reads = [self._access.reader(attribute.name, attribute, entity) for attribute in entity.positional]
@@ -221,7 +221,7 @@ class Comparer:
         return UNKNOWN if ranks is None else bool(ranks[0] < ranks[1])
 
     def at_most(self, left: Any, right: Any) -> Logical:
-        """`<=`, which on aggregates is the subset operator."""
+        """Evaluates `<=`, which on aggregates is the subset operator."""
         if type(left) is Aggregate and type(right) is Aggregate:
             return UNKNOWN if left.has(None) or right.has(None) else is_subset(left, right)
         ranks = self._ranks(left, right)

@@ -19,7 +19,7 @@ class Constructed(Instance):
 
 
 def constructor(schema: Schema, entity: Entity, count: int) -> Callable[..., Constructed] | None:
-    """For `count` arguments: the entity's own explicit attributes, or else all of them."""
+    """The constructor that takes `count` arguments: the entity's own explicit attributes, or else all of them."""
     type_ = schema.instance_type(entity.name)
     if count not in (len(entity.positional), len(type_.slots)):
         return None

@@ -45,7 +45,10 @@ def recall(memo: Memo, key: tuple[Any, ...], compute: Callable[[], Any]) -> Any:
 
 
 def recall_by_type(memo: Memo, arguments: tuple[Any, ...], compute: Callable[[], Any]) -> Any:
-    """For a function that asks nothing of its first argument but its type. Only the latest call is kept for a type."""
+    """Memoises a function that asks nothing of its first argument but its type.
+
+    Only the latest call is kept for a type.
+    """
     first, *others = arguments
     if not isinstance(first, Instance):
         return compute()

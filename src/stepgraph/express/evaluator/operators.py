@@ -63,7 +63,10 @@ def add(left: Any, right: Any, levels: int = 0) -> Any:
 
 
 def metered(grow: Callable[[Any, Any, Any], Any], meter: Meter) -> Callable[..., Any]:
-    """`grow`, counting steps for copying a large value. A growing loop would otherwise take hours to hit the limit."""
+    """Wraps `grow` so that copying a large value counts as steps.
+
+    A growing loop would otherwise take hours to hit the limit.
+    """
 
     def charged(value: Any, more: Any, detail: Any = 0) -> Any:
         result = grow(value, more, detail)

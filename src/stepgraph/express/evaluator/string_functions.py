@@ -54,7 +54,7 @@ def _advance(text: str, reached: set[int], symbol: str, *, escaped: bool, negate
 
 
 def number_in(text: Any) -> int | float | None:
-    """VALUE"""
+    """The built-in function VALUE."""
     match = _NUMBER.fullmatch(text.strip()) if isinstance(text, str) else None
     if match is None:
         return None
@@ -64,7 +64,7 @@ def number_in(text: Any) -> int | float | None:
 
 
 def format_number(number: Any, layout: Any) -> str | None:
-    """FORMAT"""
+    """The built-in function FORMAT."""
     if not is_number(number) or not isinstance(layout, str) or not Decimal(number).is_finite():
         return None
     exact = Decimal(str(number))

@@ -54,7 +54,7 @@ class TypeNames:
         return self._own[type_]
 
     def spell(self, text: Any) -> Any:
-        """In upper case, with the prefix of the module that declares it."""
+        """The name in upper case, with the prefix of the module that declares it."""
         if not isinstance(text, str):
             return text
         if text not in self._spellings:
@@ -100,7 +100,7 @@ class TypeNames:
         return self.name_set(self._with_selects(type_.name for type_ in chain), general)
 
     def has_type(self, value: Any, name: str) -> Logical:
-        """`name IN TYPEOF(value)`, for a name that is already spelt."""
+        """Evaluates `name IN TYPEOF(value)`, for a name that is already spelt."""
         names = self._of_instances.get(getattr(value, "type", None)) or self.type_of(value)
         return UNKNOWN if names is None else names.has(name)
 

@@ -33,9 +33,9 @@ class RuleResult:
     """The outcome of one rule. In place of an instance, `None` stands for the file as a whole."""
 
     broken: list[Instance | None] = field(default_factory=list)
-    """Where the rule is FALSE."""
+    """The instances for which the rule is FALSE."""
     undecided: list[tuple[Instance | None, str]] = field(default_factory=list)
-    """Where it could not be evaluated, and why."""
+    """The instances for which it could not be evaluated, each with the reason."""
     applied: int = 0
     """How many instances it applies to; 1 for a global rule."""
 

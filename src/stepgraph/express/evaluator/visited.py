@@ -78,7 +78,7 @@ class VisitedMemo:
         self._kept = 0
 
     def ask(self, value: Any, visited: Any) -> Logical:
-        """`value IN visited`"""
+        """Evaluates `value IN visited`."""
         self._asked.add(value)
         return is_member(value, visited)
 

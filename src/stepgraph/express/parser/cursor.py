@@ -73,7 +73,7 @@ class Cursor:
         return self.words[self.position - 1]
 
     def names(self) -> tuple[str, ...]:
-        """`(a, b, c)`"""
+        """Reads a list of names such as `(a, b, c)`."""
         self.expect("(")
         found = [self.name()]
         while self.accept(","):

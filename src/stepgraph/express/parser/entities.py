@@ -152,7 +152,7 @@ class EntityParser(StatementParser):
         ]
 
     def _skip_rest(self, error: ParseError, subject: str, depth: int) -> str:
-        """As `skip_clause`, but where only the semicolon is missing the next clause is kept."""
+        """Skips as `skip_clause` does, but keeps the next clause where only the semicolon is missing."""
         if error.cause.startswith("expected ';'") and (self._at_label() or self.word in _SECTIONS):
             return self.report(error, subject)
         return self.skip_clause(error, subject, depth)

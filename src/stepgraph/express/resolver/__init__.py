@@ -22,7 +22,7 @@ def resolve(
 def resolve_flat(
     declarations: Sequence[tree.SchemaDeclaration], name: str | None, limits: Limits
 ) -> tuple[Schema, Flat]:
-    """Also gives the plain form, from which `link` builds the same schema again."""
+    """Resolves the schemas, and also gives the plain form from which `link` builds the same schema again."""
     flat, visible = merge(declarations, name)
     schema = link(flat, limits)
     check_names(flat, visible, schema)

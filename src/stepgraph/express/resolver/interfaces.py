@@ -101,7 +101,7 @@ class _Merger:
                         changed = True
 
     def _imported_first(self) -> list[_VisibleNames]:
-        """In this order one pass follows a chain of any length."""
+        """The modules with the imported ones first, so that one pass follows a chain of any length."""
         ordered, seen = [], set()
         pending = [(name, False) for name in self.scopes]
         while pending:

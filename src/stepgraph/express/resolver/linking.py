@@ -97,7 +97,7 @@ class _Linker:
         return name in self.schema.entities or name in self.schema.types
 
     def _sound_type(self, type_: tree.Type, module: str, place: tree.Declaration, subject: str) -> tree.Type:
-        """`type_`, accepting anything in place of what is not declared."""
+        """The type, changed to accept anything in place of what is not declared."""
         if isinstance(type_, tree.NamedType) and not self._is_declared(type_.name):
             self._report(module, place, f"{type_.name} is not a declared entity or type", subject)
             return tree.GenericType()

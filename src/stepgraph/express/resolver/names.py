@@ -18,10 +18,10 @@ _Scope: TypeAlias = frozenset[str]
 @dataclass
 class Uses:
     needs: dict[Need, None] = field(default_factory=dict)
-    """In order of appearance."""
+    """The declarations that are used, in order of appearance."""
     errors: list[str] = field(default_factory=list)
     likely_mistakes: list[str] = field(default_factory=list)
-    """What is surely a mistake, though it has a meaning and so can run."""
+    """Messages on text that is surely a mistake, though it has a meaning and so can run."""
 
 
 class NameResolver:

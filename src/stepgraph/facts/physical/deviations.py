@@ -12,16 +12,16 @@ from stepgraph.facts.physical.stated_measures import Measures
 from stepgraph.facts.physical.transforms import Vector
 
 ALLOWED = 0.01
-"""As in the shape `measured.differs`."""
+"""The share by which a stated value may deviate, as in the shape `measured.differs`."""
 
 
 class Deviation(NamedTuple):
     quantity: str
-    """`volume`, `area` or `centroid`."""
+    """The quantity is `volume`, `area` or `centroid`."""
     item: str
     """The node that states it."""
     share: float
-    """Of the measured value; for a centroid, of the diagonal of the box."""
+    """The deviation as a share of the measured value or, for a centroid, of the diagonal of the box."""
     stated: str
     measured: str
 

@@ -29,14 +29,17 @@ class MassProperties:
     volume_mm3: float | None
     area_mm2: float | None
     centroid: Vector | None
-    """Of the volume, in the part's own coordinates. It is the centre of mass only if there is one material."""
+    """The centroid of the volume, in the part's own coordinates.
+
+    It is the centre of mass only if there is one material.
+    """
     mass_kg: float | None
     source: str
     """How the volume and the mass were found, or why there is no mass."""
     size_mm: Vector | None = None
-    """Of the smallest box along the part's own axes. Only measuring gives it."""
+    """The size of the smallest box along the part's own axes. Only measuring gives it."""
     deviations: tuple[Deviation, ...] = ()
-    """Of each stated value that was also measured."""
+    """The deviation of each stated value that was also measured."""
 
     @property
     def has_figures(self) -> bool:
@@ -159,7 +162,7 @@ class MassRollUp:
         return found | {body: Measures(volume) for body, volume in volumes.items()}
 
     def _why_not_measured(self, part: Part) -> str:
-        """Empty if nobody has tried."""
+        """Why measuring gave nothing for the part; empty if it was not tried."""
         graph = self._shapes.graph
         for body in self._bodies.of(part) if part in self.measured.own else ():
             if cause := graph.one(body.iri, "sg:notMeasured") or graph.one(body.iri, "sg:measuredFault"):

@@ -17,12 +17,12 @@ from stepgraph.facts.physical.transforms import Transform, Vector, added, scaled
 from stepgraph.facts.structure import Part, Usage
 
 _DEEPEST_COPY = 100
-"""Of shapes that are copied into each other within one part."""
+"""The limit on how deeply shapes are copied into each other within one part."""
 
 
 @dataclass(frozen=True, slots=True)
 class Measured:
-    """In millimetres. The default is a shape of which nothing is known."""
+    """A shape's measures, in millimetres. The default is a shape of which nothing is known."""
 
     volume: float | None = None
     area: float | None = None
@@ -47,9 +47,12 @@ class MeasuredShapes:
         self._bodies = bodies
         self._positions = positions
         self.own: dict[Part, Measured] = {}
-        """Of each part that has bodies, without its components."""
+        """The measures of each part that has bodies, without its components."""
         self.whole: dict[Part, Measured] = {}
-        """Of each part that has bodies or components with bodies. Both are empty if nothing was measured."""
+        """The measures of each part that has bodies or components with bodies.
+
+        Both are empty if nothing was measured.
+        """
         if graph.column("sg:measuredArea") or graph.column("sg:notMeasured"):
             found = {part: self._of_own_bodies(part) for part in shapes.structure.parts}
             self.own = {part: own or Measured() for part, own in found.items() if own or part.missing}
@@ -102,7 +105,10 @@ class MeasuredShapes:
         return _together([(self.of_body(body), Transform(), 1) for body in bodies]) if bodies else Measured()
 
     def _counted_bodies(self, part: Part) -> list[Body]:
-        """Beside solids, a mesh is only another form of them, and a surface an aid to their construction."""
+        """The bodies that are measured.
+
+        Beside solids, a mesh is only another form of them, and a surface an aid to their construction.
+        """
         # Some exporters repeat the bodies of the components in the assembly's own shape.
         repeated = {body.iri for edge in part.components for body in self._bodies.of(edge.node)}
         bodies = [body for body in self._bodies.of(part) if body.iri not in repeated]
@@ -156,7 +162,7 @@ def _of_one_kind(bodies: list[Body]) -> list[Body]:
 
 
 def _points(text: str) -> list[Vector]:
-    """In millimetres; none if the text is not a list of coordinates."""
+    """The points in millimetres; none if the text is not a list of coordinates."""
     numbers = [at * 1000 for at in map(number, text.split()) if at is not None]
     is_whole = len(numbers) % 3 == 0
     return list(zip(numbers[::3], numbers[1::3], numbers[2::3], strict=True)) if is_whole else []

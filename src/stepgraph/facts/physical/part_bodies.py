@@ -20,17 +20,17 @@ class Body:
     """Such as `#30`."""
     name: str
     kind: str
-    """`solid`, `shell` or `mesh`."""
+    """The kind is `solid`, `shell` or `mesh`."""
     faces: int | None
     layers: tuple[str, ...]
-    """Those that it, its shape or its faces are on."""
+    """The layers that the body, its shape or its faces are on."""
     is_hidden: bool = False
 
 
 @dataclass(frozen=True, slots=True)
 class Colouring:
     body: Body | None
-    """`None` if the file colours the part's whole shape."""
+    """The coloured body, or `None` if the file colours the part's whole shape."""
     colour: str
     """Such as `#ff0000`. A colour that has only a name which STEP does not define keeps that name."""
     applies_to: Literal["part", "body", "faces", "some uses"]

@@ -20,7 +20,7 @@ _OPEN_CASCADE_DENSITY = {("GM", 3.0), ("CentiM", 2.0)}
 @dataclass(frozen=True, slots=True)
 class Material:
     name: str
-    """Empty if the file gives a density alone."""
+    """The name is empty if the file gives a density alone."""
     density_kg_m3: float | None = None
     note: str = ""
     """What is odd about the density, or why it cannot be used."""
@@ -78,7 +78,7 @@ class Materials:
         self._graph = stated.graph
 
     def parts(self) -> list[Part]:
-        """Those that may have a material or be one."""
+        """The parts that may have a material or be one."""
         known = {*self._identified, *self._stock, *self._all_stock, *self._stated.parts()}
         return [part for part in self._stated.structure.parts if part in known] if known else []
 
@@ -134,7 +134,7 @@ class Materials:
         return found
 
     def _densities(self, part: Part, *, is_outside: bool = False) -> dict[str, Material]:
-        """By the portion that has it."""
+        """The part's densities, by the portion that has each."""
         found: dict[str, Material] = {}
         for value in self._stated.of(part):
             is_density = value.names & _DENSITY_NAMES and self._graph.one(value.item, "value_component")

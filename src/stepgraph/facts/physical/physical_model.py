@@ -33,7 +33,7 @@ class Physical:
 
     @cached_property
     def outdated_files(self) -> set[str]:
-        """Those that version 0.1 converted. Their graphs lack these facts, whatever the files state."""
+        """The files that version 0.1 converted. Their graphs lack these facts, whatever the files state."""
         return self._graph.column("sg:schemaUsed").keys() - self._graph.column("sg:convertedBy").keys()
 
     def is_outdated(self, part: Part) -> bool:
@@ -66,7 +66,7 @@ class Physical:
         return self._masses.shares.get(of)
 
     def own_measures(self) -> dict[Part, Measured]:
-        """Those of each part's own bodies, whatever its file states. It is empty if nothing was measured."""
+        """The measures of each part's own bodies, whatever its file states. It is empty if nothing was measured."""
         return self._masses.measured.own
 
     def size_without(self, part: Part, usages: Collection[str]) -> Vector | None:

@@ -21,11 +21,11 @@ class Placement:
     """One occurrence of a part that has no components."""
 
     usages: tuple[Usage, ...]
-    """From the top assembly down."""
+    """The usages that lead to it, from the top assembly down."""
     path: str
     """Such as `frame/bracket:2/bolt`, where `:2` is the second of several uses in one assembly."""
     transform: Transform | None
-    """In the top assembly's coordinates; `None` if any of the usages has no position."""
+    """The position in the top assembly's coordinates; `None` if any of the usages has no position."""
 
     @property
     def part(self) -> Part:
@@ -53,7 +53,10 @@ class Positions:
         return self._transforms[usage]
 
     def by_node(self) -> dict[str, Transform]:
-        """That of each usage, mapped item and relationship within a part's shape. All others follow from these."""
+        """The transform of each usage, mapped item and relationship within a part's shape.
+
+        All others follow from these.
+        """
         found = {item: self.of_mapped_item(item) for item in self._graph.nodes(_MAPPED_ITEM)}
         for link in self._graph.nodes("Geometric_model_relationship_with_transformation"):
             if not self._graph.users(link, "shape_representing_relationship"):

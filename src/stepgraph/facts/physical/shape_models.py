@@ -13,7 +13,7 @@ from stepgraph.rdf.namespaces import UNIT
 
 
 def number(text: str) -> float | None:
-    """`None` for anything but a finite number."""
+    """The number that the text spells, or `None` for anything but a finite number."""
     try:
         value = float(text)
     except ValueError:
@@ -100,7 +100,7 @@ class ShapeModels:
         return found
 
     def point(self, point: str, representation: str) -> Vector | None:
-        """In millimetres. The origin needs no unit."""
+        """The point's coordinates in millimetres. The origin needs no unit."""
         coordinates = self._vector(point, "coordinates")
         if coordinates is None or not any(coordinates):
             return coordinates

@@ -18,7 +18,7 @@ _CENTROID_NAMES = frozenset(["centre point", "center point", "centroid"])
 
 @dataclass(slots=True)
 class Measures:
-    """In millimetres and kilograms."""
+    """Stated measures, in millimetres and kilograms."""
 
     volume: float | None = None
     area: float | None = None
@@ -33,7 +33,7 @@ class Measures:
 
 
 def stated_measures(values: list[StatedValue], shapes: ShapeModels) -> dict[str, Measures]:
-    """By portion, with the whole part under the empty text. The first statement of each counts."""
+    """The measures by portion, with the whole part under the empty text. The first statement of each counts."""
     found: dict[str, Measures] = defaultdict(Measures)
     for value in sorted(values, key=lambda value: (not value.is_outside, not value.is_validation)):
         # Loose surfaces, curves and points have measures of their own, which are not the solid's.

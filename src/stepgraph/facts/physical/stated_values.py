@@ -81,7 +81,9 @@ class StatedValues:
         return self._by_part.keys()
 
     def of(self, part: Part) -> list[StatedValue]:
-        """Those of a sheet come first, then those of the part's file, then those of an assembly that refers to it."""
+        """The part's stated values: first a sheet's, then its own file's, then those of an assembly that
+        refers to it.
+        """
         values = self._by_part.get(part, ())
         return sorted(values, key=lambda value: (not value.is_outside, value.file != part.file.iri))
 
@@ -114,7 +116,7 @@ class StatedValues:
 
 
 def _names(item: str, texts: list[str], *, is_free: bool) -> frozenset[str]:
-    """Those that say which quantity of the part a value is. `texts` begin with the property's own name."""
+    """The names that say which quantity of the part a value is. `texts` begin with the property's own name."""
     # The item of a tank's capacity is a `volume measure` too, and that of a crane's payload a `mass measure`.
     is_only_a_type = item.endswith(" measure") and not _OF_THE_PART.search(texts[0])
     names = frozenset(texts if is_only_a_type else [item, *texts])

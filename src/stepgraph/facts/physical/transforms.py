@@ -71,7 +71,7 @@ class Transform(NamedTuple):
         return _dot(_cross(self.x_axis, self.y_axis), self.z_axis) < 0
 
     def text(self) -> str:
-        """As `sg:transform` has it: the x, y and z axes, and the origin in metres."""
+        """The transform as `sg:transform` has it: the x, y and z axes, and the origin in metres."""
         numbers = (*self.x_axis, *self.y_axis, *self.z_axis, *(at / 1000 for at in self.origin))
         return " ".join(f"{number + 0.0:.15g}" for number in numbers)
 

@@ -33,14 +33,14 @@ class Dimension(Annotation):
     type: str
     """Such as `diameter`, `linear distance` or `angle`."""
     unit: str
-    """Of the five numbers: `mm` or `degree`. It is empty if the file's unit does not convert."""
+    """The unit of the five numbers: `mm` or `degree`. It is empty if the file's unit does not convert."""
     nominal: float | None
     lower: float | None
     upper: float | None
     """The signed deviations, as written."""
     min: float | None
     max: float | None
-    """Only where the file gives limits."""
+    """The upper limit, which is set only where the file gives limits."""
     fit: str
     text: str
     written_unit: str

@@ -27,7 +27,7 @@ class Geometry:
     """One record of the file's geometry."""
 
     number: int | None
-    """None only in a graph that was written by hand."""
+    """The instance number, which is None only in a graph that was written by hand."""
     entity: str
     """Such as `advanced_face`; `missing` if the file lacks the record."""
     iri: str

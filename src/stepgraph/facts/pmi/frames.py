@@ -26,7 +26,7 @@ SYMBOLS = {
     "circular_runout": "↗",
     "total_runout": "⌰",
 }
-"""By the type of tolerance."""
+"""The symbol of each type of tolerance."""
 
 _MODIFIERS = {
     "common_zone": "CZ",
@@ -70,7 +70,7 @@ _MODIFIERS = {
     "orientation": "><",
     "translation": "▷",
 }
-"""In the order in which a frame shows them. Any other is spelt out."""
+"""The modifiers' symbols, in the order in which a frame shows them. Any other is spelt out."""
 _FREEDOM = "degree_of_freedom_constraint_"
 _ROUND = ("cylindrical_or_circular", "within_a_circle", "within_a_cylinder", "circular_or_cylindrical", "circular")
 _PREFIXES = {**dict.fromkeys(_ROUND, "⌀"), "spherical": "S⌀", "within_a_sphere": "S⌀"}
@@ -153,7 +153,7 @@ def datum_label(graph: ArmGraph, compartment: str) -> str:
 
 
 def datum_cell(graph: ArmGraph, compartment: str, value: WrittenMeasure | None) -> str:
-    """As `datum_label`, with the modifiers."""
+    """The text of `datum_label`, with the modifiers."""
 
     def modified(label: str, reference: str) -> str:
         lengths = [_sized_modifier(graph, one, value) for one in graph.all(reference, "modifiers_with_value")]

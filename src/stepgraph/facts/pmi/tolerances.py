@@ -22,7 +22,7 @@ class Tolerance(Annotation):
     """Such as `position`; `geometric` if the file gives no subtype."""
     value_mm: float | None
     datums: tuple[str, ...]
-    """By precedence."""
+    """The datums, in order of precedence."""
     modifiers: tuple[str, ...]
     cells: tuple[str, ...]
     """The boxes of its feature control frame."""
@@ -45,7 +45,7 @@ def read_tolerances(graph: ArmGraph) -> list[Tolerance]:
 
 
 def _files_under_iso(graph: ArmGraph) -> set[str]:
-    """Those that name one of ISO's standards of tolerancing as a document, and not ASME's."""
+    """The files that name one of ISO's standards of tolerancing as a document, and not ASME's."""
     names: dict[str, list[str]] = defaultdict(list)
     for assignment, document in graph.column("assigned_document").items():
         version = graph.one(document, "defined_version") or document

@@ -30,7 +30,7 @@ class WrittenMeasure:
 
     @property
     def converted(self) -> float | None:
-        """In millimetres or degrees."""
+        """The value in millimetres or degrees."""
         return None if self.scale is None else _without_noise(self.value * self.scale)
 
     def shown(self, beside: WrittenMeasure | None = None) -> float:
@@ -61,7 +61,7 @@ def _drawing_number(number: float, decimals: int) -> str:
 
 
 def measure_at(graph: ArmGraph, node: str, attribute: str) -> WrittenMeasure | None:
-    """None if the attribute is unset, or its value is no number."""
+    """The attribute's measure, or None if it is unset or its value is no number."""
     measure = graph.one(node, attribute)
     value, unit = _number(graph.one(measure, "value_component")), graph.one(measure, "unit")
     if value is None:

@@ -142,7 +142,7 @@ class DraftStore:
         self._link(draft, attribute, value)
 
     def unset(self, draft: Draft, attribute: Attribute) -> None:
-        """For an attribute that holds one value."""
+        """Unsets an attribute that holds one value."""
         _refuse_existing(draft)
         value = draft.values.pop(attribute)
         self._undo.append(lambda: draft.values.update({attribute: value}))

@@ -22,7 +22,7 @@ class Losses:
         self._reasons.setdefault((instance, attribute), reason)
 
     def diagnostics(self) -> list[Diagnostic]:
-        """One for each entity, attribute and reason, naming every instance."""
+        """One warning for each entity, attribute and reason, naming every instance."""
         first_attribute: dict[Instance, str] = {}
         for (instance, attribute), reason in self._reasons.items():
             if attribute:

@@ -53,7 +53,7 @@ class PathWriter:
         self._is_filler = False
         self._is_condition = False
         self._keep_types = False
-        """Set while looking for an alternative that fits the principal drafts as they are."""
+        """This is set while looking for an alternative that fits the principal drafts as they are."""
 
     def write(
         self, subject: Draft, path: Steps, goal: Any = None, *, is_filler: bool = False, is_case: bool = False
@@ -195,7 +195,9 @@ class PathWriter:
         return value
 
     def _own(self, draft: Draft, attribute: Attribute, current: Any, rest: Steps) -> Any:
-        """`current`, or a copy for this draft alone if it is a shared instance that `rest` would have to change."""
+        """Gives `current`, or a copy for this draft alone if it is a shared instance that `rest` would have
+        to change.
+        """
         if not (isinstance(current, Draft) and current.principal and not self.shared.isdisjoint(current.type.names)):
             return current
         if self.reader.holds(current, rest):

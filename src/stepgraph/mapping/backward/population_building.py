@@ -20,7 +20,7 @@ class PopulationBuilder:
         self.left_out = left_out
         self.instances: dict[Draft, Instance] = {}
         self.numbers: dict[str, range] = {}
-        """Those of each group."""
+        """The instance numbers of each group."""
         self._existing_reached: set[Draft] = set()
         self._pools: dict[InstanceType, list[Attribute | None]] = {}
         self._by_content: dict[Any, Draft] = {}

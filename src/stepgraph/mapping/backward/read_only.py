@@ -12,7 +12,7 @@ from stepgraph.mapping.tables import Tables
 
 
 def read_only_instances(arm: Population, tables: Tables) -> set[Instance]:
-    """Those of READ ONLY entities, and the values, units and contexts that nothing else uses."""
+    """The instances of READ ONLY entities, and the values, units and contexts that nothing else uses."""
     mappings = {type_: tables.of_type(type_) for type_ in arm.counts()}
     read_only = {instance for instance in arm if any(mapping.read_only for mapping in mappings[instance.type])}
     dependent = {type_ for type_ in mappings if any(mapping.when_referred for mapping in mappings[type_])}

@@ -24,7 +24,7 @@ _NO_TYPE = InstanceType((), ())
 class _Layout(NamedTuple):
     type: InstanceType
     properties: dict[str, str]
-    """By the name of each attribute, in the schema's order, and then of each extra value of the mapping."""
+    """The property for each attribute's name, in the schema's order, and then for each extra value of the mapping."""
     unordered: frozenset[str]
 
 
@@ -94,7 +94,7 @@ class AttributeValues:
         return tuple(members.values()) if members or node == RDF + "nil" else node
 
     def _find_layout(self, classes: tuple[str, ...]) -> _Layout:
-        """By the schema that knows most of the classes, since a user's module may be in only some of the files."""
+        """The layout in the schema that knows most of the classes, since a user's module may be in only some files."""
         names = [class_.removeprefix(ARM).lower() for class_ in classes if class_.startswith(ARM)]
         layouts = (_layout_in(document, names) for document in self._documents if names)
         return max(layouts, key=lambda layout: len(layout.type.entities), default=_Layout(_NO_TYPE, {}, frozenset()))

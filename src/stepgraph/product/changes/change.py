@@ -29,7 +29,7 @@ def subject_of(*names: str) -> str:
 
 
 def change_between(kind: str, subject: str, old: Fields | None, new: Fields | None) -> Change | None:
-    """None stands for a side that lacks the thing, and is returned if nothing differs."""
+    """The change, or None if nothing differs. A side that lacks the thing is given as None."""
     if old is None or new is None:
         return Change("added" if old is None else "removed", kind, subject, old or {}, new or {})
     before, after = (

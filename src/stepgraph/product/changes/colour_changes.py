@@ -21,7 +21,10 @@ _NO_COLOUR = "none of its own"
 def colour_changes(
     old: Records, new: Records, uses: Sequence[tuple[Placed, Placed]], reported: Iterable[Change]
 ) -> Iterator[Change]:
-    """Of what both sides have. A colour that came to a part or went from it is in `reported`, and is not repeated."""
+    """The changes in colour of what both sides have.
+
+    A colour that came to a part or went from it is in `reported`, and is not repeated.
+    """
     before, after = _Colours(old), _Colours(new)
     told: dict[str, tuple[set[str], set[str]]] = defaultdict(lambda: ({_NO_COLOUR}, {_NO_COLOUR}))
     for change in (change for change in reported if change.kind == "colour"):
@@ -63,9 +66,9 @@ class _Colours:
     def __init__(self, records: Records) -> None:
         self._graph = records.side.graph
         self.of_items: dict[tuple[str, str, str], set[str]] = defaultdict(set)
-        """By the keys of `Records.surfaces`."""
+        """The colours of items, by the keys of `Records.surfaces`."""
         self._of_uses: dict[str, set[str]] = defaultdict(set)
-        """By the IRI of the record of a usage or a mapped item."""
+        """The colours of uses, by the IRI of the record of a usage or a mapped item."""
         keys: dict[Instance, list[tuple[str, str, str]]] = defaultdict(list)
         for key, alike in records.surfaces.items():
             for record in alike:

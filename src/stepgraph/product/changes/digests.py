@@ -49,7 +49,7 @@ def _arrangement(schema: Schema, type_: InstanceType, slot: Attribute) -> Arrang
 
 
 def _content(instance: Instance) -> tuple[Any, ...]:
-    """With the parameters of its unknown entities, by position."""
+    """The instance's content, with the parameters of its unknown entities by position."""
     values = tuple(instance.values)
     if instance.verbatim is None:
         return values

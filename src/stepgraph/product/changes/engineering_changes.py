@@ -101,7 +101,7 @@ def _amount(number: float | None, unit: str) -> str:
 
 
 def _feature(feature: Feature) -> str:
-    """Without instance numbers."""
+    """The feature's description, without instance numbers."""
     counts = [counted(len(found), noun) for noun, found in (("face", feature.faces), ("edge", feature.edges)) if found]
     return "the whole part" if feature.whole_part else ", ".join([*sorted(feature.names), *counts])
 

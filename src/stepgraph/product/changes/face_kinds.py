@@ -54,7 +54,7 @@ def _millimetres(unit: Instance) -> float:
 
 
 def sizes_lacking(ours: Counter[tuple[str, str]], theirs: Counter[tuple[str, str]]) -> dict[str, str]:
-    """By noun, our sizes that the other side lacks, or has on another number of faces."""
+    """Our sizes that the other side lacks, or has on another number of faces, by the noun for the face."""
     found: dict[str, list[str]] = defaultdict(list)
     for noun, size in sorted(ours, key=lambda key: (key[0], natural_order(key[1]))):
         if (count := ours[noun, size]) != theirs[noun, size]:

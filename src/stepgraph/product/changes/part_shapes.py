@@ -18,7 +18,7 @@ _SHOWN_DIGITS = 10
 
 class PartShape(NamedTuple):
     definition: Instance | None
-    """None in a file without products."""
+    """The product definition, or None in a file without products."""
     fields: dict[str, str]
     sizes: Counter[tuple[str, str]]
     """How many faces there are of each kind and size."""
@@ -49,7 +49,7 @@ class PartShapes:
                     self._related[end] += (other for other in ends if other not in self._owned)
 
     def __iter__(self) -> Iterator[PartShape]:
-        """One for each product definition that has geometry of its own."""
+        """One shape for each product definition that has geometry of its own."""
         for view, own in self._own.items():
             shapes = closure(own, lambda shape: self._related.get(shape, ()))
             items = {

@@ -28,7 +28,7 @@ _ANNOTATIONS = ("annotation_occurrence", "draughting_callout")
 
 
 class Records:
-    """Those of one side. Each of its documents has a MIM population."""
+    """The records of one side. Each of its documents has a MIM population."""
 
     def __init__(self, side: Side) -> None:
         self.side = side
@@ -63,7 +63,7 @@ class Records:
         return Counter(self._digests.values())
 
     def geometry_digest(self, iri: str) -> str | None:
-        """That of a face, an edge or another record of a part's shape."""
+        """The digest of a face, an edge or another record of a part's shape."""
         return self._geometry_digests.get(iri)
 
     @cached_property
@@ -79,7 +79,7 @@ class Records:
         return not self._in_shapes.isdisjoint(referred_to(record))
 
     def within_annotations(self, records: Iterable[Instance]) -> set[Instance]:
-        """Those that are part of a graphic annotation."""
+        """The records that are part of a graphic annotation."""
         annotations = (record for record in self._outside_shapes if any(map(record.is_a, _ANNOTATIONS)))
         return closure(annotations, referred_to).intersection(records)
 
@@ -97,7 +97,7 @@ class Records:
         return self._cycle_of.get(one, one) is self._cycle_of.get(other, other)
 
     def tally(self, records: Iterable[Instance], other: Records) -> Counter[str]:
-        """By entity. Of several equal records, only as many count as the other side lacks."""
+        """Counts the records by entity. Of several equal records, only as many count as the other side lacks."""
         equal = Counter((repr(record.type), self._digests[record]) for record in records)
         entities: Counter[str] = Counter()
         for (entity, digest), count in equal.items():
@@ -124,7 +124,7 @@ class Records:
 
 
 def _entities_looked_up(tables: Tables) -> set[str]:
-    """Those that a path finds by what they refer to, such as the link from a property to its value."""
+    """The entities that a path finds by what they refer to, such as the link from a property to its value."""
 
     def inner(path: Steps) -> Iterator[Steps]:
         for step in path:

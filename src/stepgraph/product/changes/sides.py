@@ -68,7 +68,7 @@ class Side:
         return [document for document in self.documents if not isinstance(document, BuiltDocument)]
 
     def steady(self, text: str) -> str:
-        """With Open CASCADE's exports counted from 1, and without its version."""
+        """The text with Open CASCADE's exports counted from 1, and without its version."""
         if _TRANSLATOR not in text:
             return text
         return _EXPORT_COUNTER.sub(lambda match: f"{_TRANSLATOR} {self._ranks.get(int(match[1]), 1)}", text)

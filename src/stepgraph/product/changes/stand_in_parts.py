@@ -17,7 +17,10 @@ _ANY_ASSEMBLY = "(any assembly)"
 
 
 def stand_in_parts(unlinked: Sequence[Document], options: Options) -> Document | None:
-    """For the documents of both sides, so that the parts themselves cancel. `None` if any may have real parts."""
+    """A document of stand-in parts for both sides, so that the parts themselves cancel.
+
+    It is `None` if any document may have real parts.
+    """
     sheets = [document for document in unlinked if isinstance(document, SheetDocument)]
     if not sheets or not all(isinstance(document, BuiltDocument) for document in unlinked):
         return None

@@ -49,7 +49,9 @@ class BaseFile:
         self._given_again = [one for one in self.arm if is_named and self._earlier.input_of(one.number) in names]
 
     def outline(self) -> str:
-        """Without what the other inputs added before, which they would otherwise take for the file's own word."""
+        """The outline without what the other inputs added before, which they would otherwise take for the
+        file's own.
+        """
         outline = self.document.outline()
         hidden = {f"<{self.document.iri_of(instance)}>" for instance in self._given_again}
         if not hidden:
@@ -67,7 +69,7 @@ class BaseFile:
 
     @cached_property
     def referred_names(self) -> set[str]:
-        """Of the files that it refers to, in lower case and without folders."""
+        """The names of the files that it refers to, in lower case and without folders."""
         ids = [file["id"] for file in self.arm.extent("file")]
         ids += [place["external_id"] for place in self.arm.extent("external_item_identification")]
         ids += [reference.uri.partition("#")[0] for reference in self._exchange.external_references.values()]

@@ -56,7 +56,7 @@ def shared_out(
 
 
 def _leading_elsewhere(foreign: set[Instance], users: dict[Instance, list[Instance]]) -> set[Instance]:
-    """With the instances that have an attribute whose every value is such."""
+    """The `foreign` instances, and those that have an attribute whose every value is among them."""
     pending = list(foreign)
     while pending:
         for user in users.get(pending.pop(), ()):

@@ -104,7 +104,7 @@ def _is_step(file: str, structure: Structure) -> bool:
 
 
 def _step_files(cut: _Cut, stored: dict[str, StoredFile], structure: Structure) -> list[StoredFile]:
-    """Those that define what the variant holds, or lead to that."""
+    """The STEP files that define what the variant holds, or lead to that."""
     usages = (usage for part in cut.parts for usage in part.usages if usage not in cut.lost_usages)
     nodes = [*(part.view for part in cut.parts), *(node for usage in usages for node in usage.through)]
     graphs = {record[1] for node in nodes if (record := _RECORD.fullmatch(node)) and _is_step(record[1], structure)}

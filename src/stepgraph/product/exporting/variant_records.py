@@ -36,7 +36,7 @@ class VariantRecords:
         return _values(links, "used_representation")
 
     def of_usage(self, usage: Instance, gone: Collection[Instance]) -> Iterator[Instance]:
-        """With what places its component, which would otherwise still be drawn."""
+        """The records of a usage, and those that place its component, which would otherwise still be drawn."""
         yield usage
         shapes = self._shapes([usage])
         placings = self._users(shapes, "context_dependent_shape_representation", "represented_product_relation")
@@ -56,7 +56,7 @@ class VariantRecords:
                 yield from (copy for copy in copies if copy in held)
 
     def _own_axes(self, relation: Instance) -> Iterator[Instance]:
-        """Those that a shape lists only in order to place this one component. Its first item always stays."""
+        """The axes that a shape lists only in order to place this one component. Its first item always stays."""
         referrers = self._population.exchange.referrers
         for transformation in _values([relation], "transformation_operator"):
             for axes in _values([transformation], "transform_item_1") + _values([transformation], "transform_item_2"):

@@ -24,9 +24,9 @@ class Conflict:
     """Items and classes that cannot all be as stated. With no items, the libraries contradict themselves."""
 
     items: tuple[str, ...]
-    """Their IRIs."""
+    """The IRIs of the items."""
     classes: tuple[str, ...]
-    """Their IRIs."""
+    """The IRIs of the classes."""
     message: str
 
 

@@ -33,7 +33,7 @@ _ACTED_ON = (_IMPORTS, "<http://www.lesfleursdunormal.fr/static/_downloads/owlre
 class Knowledge:
     library: Subjects
     vocabularies: dict[Vocabulary, bytes] = field(default_factory=dict)
-    """Each with its ontology as RDF/XML."""
+    """Each vocabulary with its ontology as RDF/XML."""
     assertions: list[Statement] = field(default_factory=list)
     instances: dict[str, tuple[Document, Instance]] = field(default_factory=dict)
 

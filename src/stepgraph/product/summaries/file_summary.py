@@ -15,7 +15,7 @@ class TopProduct:
     volume_mm3: float | None
     mass_kg: float | None
     size_mm: tuple[float, float, float] | None = None
-    """As the named query `mass-properties` gives them; None where they are not known."""
+    """This and the values above are as the named query `mass-properties` gives them, and None where not known."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -36,11 +36,11 @@ class FileSummary:
     """Such as `AP242`; for a schema that is no application protocol, its name."""
     edition: int | None
     schemas: tuple[str, ...]
-    """As the header writes them."""
+    """The schemas' names as the header writes them."""
     is_step: bool
     """False for a schema such as IFC, of which only the header and the number of records are summed up."""
     records: int | None
-    """None for data at ARM level."""
+    """The number of records, or None for data at ARM level."""
     length_units: tuple[str, ...]
     angle_units: tuple[str, ...]
     """The units of its shapes, the commonest first."""
@@ -54,7 +54,7 @@ class FileSummary:
     shells: int
     meshes: int
     faces: int
-    """Of those bodies. A part's bodies count once, however often the part is used."""
+    """The number of faces of those bodies. A part's bodies count once, however often the part is used."""
     geometry: tuple[str, ...]
     """The kinds of model, such as `B-rep solids`."""
     surfaces: tuple[str, ...]
@@ -69,7 +69,7 @@ class FileSummary:
     colours: tuple[str, ...]
     layers: tuple[str, ...]
     machining_steps: int = 0
-    """Those of an AP238 program, as the named query `operations` numbers them."""
+    """The steps of an AP238 program, as the named query `operations` numbers them."""
     requirements: int = 0
     classifications: int = 0
     operations: int = 0
@@ -79,6 +79,6 @@ class FileSummary:
     missing_files: tuple[str, ...]
     """The files that it refers to, and that are not among the inputs."""
     parts_in_all: int = 0
-    """`parts`, with those that its assemblies hold from other files."""
+    """The number in `parts`, and the parts that its assemblies hold from other files."""
     verdict: str = ""
-    """That of `shacl-check`, in words; empty if it was not checked."""
+    """The verdict of `shacl-check`, in words; empty if the file was not checked."""

@@ -29,7 +29,10 @@ class Place:
 class State(IntEnum):
     OUT = 0
     ON_ITS_OWN = 1
-    """In through no_inheritance, although a condition above fails. A full_inheritance component of it is still out."""
+    """It is included through no_inheritance, although a condition above fails.
+
+    A full_inheritance component of it is still out.
+    """
     IN = 2
 
 

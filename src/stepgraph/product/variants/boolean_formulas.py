@@ -22,7 +22,7 @@ class Category:
     exclusive: bool
     mandatory: bool = False
     members: list[Specification] = field(default_factory=list, repr=False)
-    """Those that the class offers."""
+    """The specifications that the class offers."""
 
 
 @dataclass(eq=False, slots=True)

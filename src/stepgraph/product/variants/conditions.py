@@ -37,7 +37,7 @@ class Condition:
 
 
 class Configurations:
-    """Those of one type, by the element that they are assigned to."""
+    """The configurations of one type, by the element that they are assigned to."""
 
     def __init__(
         self,
@@ -79,7 +79,7 @@ class Configurations:
         )
 
     def condition(self, link: Link, moment: date) -> Condition | None:
-        """None if the place is unconditional."""
+        """The condition on a place in the assembly, or None if it is unconditional."""
         for element in link.elements[0]:
             for assignment in self._calendar.assignments(element):
                 text = "an effectivity counts only when it is assigned to a configuration; this one is not applied"

@@ -31,7 +31,7 @@ def search_above(
     passes: Callable[[float], bool],
     seconds: float,
 ) -> Search:
-    """Among the products that meet the `goals`, of which there must be one."""
+    """Searches among the products that meet the `goals`, of which there must be one."""
     ceiling = sum(max(0.0, weight) for weight in terms.values())
     if not passes(ceiling):
         return Search(None, ceiling)

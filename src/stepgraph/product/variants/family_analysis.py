@@ -23,7 +23,7 @@ _LONGEST_REPEATED = 8
 """An unused part repeats the explanation of an impossible option only if that has at most this many rules."""
 _LARGE_FAMILY = 2000
 _MOST_EXPLAINED = 200
-"""Of a large family's impossible options. Each explanation takes a pass over all the rules."""
+"""The limit on how many impossible options are explained. Each explanation takes a pass over all the rules."""
 
 
 class Analysis:

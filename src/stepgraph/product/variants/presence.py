@@ -64,7 +64,7 @@ class Reach:
         self._arriving[None][IN].append(TRUE)
         self._settled: dict[Node | None, dict[Presence, int]] = {}
         self.usages: set[str] = set()
-        """Those that can be in."""
+        """The usages that some product can include."""
         for place in places:
             for above, reached in self.states(place.parent).items():
                 used, inherited = presence_at(circuit, place, above)
@@ -74,7 +74,7 @@ class Reach:
                     self.usages.add(place.link.usage)
 
     def states(self, node: Node | None) -> dict[Presence, int]:
-        """Without those that plainly cannot occur."""
+        """The node's states, without those that plainly cannot occur."""
         if node not in self._settled:
             found = {state: self._circuit.any_of(literals) for state, literals in self._arriving[node].items()}
             self._settled[node] = {state: literal for state, literal in found.items() if literal != FALSE}

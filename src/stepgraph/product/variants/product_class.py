@@ -68,7 +68,7 @@ class ProductClass:
         specifications = {node: self._specification(node) for node in graph.nodes("Specification")}
         self._formulas: dict[str, Formula] = dict(specifications)
         self.offered: dict[Specification, VariantReason] = {}
-        """With the association that offers each."""
+        """Each specification with the association that offers it."""
         self._read_offers()
         self.names = self._name(list(specifications.values()))
         self.inclusions = list(self._read_inclusions())
@@ -133,7 +133,7 @@ class ProductClass:
         return set(finishing_order([self.iri], above.__getitem__))
 
     def _associations(self, entity: str, attribute: str = "") -> Iterator[tuple[str, str]]:
-        """Each with its type. Only identification comes down from the classes above."""
+        """The class's associations, each with its type. Only identification comes down from the classes above."""
         for node in self._cite.in_written_order(entity):
             owner = self._graph.one(node, "associated_product_class")
             kind = term(self._graph.one(node, attribute)) if attribute else ""
@@ -141,7 +141,7 @@ class ProductClass:
                 yield node, kind
 
     def _text(self, node: str, attribute: str, entity: str) -> str:
-        """For the attributes that most entities have."""
+        """The text of one of the attributes that most entities have."""
         return self._graph.column(attribute, of=entity).get(node, "")
 
     def _category(self, node: str) -> Category:

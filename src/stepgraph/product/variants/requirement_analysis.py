@@ -63,7 +63,7 @@ class RequirementAnalysis:
             self._options.on_progress("Judging requirements in every variant", len(limited), len(limited))
 
     def _outcomes(self, assignment: Assignment, node: Node, state: Presence, guard: int) -> Iterator[_Outcome]:
-        """For an assignment with one limit, in the products for which `guard` holds."""
+        """The outcomes of an assignment with one limit, in the products for which `guard` holds."""
         compliance, valid, limit = self._compliance, self._valid, assignment.limits[0]
 
         def row(verdict: Verdict) -> VariantRequirement:

@@ -81,7 +81,7 @@ class Solver:
         return is_satisfiable(self._sat, numbers)
 
     def true_literals(self, literals: Iterable[int]) -> set[int]:
-        """Those of the loaded literals that hold in the model that `allows` last found."""
+        """The loaded literals that hold in the model that `allows` last found."""
         model, numbers = self._sat.get_model(), self._solver_numbers
         # A model ends with the last variable that the solver has met; those after it are free, and taken as false.
         model += range(-len(model) - 1, -len(numbers) // 2 - 1, -1)
@@ -92,11 +92,11 @@ class Solver:
         self._sat.set_phases(self.load(literals))
 
     def require(self, literal: int) -> None:
-        """Until the next restart."""
+        """Requires the literal to hold until the next restart."""
         self._sat.add_clause(self.load([literal]))
 
     def unsat_core(self, literals: Iterable[int]) -> list[int]:
-        """Those of the assumptions that made the last call of `allows` fail."""
+        """The assumptions that made the last call of `allows` fail."""
         core = {self._circuit_literals[number] for number in self._sat.get_core() or ()}
         return [literal for literal in literals if literal in core]
 

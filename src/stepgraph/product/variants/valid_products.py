@@ -54,7 +54,7 @@ class ValidProducts:
         return self.solver.allows([TRUE])
 
     def impossible(self, literals: Sequence[int], step: Step = unreported) -> set[int]:
-        """Those that hold in no product. Each product that is found settles every other that it makes true."""
+        """The literals that hold in no product. Each product that is found settles every other that it makes true."""
         solver, undecided, impossible = Solver(self.circuit, self.rules), set(literals), set()
         solver.load(literals)
         for done, literal in enumerate(literals, 1):

@@ -44,7 +44,7 @@ def _within_file(reason: VariantReason) -> str:
 
 
 def with_instance(reason: VariantReason) -> str:
-    """For an error or a warning, which gives the file and line itself."""
+    """The reason's text for an error or a warning, which gives the file and line itself."""
     return ": ".join(filter(None, (_within_file(reason), reason.text)))
 
 
@@ -63,14 +63,14 @@ class VariantPart:
     quantity: Decimal | None
     """The total over all levels: 0 if it is left out, and None if a quantity is not a number."""
     unit: str
-    """Empty for a number of pieces."""
+    """The unit is empty for a number of pieces."""
     used: bool
     reasons: tuple[VariantReason, ...]
     iri: str
-    """Of its view."""
+    """The IRI of the part's view."""
 
     def to_dict(self) -> dict[str, Any]:
-        """Without the reasons. A whole quantity is an integer."""
+        """The part as JSON data, without the reasons. A whole quantity is an integer."""
         amount = self.quantity
         # Python refuses to write an integer of thousands of digits.
         huge = amount is not None and amount.adjusted() > 300
@@ -86,19 +86,19 @@ class VariantRequirement:
 
     requirement: str
     part: str
-    """Empty if it is unassigned."""
+    """The part is empty if the requirement is unassigned."""
     status: Literal["unassigned", "assigned", "met", "unknown", "undecided", "violated"]
     """Over a family it is the worst of any product, or `undecided` if the solver ran out of time."""
     property: str = ""
     value: str = ""
-    """With its unit, which is the limit's."""
+    """The value with its unit, which is the limit's."""
     limit: str = ""
     note: str = ""
     """Why it is `unknown` or `undecided`."""
     iri: str = ""
-    """Of the requirement."""
+    """The IRI of the requirement."""
     part_iri: str = ""
-    """Of the part's view."""
+    """The IRI of the part's view."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -142,15 +142,15 @@ class ConfiguredProduct:
     elements: tuple[VariantPart, ...]
     """The configured elements that are in no assembly, such as concepts and functions, whether in or out."""
     mass_kg: float | None = None
-    """None if the mass of any of its parts is not known."""
+    """The mass is None if that of any of its parts is not known."""
     mass_note: str = ""
     """Why there is no mass."""
     requirements: tuple[VariantRequirement, ...] = ()
-    """Those on the parts that this product has, and those that are unassigned."""
+    """The requirements on the parts that this product has, and those that are unassigned."""
     usages_left_out: frozenset[str] = field(default=frozenset(), repr=False)
     """The IRIs of the assembly usages that are in the product along no path."""
     root_iri: str = ""
-    """Of the top assembly's view."""
+    """The IRI of the top assembly's view."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `stepgraph configure --format json` prints."""
@@ -182,9 +182,9 @@ class VariantAnalysis:
     always: tuple[str, ...] = ()
     """The specifications that every valid product has."""
     never: tuple[str, ...] = ()
-    """Those that none has."""
+    """The specifications that no valid product has."""
     requirements: tuple[VariantRequirement, ...] = ()
-    """Each that has a limit, on each part that some valid product has."""
+    """Each requirement that has a limit, on each part that some valid product has."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `stepgraph configure --analyze --format json` prints."""

@@ -161,7 +161,7 @@ class AttributeAxioms:
                 yield from (_restriction(property_, demand) for demand in _cardinalities(*bounds))
 
     def _bounds(self, attribute: Attribute) -> tuple[int, int | None]:
-        """On the number of triples. A derivation may give no value."""
+        """The least and the most triples that an instance has for the attribute. A derivation may give no value."""
         required = attribute.kind == "explicit" and not attribute.optional
         base = self._schema.base_type(attribute.type)
         if self._vocabulary.form(attribute).layout != "set":

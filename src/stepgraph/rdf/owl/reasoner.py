@@ -81,7 +81,7 @@ class _AssertionFilter:
         return text != _NIL and text not in _OUTSIDE_OWL and not text.startswith((PROV, SG))
 
     def members(self, triple: pyoxigraph.Triple) -> Iterator[Any]:
-        """Those of the list that is its object, at any depth."""
+        """The members of the list that is the triple's object, at any depth."""
         head: Any = triple.object
         pending, seen = [head] if head in self._cells else [], {head}
         for cell in pending:

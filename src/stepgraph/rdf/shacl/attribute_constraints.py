@@ -1,4 +1,4 @@
-"""What each attribute declaration demands of an instance, beyond what the declaration that it refines does."""
+"""The constraints of each attribute declaration, beyond those of the declaration that it refines."""
 
 from __future__ import annotations
 
@@ -13,7 +13,10 @@ from stepgraph.rdf.vocabulary import Vocabulary
 
 @dataclass(frozen=True, slots=True)
 class ExplicitConstraint:
-    """Of an explicit attribute. A SET is a repeated property, so `domain`, `low` and `high` are of its members."""
+    """The constraint on an explicit attribute.
+
+    A SET is a repeated property, so `domain`, `low` and `high` are of its members.
+    """
 
     attribute: Attribute
     is_set: bool
@@ -38,7 +41,7 @@ class ExplicitConstraint:
 
 @dataclass(frozen=True, slots=True)
 class InverseConstraint:
-    """Of an inverse attribute: how many instances of `entity` refer to this one by `through`."""
+    """The constraint on an inverse attribute: how many instances of `entity` refer to this one by `through`."""
 
     attribute: Attribute
     entity: Entity

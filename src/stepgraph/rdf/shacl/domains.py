@@ -33,7 +33,7 @@ class EnumerationDomain:
     iris: tuple[str, ...]
     name: str = field(default="", compare=False)
     also_literals: bool = False
-    """Set where the attribute was first declared GENERIC, whose items are written as literals."""
+    """This is set where the attribute was first declared GENERIC, whose items are written as literals."""
 
 
 @dataclass(frozen=True, slots=True)

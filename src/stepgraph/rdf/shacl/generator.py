@@ -30,7 +30,7 @@ sg:FlawShape
     sh:path sg:flaw ;
     sh:nodeKind sh:Literal .
 """
-"""Every file repeats it. It has no blank node, so the copies merge into one."""
+"""Every file repeats this shape. It has no blank node, so the copies merge into one."""
 
 _compiled: WeakKeyDictionary[Vocabulary, dict[Rule, list[Constraint] | NotPortable]] = WeakKeyDictionary()
 

@@ -38,7 +38,7 @@ _NOTES: Final = {
     "sg:needsStepgraph": "A shape marked sg:needsStepgraph constrains nothing. SHACL cannot express its rule, which "
     "shacl-check evaluates directly.",
 }
-"""By a piece of text that shows that the file uses the idiom."""
+"""Each note stands under a piece of text that shows that the file uses the idiom."""
 
 
 def reading_notes(turtle: str) -> str:

@@ -69,7 +69,7 @@ def as_constraints(shape: Node) -> Statements:
 
 
 def any_of(shapes: Iterable[Node]) -> Statements:
-    """With no shapes, nothing conforms."""
+    """The shape "conforms to one of these". With no shapes, nothing conforms."""
     options: list[Node] = []
     for shape in shapes:
         only = shape[0] if isinstance(shape, list) and len(shape) == 1 else None

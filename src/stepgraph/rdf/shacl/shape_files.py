@@ -39,7 +39,10 @@ def _blocks(shapes: Iterable[Shape], structure: StructureShapes, vocabulary: Voc
 
 
 def as_turtle(shapes: Iterable[Shape], structure: StructureShapes, vocabulary: Vocabulary, name: str) -> str:
-    """`shapes`, with the prefixes and the shared shapes that they need. `name` is the file's own namespace."""
+    """The Turtle of `shapes`, with the prefixes and the shared shapes that they need.
+
+    `name` is the file's own namespace.
+    """
     prefixes = {prefix: PREFIXES[prefix] for prefix in ("rdf", "rdfs", "xsd", "sh", "sg")} | {
         vocabulary.prefix: vocabulary.namespace,
         f"{vocabulary.prefix}-shape": shape_iri(vocabulary, ""),

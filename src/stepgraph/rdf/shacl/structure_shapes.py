@@ -26,7 +26,7 @@ from stepgraph.rdf.vocabulary import Vocabulary
 _CONTAINERS: Node = [
     ("sh:zeroOrMorePath", [("sh:inversePath", [("sh:alternativePath", ("rdf:first", "rdf:rest", "rdf:value"))])])
 ]
-"""From a value up to the lists and typed parameters that hold it."""
+"""The path from a value up to the lists and typed parameters that hold it."""
 _NOT_IN_SOURCE = " The record that this was mapped from does not say."
 _OFTEN_ABSENT = "Switched off, because a sound MIM record need not give this value."
 

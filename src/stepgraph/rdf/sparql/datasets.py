@@ -30,7 +30,7 @@ class Dataset(ABC):
         return self.run(check_query(text))
 
     def each_row(self, query: CheckedQuery) -> Iterator[Row]:
-        """For an answer that may be too large to hold."""
+        """Yields the rows one by one, for an answer that may be too large to hold."""
         return iter(self.run(query).rows)
 
     @abstractmethod

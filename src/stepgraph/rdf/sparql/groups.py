@@ -23,10 +23,10 @@ class Group:
     selects_all: bool = False
     groups: list[Group] = field(default_factory=list)
     matched: set[str] = field(default_factory=set)
-    """Those outside parentheses: in a triple pattern, or selected by a subquery."""
+    """The variables outside parentheses: in a triple pattern, or selected by a subquery."""
     assigned: set[str] = field(default_factory=set)
     read: set[str] = field(default_factory=set)
-    """Those in an expression, or in a subquery's GROUP BY or ORDER BY."""
+    """The variables in an expression, or in a subquery's GROUP BY or ORDER BY."""
 
     @property
     def where(self) -> Group:
@@ -55,7 +55,7 @@ class Group:
 
 
 def outermost_groups(tokens: Iterable[Token]) -> list[Group]:
-    """Those of a valid query, in order."""
+    """The outermost groups of a valid query, in order."""
     before = Token("", "", 0, 0)
     whole = Group(before, "")
     open_groups, parentheses = [whole], [0]

@@ -25,7 +25,7 @@ _RDF_FORMATS: Mapping[str, writing.Format] = {"turtle": "turtle", "nt": "nt", "j
 
 
 def render(result: RawResult, format_: str = "table") -> str:
-    """As table, csv, tsv, json or xml; triples also as turtle, nt or jsonld."""
+    """The result as table, csv, tsv, json or xml; triples can also be turtle, nt or jsonld."""
     if format_ in _RDF_FORMATS:
         return as_rdf(result.triples(), format_).decode()
     if format_ not in _WRITERS:

@@ -36,15 +36,15 @@ class CompileResult:
     entities: int
     types: int
     portable_rules: int
-    """Those that any SHACL engine can check."""
+    """The number of rules that any SHACL engine can check."""
     evaluated_rules: int
-    """Those that need stepgraph's evaluator."""
+    """The number of rules that need stepgraph's evaluator."""
     faulty_rules: int
-    """Those that cannot run, because they or something that they use is ill-formed."""
+    """The number of rules that cannot run, because they or something that they use is ill-formed."""
     faults: tuple[Diagnostic, ...]
     """What is wrong in its declarations."""
     files: tuple[Path, ...]
-    """Those that were written."""
+    """The files that were written."""
 
 
 def compile_schema(schema: PathLike, output: PathLike, *, options: Options | None = None) -> list[CompileResult]:

@@ -22,7 +22,7 @@ from stepgraph.rdf.shacl.generator import CompiledRule, compiled_rule
 from stepgraph.rdf.vocabulary import Vocabulary
 
 FEWEST_RULES = 600
-"""With fewer, a second process saves little more than the time that it takes to load the schema."""
+"""With fewer rules, a second process saves little more than the time that it takes to load the schema."""
 _BATCH = 16
 _COLLECTION_THRESHOLDS = (20_000, 20, 1000)
 

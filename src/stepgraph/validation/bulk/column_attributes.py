@@ -19,7 +19,10 @@ if TYPE_CHECKING:
     from stepgraph.validation.bulk.column_expressions import ColumnExpressions
 
 DEEPEST_NESTING = 24
-"""Of derivations, and of calls. Anything deeper is probably a cycle, which the evaluator has to report."""
+"""The limit on nesting derivations and calls.
+
+Anything deeper is probably a cycle, which the evaluator has to report.
+"""
 
 
 class _Declarations(NamedTuple):
@@ -43,7 +46,7 @@ class ColumnAttributes:
         self._depth = 0
 
     def narrowed(self, frame: Frame, values: Values, entity: str) -> Values:
-        """`value\\entity`"""
+        """Evaluates `value\\entity`."""
         kept = values.tags == INSTANCE
         places = np.flatnonzero(kept)
         groups = self._kind_ids[values.ids(places)]
@@ -52,7 +55,7 @@ class ColumnAttributes:
         return values.only(kept)
 
     def read(self, frame: Frame, values: Values, name: str, declared: Attribute | None) -> Values:
-        """`value.name`"""
+        """Evaluates `value.name`."""
         places = np.flatnonzero(values.tags == INSTANCE)
         rows = values.ids(places)
         if not (is_sound := self._columns.sound[rows]).all():

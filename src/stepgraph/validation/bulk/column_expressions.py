@@ -79,7 +79,7 @@ class ColumnExpressions:
         return Values.repeated(len(frame), STRING) if type(value) is str else None
 
     def _varying(self, node: tree.Expression, scope: Scope, frame: Frame) -> Values | None:
-        """None stands for a construct that is left to the evaluator."""
+        """The expression's values, or None for a construct that is left to the evaluator."""
         match node:
             case tree.Name(name):
                 return self._name(name, scope, frame)

@@ -47,7 +47,7 @@ class RecordColumns:
         self.sound = np.zeros(len(table.numbers), np.bool_)
         """The rows that have the right parameters for their entities. Only these may be read from the table."""
         self.groups: list[RecordGroup] = []
-        """By the index's kind of record."""
+        """There is one group for each of the index's kinds of record."""
         self.user_index = cache(self._user_index)
         self._first_parameters = np.zeros(len(table.numbers), np.int64)
         kinds = population.exchange.kinds
@@ -78,7 +78,10 @@ class RecordColumns:
         return nodes
 
     def nodes_in_any(self, rows: Array, offsets: Array) -> Array:
-        """As `nodes`, for rows of any group. `offsets` has the attribute's offset in each group."""
+        """The nodes that `nodes` would give, for rows of any group.
+
+        `offsets` has the attribute's offset in each group.
+        """
         nodes: Array = self._first_parameters[rows] + offsets[self.table.kind_ids[rows]]
         return nodes
 
@@ -93,7 +96,7 @@ class RecordColumns:
         return np.concatenate([np.zeros(0, np.int64), *(group.rows for group in self.groups_of(entity))])
 
     def instances(self, rows: Array) -> list[Instance]:
-        """In the order of the population's extents."""
+        """The instances of these rows, in the order of the population's extents."""
         numbers = self.table.numbers[rows[self._extent_order(rows)]].tolist()
         return [instance for instance in map(self.population.find, numbers) if instance]
 

@@ -32,7 +32,7 @@ def place(finding: Finding) -> str:
 
 
 def subject(finding: Finding) -> str:
-    """Empty for the file as a whole."""
+    """What the finding is about; empty for the file as a whole."""
     return finding.instance or (f"<{finding.focus}>" if finding.entity and not finding.line else "")
 
 

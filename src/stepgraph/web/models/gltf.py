@@ -81,7 +81,7 @@ class _Writer:
         return node
 
     def _primitives(self, mesh: Mesh) -> list[dict[str, Any]]:
-        """One for each colour, and one for the edges."""
+        """One primitive for each colour, and one for the edges."""
         bounds = {"min": mesh.positions.min(0).tolist(), "max": mesh.positions.max(0).tolist()}
         position = {"POSITION": self._accessor(mesh.positions.astype("<f4"), _FLOAT, "VEC3", _VERTICES, bounds)}
         surface = {**position, "NORMAL": self._accessor(mesh.normals.astype("<f4"), _FLOAT, "VEC3", _VERTICES, {})}

@@ -90,7 +90,7 @@ class ModelLibrary:
         )
 
     def why_no_model(self, file: str, parts: Sequence[Part]) -> str:
-        """Empty where nobody would expect one, as for a file without surfaces."""
+        """Why there is no model; empty where nobody would expect one, as for a file without surfaces."""
         if cause := self._inspected(file)[1]:
             return cause
         files = [file, *sorted({below.node.file.iri for part in parts for below in part.components})]
@@ -101,7 +101,7 @@ class ModelLibrary:
         return next(filter(None, map(self._why_not_file, files)), "")
 
     def scene(self, structure: Structure, tops: Sequence[Part]) -> Scene:
-        """Raises `Unavailable`."""
+        """The scene of the top parts. Raises `Unavailable`."""
         from stepgraph.web.models.scenes import build_scene
 
         self._meshing_since = None

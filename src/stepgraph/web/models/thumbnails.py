@@ -17,7 +17,10 @@ _SAMPLES = 2
 """Along each side of a pixel."""
 _BATCH = 4_000
 _MOST_TRIANGLES = 500_000
-"""Of all the instances of one mesh. A mesh that is used more often is drawn as this many points."""
+"""The limit on the triangles of all the instances of one mesh.
+
+A mesh that is used more often is drawn as this many points.
+"""
 _TRIANGLES_AN_INSTANCE = 500
 """What it costs to begin an instance."""
 _VIEW = np.array([[0.8192, 0.5736, 0], [-0.2868, 0.4096, 0.8660], [0.4967, -0.7094, 0.5]])
@@ -132,7 +135,7 @@ class _Canvas:
         return nearest, pixel[nearest]
 
     def picture(self) -> Array:
-        """With a dark line wherever two faces meet."""
+        """The picture, with a dark line wherever two faces meet."""
         face = self._face.reshape(self.height, self.width)
         is_edge = (face != np.roll(face, 1, 0)) | (face != np.roll(face, 1, 1))
         samples = np.dstack([self._colour.reshape(self.height, self.width, 3), face > 0]).astype(np.float32)

@@ -1,4 +1,4 @@
-"""From an IRI to the path of its page, and back. A path is percent-encoded and relative to the site's root."""
+"""Maps an IRI to the path of its page, and back. A path is percent-encoded and relative to the site's root."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ _STANDARD = (
 
 @lru_cache(maxsize=1 << 14)
 def term_name(iri: str) -> str | None:
-    """`arm/Part` for a term of one of stepgraph's vocabularies."""
+    """A name such as `arm/Part` for a term of one of stepgraph's vocabularies."""
     found = _TERM.fullmatch(iri)
     return found and f"{found[1]}/{found[2]}"
 
@@ -86,7 +86,7 @@ class Addresses:
         return path
 
     def _path_of(self, iri: str) -> str | None:
-        """None for a term of an outside vocabulary, which has no page here."""
+        """The path of the IRI's page, or None for a term of an outside vocabulary, which has no page here."""
         if name := term_name(iri):
             return f"ontology/{name}"
         return self.own_path(iri) or (None if iri.startswith(_STANDARD) else f"node/{terms.segment(iri)}")

@@ -38,7 +38,7 @@ class _Branch:
 class Tree:
     rows: Html
     heading: str
-    """Of the column of parts."""
+    """The heading of the column of parts."""
     totals: Table | None = None
     downloads: Sequence[Link] = ()
 

@@ -51,7 +51,7 @@ def _by_label(view: View, nodes: Iterable[GraphNode]) -> list[GraphNode]:
 
 
 def _named(classes: Iterable[GraphNode]) -> list[GraphNode]:
-    """Without restrictions and `owl:Thing`."""
+    """The classes without restrictions and `owl:Thing`."""
     return [each for each in dict.fromkeys(classes) if not each.iri.startswith(("_:", "http://www.w3.org/"))]
 
 

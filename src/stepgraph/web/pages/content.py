@@ -28,7 +28,7 @@ def is_informative(description: str, *known: str) -> bool:
 class Link:
     text: str
     href: str | None
-    """None where there is no page to go to."""
+    """The address is None where there is no page to go to."""
 
     def __html__(self) -> str:
         return escaped(self.text) if self.href is None else f'<a href="{escaped(self.href)}">{escaped(self.text)}</a>'

@@ -18,7 +18,7 @@ from stepgraph.web.pages.shown_records import ShownRecord, shown_record
 from stepgraph.web.pages.view import View
 
 MOST_SHOWN = 20
-"""Of one rule, after alike findings are folded."""
+"""The limit on the findings of one rule, after alike ones are folded."""
 _MOST_WITH_RECORDS = 3
 _TONES = {"conforms": "good", "violations": "bad", "unusable": "bad", "incomplete": "warn"}
 
@@ -26,7 +26,7 @@ _TONES = {"conforms": "good", "violations": "bad", "unusable": "bad", "incomplet
 @dataclass(frozen=True)
 class ShownFinding:
     link: Link
-    """To its own page."""
+    """The link to the finding's own page."""
     part: str
     message: str
     alike: Sequence[Link]
@@ -58,7 +58,7 @@ def coverage(file: GraphNode) -> str:
 
 
 def records_checked(file: GraphNode) -> str:
-    """Of how many, if the store says."""
+    """How many records were checked, and of how many, if the store says."""
     checked, records = (count(file, SG + "report", SG + name) for name in ("instancesChecked", "records"))
     if not file.values(SG + "report"):
         return ""
@@ -71,7 +71,7 @@ def count(node: GraphNode, *path: str) -> int:
 
 
 def about(view: View, nodes: list[GraphNode]) -> list[ShownGroup]:
-    """Those about the nodes, or about the records that they were mapped from."""
+    """The findings about the nodes, or about the records that they were mapped from."""
     if not view.site_data.finding_counts:
         return []
     return grouped(view, users_of([*nodes, *followed(nodes, MAPPED_FROM)], SH + "focusNode"), name_files=True)

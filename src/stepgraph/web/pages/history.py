@@ -54,7 +54,7 @@ def _identity(version: GraphNode) -> str:
 
 
 def draw_history(view: View, own: list[GraphNode], current: list[GraphNode]) -> History | None:
-    """None if the versions are not related, unless they are a requirement's."""
+    """The drawing, or None if the versions are not related and are not a requirement's."""
     relations = [*users_of(own, "relating_version"), *users_of(own, "related_version")]
     if not relations and not any(version.is_a("Requirement_version") for version in own):
         return None

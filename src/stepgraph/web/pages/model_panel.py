@@ -23,7 +23,7 @@ class ModelPanel:
 
 
 def model_panel(view: View, file: str, tops: Sequence[Part]) -> ModelPanel:
-    """Of one part, or of all the top parts of a file."""
+    """The 3D panel of one part, or of all the top parts of a file."""
     models = view.site_data.models
     modelled = [part for part in tops if models.has_model(part)]
     if not modelled:
@@ -41,7 +41,7 @@ def thumbnail(view: View, part: Part | None) -> Html:
 
 
 def thumbnail_of(view: View, node: GraphNode) -> list[Html]:
-    """Of a product, a version or a view; empty if it has none."""
+    """The thumbnail of a product, a version or a view; empty if it has none."""
     views = [node, *node.users("defined_version")]
     views += [each for version in node.users("of_product")[::-1] for each in version.users("defined_version")]
     pictures = (thumbnail(view, view.site_data.structure.part(each.iri)) for each in views)

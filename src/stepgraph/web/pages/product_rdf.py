@@ -17,13 +17,13 @@ from stepgraph.web.pages.view import View
 
 
 def classes_of(scope: Scope) -> list[tuple[GraphNode, str]]:
-    """Each with its IRI in its library, or else with its own."""
+    """The classes, each with its IRI in its library, or else with its own."""
     classes = followed(users_of(scope.items, "items", "Classification_assignment"), "assigned_class")
     return [(class_, class_.text(EXTERNAL_CLASS) or class_.iri) for class_ in classes]
 
 
 def counterparts(view: View, scope: Scope, parts: Iterable[Part]) -> dict[str, Part]:
-    """By their stable IRIs. A product links to products, and a version to versions."""
+    """The parts by their stable IRIs. A product links to products, and a version to versions."""
     of_version = scope.members[0].is_a("Product_version")
     nodes = {part.version_iri if of_version else part.product: part for part in parts if part.product}
     view.graph.read_together(nodes)

@@ -111,7 +111,7 @@ class Resource:
         )
 
     def _sections(self) -> Iterator[Link]:
-        """Those that only some data has."""
+        """The links to the sections that only some data has."""
         data, place = self._view.site_data, self._view.place
         if data.has_requirements:
             yield Link("Requirements", place.href(REQUIREMENTS))

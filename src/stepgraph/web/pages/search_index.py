@@ -24,7 +24,7 @@ _KINDS = [
     *(ARM + name for name in ("Activity", "Activity_method", "Organization", "Person")),
     SG + "File",
 ]
-"""In the order in which they are listed. A node of several counts as the first."""
+"""The kinds of entry, in the order in which they are listed. A node of several counts as the first."""
 _QUERY = """
 SELECT ?node ?stable ?label ?id ?description ?file ?source WHERE {{
   ?node a <{}> .
@@ -117,7 +117,7 @@ def _rows(dataset: Dataset, class_: str) -> list[list[str]]:
 
 
 def matching(entries: Iterable[Entry], text: str) -> list[Entry]:
-    """Those with every word: first the one with that id, then those whose label begins so."""
+    """The entries with every word: first the one with that id, then those whose label begins so."""
     wanted = text.casefold()
     found = (entry for entry in entries if all(word in entry.words for word in wanted.split()))
     return sorted(found, key=lambda entry: (entry.id.casefold() != wanted, not entry.words.startswith(wanted)))

@@ -112,7 +112,7 @@ def _others(view: View, text: str) -> tuple[list[Entry], bool]:
 
 
 def index_json(view: View) -> str:
-    """For each entry: its label, id, kind, note, material, files, link and picture."""
+    """The index as JSON, with each entry's label, id, kind, note, material, files, link and picture."""
     entries = [*view.site_data.entries, *(entry for entry in _ontology_entries() if _href(view, entry))]
     pictures = [(part := _modelled(view, entry)) and attachments.href(view, part.view, "png") for entry in entries]
     rows = [

@@ -47,7 +47,7 @@ def is_record(view: View, iri: str) -> bool:
 
 
 def shown_record(view: View, iri: str, *, with_neighbours: bool = True) -> ShownRecord | None:
-    """None for a node that came from no record."""
+    """The node's record, or None if it came from none."""
     try:
         found = _find(view, iri)
     except Unavailable as error:

@@ -32,7 +32,7 @@ def report_html(
 
     @cache
     def exchange(name: str) -> part21.ExchangeFile | None:
-        """None for another kind of file, and for a name that several have."""
+        """The Part 21 file of this name; None for another kind of file, and for a name that several have."""
         try:
             (data,) = (source.data or b"" for source in sources if source.name == name)
             return part21.parse(

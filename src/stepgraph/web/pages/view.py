@@ -37,7 +37,7 @@ class Place:
     folders: Folders | None = None
     """Only a static site has them."""
     is_anywhere: bool = False
-    """Set for an error page, which is shown at addresses other than its own."""
+    """This is set for an error page, which is shown at addresses other than its own."""
 
     @property
     def static(self) -> bool:
@@ -93,11 +93,11 @@ class View:
         return iri if is_web_address(iri) and "w3id.org/stepgraph" not in iri else None
 
     def reference_href(self, path: str) -> str | None:
-        """None for a page of the reference that this site leaves out."""
+        """The address of a page of the reference, or None if this site leaves it out."""
         return self.place.href(path) if self.site_data.reference.has(path) else None
 
     def downloads(self, paths: Iterable[str]) -> list[str]:
-        """Those of the bundled files that this site has."""
+        """The bundled files, among `paths`, that this site has."""
         return [path for path in paths if path in static_files() and self.site_data.reference.has(path)]
 
     def term(self, iri: str, text: str | None = None) -> Link:

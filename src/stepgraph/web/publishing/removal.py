@@ -132,7 +132,10 @@ class Removal:
             pending += self._same_product(node)
 
     def _references_to(self, node: GraphNode) -> Iterator[tuple[GraphNode, str, GraphNode]]:
-        """As triples. A reference of the wrong type leads to the node's record, and counts as one to the node."""
+        """The references to a node, as triples.
+
+        A reference of the wrong type leads to the node's record, and counts as one to the node.
+        """
         for referrer, predicate in self._referrers(node):
             yield referrer, predicate, node
         for record in node.follow(MAPPED_FROM):

@@ -29,7 +29,7 @@ _PEOPLE = [ARM + "Person", ARM + "Person_in_organization", MIM + "person", MIM +
 _PERSONAL_HEADER = [SG + "author", SG + "authorization"]
 _FREE_HEADER = [SG + "headerName", SG + "description", SG + "organization"]
 _FROM_THE_FILE = {SG + name for name in ("originatingSystem", "preprocessor", "externalResource", "anchor")}
-"""Of the `sg:` properties that stay, those whose text is the file's and not stepgraph's."""
+"""The `sg:` properties that stay and whose text is the file's, not stepgraph's."""
 _PLACEHOLDERS = {"", "none", "unknown", "unspecified", "not specified", "n a", "author"}
 _NOT_CLASSIFIED = ("", "unclassified")
 _SHORTEST_TEXT = 3

@@ -21,7 +21,7 @@ _SAFE_IN_URL = "/%:@!$&'()*+,;=~[]"
 
 
 def public_url(options: Options) -> str | None:
-    """`options.base`, which for a server is its URL as seen through a proxy."""
+    """The server's URL as seen through a proxy, which is `options.base`."""
     if not options.base:
         return None
     base = quote(base_of(options), safe=_SAFE_IN_URL + "#")
@@ -32,7 +32,7 @@ def public_url(options: Options) -> str | None:
 
 
 def origin(text: str) -> str:
-    """As a browser would send it."""
+    """The origin as a browser would send it."""
     plain = text.strip().lower().removesuffix("/")
     if not _ORIGIN.fullmatch(plain):
         raise InputError(f"'{text}' is not an origin such as https://example.com, or * for all")

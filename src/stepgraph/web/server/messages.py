@@ -26,14 +26,14 @@ class Job:
     accept: str
     content_type: str = ""
     body: bytes | None = None
-    """None unless it is a POST."""
+    """The body is None unless the request is a POST."""
 
     @property
     def media_type(self) -> str:
         return self.content_type.partition(";")[0].strip().lower()
 
     def with_parameters(self, posted: Parameters) -> Job:
-        """With those of a posted form after those of its URL."""
+        """The job with the parameters of a posted form after those of its URL."""
         names = {**self.parameters, **posted}
         return replace(self, parameters={name: self.parameters.get(name, []) + posted.get(name, []) for name in names})
 

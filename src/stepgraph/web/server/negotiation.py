@@ -53,7 +53,10 @@ GRAPHS = (
 
 
 def choose(job: Job, offered: Sequence[Format]) -> Format:
-    """Among equals, the first offered. Raises a 406 that lists them if none will do."""
+    """The format that the request prefers; among equals, the first offered.
+
+    Raises a 406 that lists them if none will do.
+    """
     # Some clients repeat the parameter, with a name and with a media type. An unescaped + arrives as a blank.
     names = [name.strip().lower().replace(" ", "+") for name in job.parameters.get("format", []) if name.strip()]
     for name in names:

@@ -124,7 +124,7 @@ def _listen(host: str, port: int) -> socket.socket:
 
 
 class _Ended(SystemExit):
-    """Of a kind that an event loop lets through."""
+    """An exception of a kind that an event loop lets through."""
 
 
 @contextmanager

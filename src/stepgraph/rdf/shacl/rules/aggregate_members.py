@@ -60,13 +60,13 @@ ANY_KIND: Final = "any"
 Key: TypeAlias = tuple[Term, ...]
 """Tells one place in an aggregate from the others, even where their members are equal."""
 UNCOUNTABLE: Final = Literal("uncountable")
-"""In the key of a member that may stand for several places."""
+"""This marks the key of a member that may stand for several places."""
 Visit: TypeAlias = Callable[[Value, Key], Formula]
 
 
 class SymbolicAggregate(Atom):
     kind: str
-    """`set`, `bag`, `list` or `array`; `aggregate` for a literal that nothing has given a kind."""
+    """The kind is `set`, `bag`, `list` or `array`, or `aggregate` for a literal that nothing has given a kind."""
     distinct: bool
     """Whether no member can occur twice."""
     nested = False
@@ -150,7 +150,7 @@ def _countable(key: Key) -> Key:
 
 
 def _within(size: Term, low: int, high: int | None) -> Formula:
-    """For a size that is known to be positive if `low` is 1."""
+    """The formula `low <= size <= high`. If `low` is 1, the size must be known to be positive."""
     if low == high:
         return relation(size, "=", Literal(low))
     return all_of(
@@ -160,7 +160,10 @@ def _within(size: Term, low: int, high: int | None) -> Formula:
 
 
 def _count_of(members: Formula, size: Variable, body: Formula) -> Formula | None:
-    """`None` unless a sub-select can count `members`. rdflib hides outer variables from a sub-select's filters."""
+    """The formula that counts `members` in a sub-select, or `None` if none can.
+
+    rdflib hides outer variables from a sub-select's filters.
+    """
     chain = chains.chain_of(members)
     if chain is None or not chain.steps or len(chains.yields(members)) != 1:
         return None
@@ -185,7 +188,7 @@ class ComputedAggregate(SymbolicAggregate):
     distinct: bool
     finder: Callable[[Visit, str], Formula]
     at_most_one: bool = False
-    """By the bounds of its type."""
+    """Whether the bounds of its type allow no second member."""
     nested: bool = False
 
     def some(self, visit: Visit, hint: str = "member") -> Formula:
@@ -262,7 +265,7 @@ class RdfList(SymbolicAggregate):
 
 
 def first_index(type_: tree.AggregateType) -> int | None:
-    """`None` for an ARRAY whose low bound is not a literal."""
+    """The index of the first member, or `None` for an ARRAY whose low bound is not a literal."""
     if type_.kind != "array":
         return 1
     return type_.low.value if isinstance(type_.low, tree.Constant) else None

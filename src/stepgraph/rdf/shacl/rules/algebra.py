@@ -66,7 +66,7 @@ class Algebra:
         return value.map(self.graph.aggregate)
 
     def with_constant_sizes(self, value: Value) -> Value:
-        """With the size of a listed aggregate as the constant that it is."""
+        """The value, in which the size of a listed aggregate has been replaced by its number."""
 
         def settle(atom: Atom) -> Value:
             is_listed = isinstance(atom, Size) and isinstance(atom.aggregate, ListedAggregate)
@@ -166,7 +166,7 @@ class Algebra:
         return one.keeping(lambda member: member.either(lambda atom: negate(self.comparisons.holds(other, atom)), TRUE))
 
     def _intersection(self, left: SymbolicAggregate, right: SymbolicAggregate) -> SymbolicAggregate:
-        """Goes through the side that is cheapest, and has no repeats."""
+        """The intersection, found by going through the side that is cheapest and has no repeats."""
         is_set = "set" in (left.kind, right.kind)
         sides = sorted((left, right), key=lambda s: (isinstance(s, TypeSet), not isinstance(s, ListedAggregate)))
         if not is_set and not sides[0].distinct:
@@ -200,7 +200,7 @@ class Algebra:
         return ComputedAggregate("set", True, some)
 
     def _identity(self, atom: Atom) -> Key:
-        """Equal values have one term."""
+        """The key of a set's member, which requires that equal values are one term."""
         is_select = isinstance(atom, TermValue) and bool(self.graph.schema_index.typed_choices(atom.type))
         if is_select or self.families.of(atom) not in (["instance"], ["string"]):
             raise UntranslatableError("it makes a set of values that can be equal without being one term")
@@ -236,12 +236,12 @@ def _whole_division(operator: str, dividend: Term, divisor: Term) -> Term:
 
 
 def _as_double(number: Term) -> Term:
-    """Otherwise SPARQL divides integers as decimals, and rdflib multiplies doubles so."""
+    """The number as a double. Otherwise SPARQL divides integers as decimals, and rdflib multiplies doubles so."""
     return Literal(float(number.value)) if isinstance(number, Literal) else Apply("({} * 1e0)", (number,))
 
 
 def _holds_aggregates(aggregate: SymbolicAggregate) -> bool:
-    """If so, another aggregate beside `+` or `-` may be one member, and not several."""
+    """Whether the members are aggregates, so that another beside `+` or `-` may be one member and not several."""
     if aggregate.nested or not isinstance(aggregate, ListedAggregate):
         return aggregate.nested
     return any(
@@ -250,7 +250,7 @@ def _holds_aggregates(aggregate: SymbolicAggregate) -> bool:
 
 
 def _spelt_as_typeof(names: SymbolicAggregate, beside: SymbolicAggregate) -> SymbolicAggregate:
-    """Listed names as TYPEOF spells them, if they are to meet its result."""
+    """Listed names as TYPEOF spells them, if they are to be combined with its result."""
     if not (isinstance(names, ListedAggregate) and isinstance(beside, TypeSet)):
         return names
     spell = beside.types.spell

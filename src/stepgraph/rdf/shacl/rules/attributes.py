@@ -78,7 +78,7 @@ class Attributes:
         return self._by_class(owner, candidates)
 
     def in_group(self, owner: Atom, entity: Entity, name: str) -> Value:
-        """`owner\\entity.name`"""
+        """The value of `owner\\entity.name`."""
         attribute = entity.attribute(name)
         if attribute is None or not isinstance(owner, TermValue):
             return self.group(owner, entity).map(lambda atom: self.named(atom, name))
@@ -89,7 +89,7 @@ class Attributes:
         return given(guard, value, owner.term, lambda path: tells_class and path[0].properties == own)
 
     def group(self, owner: Atom, entity: Entity) -> Value:
-        """`owner\\entity`"""
+        """The value of `owner\\entity`."""
         if isinstance(owner, ConstructedEntity):
             return owner if any(entity in part.lineage for part in owner.entities) else NOTHING
         if not isinstance(owner, TermValue):
@@ -98,7 +98,7 @@ class Attributes:
         return narrowed.only_if(any_of(self.graph.is_a(owner, entity), self.graph.is_opaque(owner)))
 
     def _by_class(self, owner: TermValue, candidates: list[Attribute]) -> Value:
-        """The name has several meanings, and the instance's classes decide."""
+        """The value of a name that has several meanings, among which the instance's classes decide."""
         graph = self.graph
         spend(10 * len(candidates))
         alternatives = {
@@ -204,7 +204,7 @@ class Attributes:
         return self._reached_once(owner, value, attribute.name) if isinstance(value, Conditional) else value
 
     def _derived_arms(self, owner: TermValue, derivations: list[Attribute]) -> list[tuple[Formula, Value]]:
-        """The most specific derivation holds."""
+        """Each derivation with the condition under which it is the most specific one."""
         arms = []
         below = {d: [o for o in derivations if o is not d and d.entity in o.entity.lineage] for d in derivations}
         for group in _alike(derivations, lambda derivation: not below[derivation]):

@@ -22,7 +22,7 @@ from stepgraph.rdf.shacl.rules.formulas import (
 @dataclass(slots=True)
 class Chain:
     steps: list[Step] = field(default_factory=list)
-    """Their bodies are already taken apart into later steps and filters."""
+    """The steps' bodies are already taken apart into later steps and filters."""
     filters: list[Formula] = field(default_factory=list)
     terms: tuple[Term, ...] = ()
 
@@ -50,7 +50,10 @@ def without_yield(formula: Formula) -> Formula:
 
 
 def chain_of(formula: Formula) -> Chain | None:
-    """`None` if the way to the yielded terms forks. Steps past the last yielded variable become filters."""
+    """The formula as a chain, or `None` if the way to the yielded terms forks.
+
+    Steps past the last yielded variable become filters.
+    """
     found = set(yields(formula))
     if len(found) != 1:
         return None

@@ -63,7 +63,7 @@ class Comparisons:
         return self.families.logical(left.map(lambda one: right.map(lambda other: self._atoms(operator, one, other))))
 
     def between(self, low: Value, low_operator: str, item: Value, high_operator: str, high: Value) -> Truth:
-        """UNKNOWN if either half is."""
+        """The truth of an interval expression, which is UNKNOWN if either comparison is."""
         numbers = [end.value for end in (low, high) if isinstance(end, Known) and is_number(end.value)]
 
         def both(middle: Atom) -> Value:
@@ -96,7 +96,7 @@ class Comparisons:
         return one_of([within(family) for family in self.families.of(left) if family in self.families.of(right)])
 
     def _identical(self, left: Atom, right: Atom) -> Value:
-        """Values of different families differ."""
+        """The value of `left :=: right`, by which values of different families differ."""
         if "aggregate" in self.families.of(left) and "aggregate" in self.families.of(right):
             if isinstance(left, SymbolicAggregate) and isinstance(right, SymbolicAggregate):
                 return self._aggregates(":=:", left, right)
@@ -216,7 +216,7 @@ class Comparisons:
         return aggregate.some(lambda member, _: self.compare(":=:", atom, member).true())
 
     def member(self, value: Value, aggregate: Value) -> Truth:
-        """`IN`"""
+        """The truth of `value IN aggregate`."""
 
         def within(atom: Atom, found: Atom) -> Value:
             assert isinstance(found, SymbolicAggregate)

@@ -1,4 +1,4 @@
-"""What compiling a rule gives."""
+"""The results of compiling a rule."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ class SparqlConstraint:
     select: str
     """A whole query. It binds `$this` to the target class itself, so it also runs without pre-binding."""
     message: str
-    """May hold `{?variable}` for a variable that `select` projects."""
+    """The message may hold `{?variable}` for a variable that `select` projects."""
     screen: str
     """`select` without what only the message needs: the cheapest way to find all offenders at once."""
     violation: Formula = field(compare=False, repr=False)

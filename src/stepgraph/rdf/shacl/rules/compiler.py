@@ -28,7 +28,7 @@ from stepgraph.rdf.shacl.rules.work_limit import work_limit
 from stepgraph.rdf.vocabulary import Vocabulary
 
 MAX_WORDS: Final = 1500
-"""Of a query. pySHACL parses the whole of it again for each focus node."""
+"""The limit on a query's length. pySHACL parses the whole of it again for each focus node."""
 _COMMENT: Final = re.compile(r"(?<=\{) # .*")
 _FOR_THE_MESSAGE: Final = "# The rest only fetches the values that the message shows."
 

@@ -27,7 +27,7 @@ class Flow:
 
 
 def alternatives(arms: Sequence[tuple[Formula, Flow]], otherwise: Flow) -> Flow:
-    """At most one of the conditions holds."""
+    """The effect of branches, of whose conditions at most one holds."""
     if not arms:
         return otherwise
 

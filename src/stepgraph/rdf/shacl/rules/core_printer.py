@@ -42,7 +42,7 @@ from stepgraph.rdf.shacl.shape import any_of, as_constraints, every_one_of, inst
 from stepgraph.rdf.shacl.turtle import Node, Statements, double
 
 _MAX_DEPTH: Final = 10
-"""Of shapes within shapes. pySHACL stops at 15, and the helper shapes take a few more."""
+"""The limit on nesting shapes within shapes. pySHACL stops at 15, and the helper shapes take a few more."""
 _SHAPE_LISTS: Final = ("sh:or", "sh:and")
 _SHAPE_VALUED: Final = ("sh:not", "sh:node", "sh:property", "sh:qualifiedValueShape")
 _NODE_KINDS: Final = {"isIRI({})": "sh:IRI", "isLiteral({})": "sh:Literal"}

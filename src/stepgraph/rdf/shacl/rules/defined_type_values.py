@@ -51,7 +51,9 @@ class DefinedTypeValues:
         return any_of(*found)
 
     def _typed(self, node: TermValue, written: DefinedType, then: Then, outer: tuple[tree.Type, ...]) -> Formula:
-        """In a typed parameter."""
+        """The formula "`node` is a typed parameter of the type `written`, and `then` holds of some wanted
+        value in it".
+        """
         type_ = tree.NamedType(written.name)
         if set(self._schema.defined_types(type_)).isdisjoint(self._schema_index.typed_choices(node.type)) and not any(
             written in self._schema.defined_types(c.underlying) for c in self._schema_index.typed_choices(node.type)
@@ -61,7 +63,7 @@ class DefinedTypeValues:
         return FALSE if inside is FALSE else all_of(self._types.is_any(node, [written.name]), inside)
 
     def _nested(self, node: TermValue, select: tree.Type, then: Then) -> Formula:
-        """A select admits the value through the wanted one, and in no other way."""
+        """The formula "`select` admits the value only through the wanted select, and `then` holds of it"."""
         name = self._schema.defined_types(select)[-1].name
         otherwise = self._schema_index.admitted(name, avoiding=self._wanted.name)
         others = set(otherwise)

@@ -197,7 +197,10 @@ class Translator:
         return self.algebra.aggregate(self.value(node.source, scope)).map(select)
 
     def _type_names_selected(self, query: tree.Query, scope: RuleScope) -> list[str] | None:
-        """For a condition on the name alone. A long form has thousands of names, so each is tested only once."""
+        """The type names that a QUERY selects, if its condition is on the name alone.
+
+        A long form has thousands of names, so each is tested only once.
+        """
         if not names_in(query.condition) <= {query.variable} or scope.functions:
             return None
         key = query.variable, repr(query.condition)

@@ -258,7 +258,10 @@ class GraphPatterns:
 
 
 def given(guard: Formula, value: Value, origin: Term, shows: Callable[[Path], bool]) -> Value:
-    """`value` where `guard` holds. A step from `origin` along a path that `shows` it makes the guard needless."""
+    """The value, made indeterminate unless `guard` holds.
+
+    A step from `origin` along a path that `shows` it makes the guard needless.
+    """
 
     def is_evidence(part: Formula) -> bool:
         return isinstance(part, Step) and part.origin == origin and shows(part.path)

@@ -34,7 +34,7 @@ _T = TypeVar("_T")
 
 
 def _once(make: Callable[[], _T]) -> Callable[[], _T]:
-    """As `functools.cache`, which takes longer to set up than most of these take to run."""
+    """Caches the result, as `functools.cache` would if it did not take longer to set up than most of these to run."""
     made: list[_T] = []
 
     def get() -> _T:
@@ -46,7 +46,7 @@ def _once(make: Callable[[], _T]) -> Callable[[], _T]:
 
 
 class Value:
-    """It is no `ABC`, which would make each of the many `isinstance` tests several times slower."""
+    """Any EXPRESS value. It is no `ABC`, which would make each of the many `isinstance` tests several times slower."""
 
     @abstractmethod
     def bind(self, then: Then) -> Formula: ...
@@ -55,7 +55,7 @@ class Value:
         return Lazy(lambda then: self.bind(lambda atom: change(atom).bind(then)))
 
     def either(self, then: Then, otherwise: Formula) -> Formula:
-        """As `bind`, with `otherwise` holding where the value is indeterminate."""
+        """The formula of `bind`, with `otherwise` holding where the value is indeterminate."""
         if otherwise is FALSE:
             return self.bind(then)
         if otherwise is TRUE:
@@ -185,7 +185,7 @@ class Boolean(Truth):
 
 @dataclass(eq=False)
 class Conditional(Value):
-    """At most one of the conditions holds."""
+    """A value that depends on conditions, of which at most one holds."""
 
     arms: tuple[tuple[Formula, Value], ...]
     otherwise: Value
@@ -209,7 +209,7 @@ def choose_among(arms: Sequence[tuple[Formula, Value]], otherwise: Value) -> Val
 
 
 def one_of(values: Sequence[Value]) -> Value:
-    """Of these, at most one is determinate."""
+    """Whichever of the values is determinate; at most one may be."""
     return values[0] if len(values) == 1 else Lazy(lambda then: join(False, (value.bind(then) for value in values)))
 
 

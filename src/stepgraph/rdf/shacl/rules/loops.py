@@ -49,7 +49,7 @@ _MAX_ITERATIONS: Final = 24
 
 @dataclass(frozen=True, eq=False)
 class Accumulated(Value):
-    """`before + addition`, assigned to a variable of `type`. A loop can take it apart again."""
+    """The sum `before + addition`, assigned to a variable of `type`. A loop can take it apart again."""
 
     before: Value
     addition: Value
@@ -69,7 +69,7 @@ class LoopIndex(Unusable):
     rest: RdfList | None
     """The list from this member on."""
     scope: RuleScope
-    """Where the loop begins."""
+    """The scope at the start of the loop."""
 
     def is_in(self, aggregate: tree.Expression, scope: RuleScope) -> bool:
         """Whether an expression is `source`, with none of its names hidden since."""

@@ -77,7 +77,10 @@ def _constants(formula: Formula) -> Iterator[float]:
 
 
 def ranges_of(formula: Formula) -> list[Range]:
-    """In ascending order. The formula's truth can only change at one of its constants."""
+    """The ranges in which the formula holds, in ascending order.
+
+    The formula's truth can only change at one of its constants.
+    """
     constants = sorted(set(_constants(formula))) or [0]
     found: list[Range] = []
     start: Point | None = None
@@ -91,7 +94,7 @@ def ranges_of(formula: Formula) -> list[Range]:
 
 
 def count_ranges(formula: Formula) -> list[tuple[int, int | None]]:
-    """As `ranges_of`, for a number that counts something."""
+    """The ranges of `ranges_of`, for a number that counts something."""
     found: list[tuple[int, int | None]] = []
     for low, high in (each.whole_numbers() for each in ranges_of(formula)):
         if high is None or low <= high:

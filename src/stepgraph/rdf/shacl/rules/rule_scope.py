@@ -15,16 +15,16 @@ from stepgraph.rdf.shacl.rules.graph_values import NOTHING, Value
 @dataclass(slots=True)
 class RuleScope:
     variables: Mapping[str, Value] = field(default_factory=dict)
-    """With `self`, where there is one."""
+    """The value of each variable, and of `self` where there is one."""
     types: Mapping[str, tree.Type] = field(default_factory=dict)
-    """Of parameters and local variables."""
+    """The declared types of parameters and local variables."""
     entity: Entity | None = None
-    """Whose attributes may be named alone."""
+    """The entity whose attributes may be named without a qualifier."""
     extent: Callable[[Entity], Value] | None = None
     extents: tuple[str, ...] = ()
     """The entities that a global rule is for."""
     functions: Mapping[str, tree.Algorithm] = field(default_factory=dict)
-    """Those declared inside the current one."""
+    """The functions that are declared inside the current one."""
     active: tuple[str, ...] = ()
     """The functions and derivations that are being inlined."""
     singletons: frozenset[tree.Expression] = frozenset()
@@ -38,7 +38,7 @@ class RuleScope:
         return self.knowing({**self.variables, name: value}, singletons, tested)
 
     def leaving(self, name: str, outer: RuleScope) -> RuleScope:
-        """With a name meaning again what it does in `outer`, after a REPEAT or an ALIAS has hidden it."""
+        """The scope after a REPEAT or an ALIAS, in which `name` means again what it does in `outer`."""
         if name in outer.variables:
             return self.binding(name, outer.variables[name])
         inner = self.binding(name, NOTHING)
@@ -51,7 +51,10 @@ class RuleScope:
         singletons: frozenset[tree.Expression],
         tested: frozenset[tuple[tree.Expression, str]],
     ) -> RuleScope:
-        """As `dataclasses.replace`, which is too slow for something done at every statement."""
+        """A copy with these fields replaced.
+
+        `dataclasses.replace` is too slow for something done at every statement.
+        """
         fixed = self.types, self.entity, self.extent, self.extents, self.functions, self.active
         return RuleScope(variables, *fixed, singletons, tested)
 

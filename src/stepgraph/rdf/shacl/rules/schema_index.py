@@ -46,7 +46,7 @@ class SchemaIndex:
 
     @cached_property
     def redeclarations(self) -> dict[Attribute, list[Attribute]]:
-        """Of each origin."""
+        """The redeclarations of each origin."""
         found: dict[Attribute, list[Attribute]] = {}
         for attribute in self.attributes:
             if attribute.redeclares:
@@ -73,7 +73,7 @@ class SchemaIndex:
 
     @cached_property
     def items(self) -> set[str]:
-        """Of all the enumerations."""
+        """The items of all the enumerations."""
         types = self.schema.types.values()
         return {i for t in types if isinstance(t.underlying, tree.EnumerationType) for i in t.underlying.items}
 

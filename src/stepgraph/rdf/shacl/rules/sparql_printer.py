@@ -44,7 +44,7 @@ from stepgraph.rdf.shacl.turtle import double
 from stepgraph.rdf.vocabulary import Vocabulary
 
 MAX_DEPTH: Final = 22.0
-"""In nested brackets. rdflib's parser overflows Python's default stack at 25, less what its caller uses."""
+"""The limit on nested brackets. rdflib's parser overflows Python's default stack at 25, less what its caller uses."""
 _CALL_DEPTH: Final = 1.5
 _SELECT_DEPTH: Final = 1.1
 _LINE: Final = 100

@@ -1,4 +1,4 @@
-"""TYPEOF."""
+"""Translates TYPEOF and the tests on its result."""
 
 from __future__ import annotations
 

@@ -133,7 +133,7 @@ class ValueFamilies:
         return node.only_if(has_datatype(term, XSD + "string" if family == "string" else SG + "bits"))
 
     def number(self, atom: Atom) -> Value:
-        """As a constant or a term, with a size counted."""
+        """The atom as a constant or a term. A size is counted."""
         if not isinstance(atom, Size):
             return self.as_(atom, "number")
 
@@ -178,7 +178,7 @@ class ValueFamilies:
         return value.bind(lambda atom: self.as_(atom, "logical").bind(matches))
 
     def logical(self, value: Value) -> Truth:
-        """Indeterminate becomes UNKNOWN."""
+        """The value as a LOGICAL, in which indeterminate becomes UNKNOWN."""
         return (
             value if isinstance(value, Truth) else Truth(lambda: self.is_(value, True), lambda: self.is_(value, False))
         )

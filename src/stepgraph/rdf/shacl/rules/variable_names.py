@@ -74,7 +74,7 @@ class VariableNames:
 
 
 def _local_name(hop: Hop) -> str:
-    """Empty for a step within a list or a typed value."""
+    """The local name of a hop's property; empty for a step within a list or a typed value."""
     name = hop.properties[0]
     return name.rpartition("#")[2] if isinstance(name, str) and not name.startswith(RDF) else ""
 

@@ -46,7 +46,7 @@ def separated(formula: Formula) -> Formula:
 
 
 def _inside(body: Formula, outer: Step) -> Formula:
-    """As `separated`, but keeps the steps that compare their value with that of `outer`."""
+    """Rewrites `body` as `separated` does, but keeps the steps that compare their value with that of `outer`."""
     match body:
         case Junction(conjunction, parts):
             return join(conjunction, (_inside(part, outer) for part in parts))

@@ -76,7 +76,7 @@ def violations(translator: Translator, rule: Rule) -> list[Violation]:
 
 
 def _of_repeated_call(translator: Translator, rule: Rule, call: tuple[Entity, str]) -> Formula:
-    """It is worked out once, for the entity that the function takes, and so holds for all its subtypes."""
+    """The formula of a call that many rules make. It is worked out once, for the entity that the function takes."""
     assert rule.condition is not None
     if call not in translator.calls_made:
         scope = RuleScope({"self": translator.graph.instance(THIS, call[0])}, active=(rule.id,))

@@ -70,7 +70,7 @@ class Chapter:
 
     name: str
     schemas: Mapping[str, Module]
-    """By level."""
+    """The chapter's modules, by level."""
     note: Note
 
     @property

@@ -19,7 +19,7 @@ class Concept(NamedTuple):
     column: int
     row: int
     attribute: str = ""
-    """By which it refers to `target`."""
+    """The attribute by which it refers to `target`."""
     target: str = ""
 
 

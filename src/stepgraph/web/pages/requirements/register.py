@@ -12,7 +12,7 @@ from stepgraph.facts.requirements import Requirement, parents_of
 from stepgraph.rdf.arm_graph import ArmGraph
 
 STATUSES = ("violated", "varies", "unknown", "met", "assigned", "unassigned")
-"""From the one that most needs attention."""
+"""The statuses, beginning with the one that most needs attention."""
 
 
 class Register:
