@@ -17,12 +17,13 @@ from stepgraph.web.pages.view import View
 _MOST_ROWS = 500
 _ASSIGNING = {
     ARM + name for name in ("described_element", "items", "products", "assigned_to", "assigned_requirement")
-} | {ARM + name for name in ("is_assigned_to", "assigned_activity", "chosen_method")}
+} | {ARM + name for name in ("is_assigned_to", "assigned_activity", "chosen_method", "workpieces")}
 
 
 def tables(view: View, items: list[GraphNode]) -> dict[str, Table]:
     """By heading. Where the items are of several versions, each row says which one it holds for."""
-    if not any(mention.predicate in _ASSIGNING for item in items for mention in view.graph.mentions(item.iri)):
+    mentions = (mention for item in items for mention in view.graph.mentions(item.iri))
+    if not any(each.predicate in _ASSIGNING for each in mentions) and not followed(items, "sg:machiningStep"):
         return {}
     by_version: dict[str, list[GraphNode]] = {}
     for item in items:
@@ -38,6 +39,7 @@ def tables(view: View, items: list[GraphNode]) -> dict[str, Table]:
         "Properties": table(("Property", "Item", "Value"), _properties),
         "Classes": table(("Class", "Library", "Role"), _classes),
         "Activities": table(("Step", "Activity", "Tool or method", "Properties"), _activities),
+        "Machining steps": table(("Step", "Operation", "Tool", "Properties"), _machining_steps),
         "Applied to": table(("Item", "Role"), _parts_worked_on),
         "Requirements": table(("Requirement", "Text"), _requirements),
         "Assigned to": table(("Item", "Assignment"), _assigned_items),
@@ -103,12 +105,32 @@ def _activities(view: View, items: list[GraphNode]) -> Iterator[Sequence[object]
     activities = [*followed(users_of(items, "items"), "assigned_activity"), *users_of(items, "chosen_method")]
     for activity in sorted(activities, key=_step_order):
         methods = activity.follow("chosen_method")
-        values = [
-            Html(f"<small>{value(item or link)}</small> {value(text)}")
-            for link, item, text in _properties(view, [activity, *methods])
-        ]
         named = [view.link(each, name) for each in methods if (name := each.text("name")) != activity.text("name")]
-        yield activity.text("id"), view.link(activity, activity.text("name")), named, values
+        yield (
+            activity.text("id"),
+            view.link(activity, activity.text("name")),
+            named,
+            _values(view, [activity, *methods]),
+        )
+
+
+def _machining_steps(view: View, items: list[GraphNode]) -> Iterator[Sequence[object]]:
+    """Those of an AP238 program, on its own page and on that of its workpiece."""
+    for program in [*items, *users_of(items, "workpieces")]:
+        for step in sorted(program.follow("sg:machiningStep"), key=lambda step: natural_order(step.text("sg:rank"))):
+            for operation in step.follow("sg:executes", "operations") or step.follow("sg:executes"):
+                link = view.link(operation, operation.text("name") or step.text("sg:executes", "name"))
+                values = _values(view, [operation, *operation.follow("settings")])
+                yield step.text("sg:rank"), link, view.links(operation.follow("tools")), values
+
+
+def _values(view: View, holders: list[GraphNode]) -> list[Html]:
+    """Their properties, for one cell. AP238 calls a value "constant" where it has no name of its own."""
+    return [
+        Html(f"<small>{value(link if item in ('', 'constant') else item)}</small> {value(text)}")
+        for link, item, text in _properties(view, holders)
+        if isinstance(text, str)
+    ]
 
 
 def _parts_worked_on(view: View, items: list[GraphNode]) -> Iterator[Sequence[object]]:
