@@ -10,6 +10,7 @@ from pathlib import Path
 from stepgraph import part21
 from stepgraph.base.errors import InputError, StepgraphError
 from stepgraph.base.options import Options
+from stepgraph.documents.readers import READERS
 from stepgraph.rdf.sparql.datasets import Dataset
 from stepgraph.store.stored_files import StoredFile, files_in, read_source
 
@@ -37,8 +38,10 @@ class SourceFiles:
         return {file.graph: file for file in files_in(self._dataset)}
 
     def read(self, iri: str) -> bytes:
-        """Its unpacked bytes. Raises `Unavailable`."""
+        """Its unpacked bytes. Raises `Unavailable`. A workbook and the like give none, as they hold no records."""
         file = self.stored.get(iri)
+        if file and any(file.name.lower().endswith(reader.suffixes) for reader in READERS):
+            return b""
         if file is None or not file.path:
             raise Unavailable("the data was not loaded from a STEP file on disk")
         return read_checked(file, self.options)

@@ -89,7 +89,7 @@ PERSON = """
 RIG_SHEETS = {
     "requirements.csv": """requirement,version,name,text,parent,property,min,max
 R-1,A,Portable,One person can carry the rig.,,,,
-R-2,A,Rig mass,The rig weighs at most 6 kg.,R-1,mass,,6 kg
+R-2,A,Rig mass,The rig weighs at most 6.1 kg.,R-1,mass,,6.1 kg
 R-3,A,Plate mass,The plate weighs at most 9 kg.,R-1,mass,,9 kg
 R-3,B,Plate mass,The plate weighs at most 100 g.,R-1,mass,,100 g
 R-4,A,Flywheel mass,The flywheel weighs at least 200 g.,,mass,200 g,

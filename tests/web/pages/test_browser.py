@@ -63,13 +63,21 @@ def test_a_named_query_takes_its_parameter(page, served):
 def test_options_give_parts_or_name_the_conflict(page, served):
     (family,) = served.query("SELECT DISTINCT ?c { ?c a arm:Product_class ; sg:instance 801 }").column("c")
     page.goto(family)
-    page.get_by_label("Bronze impeller").check()
-    page.get_by_role("button", name="Show the parts").click()
+    page.get_by_role("radio", name="Bronze impeller").check()
     expect(page.locator("#result")).to_contain_text("A bronze impeller needs the 7.5 kW motor")
-    page.get_by_label("7.5 kW motor").check()
-    page.get_by_role("button", name="Show the parts").click()
+    page.get_by_role("radio", name="7.5 kW motor").check()
     expect(page.locator("#parts")).to_contain_text("Impeller, bronze")
     expect(page.locator("#left-out")).to_contain_text("Motor 4 kW")
+
+
+@slow
+def test_the_configurator_works_without_scripts(browser, served):
+    (family,) = served.query("SELECT DISTINCT ?c { ?c a arm:Product_class ; sg:instance 801 }").column("c")
+    with browser.new_page(java_script_enabled=False) as page:
+        page.goto(family)
+        page.get_by_role("radio", name="7.5 kW motor").check()
+        page.get_by_role("button", name="Show the parts").click()
+        expect(page.locator("#left-out")).to_contain_text("Motor 4 kW")
 
 
 def test_an_upload_is_checked(page, served):

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 
 import pyoxigraph
 import pytest
@@ -10,7 +11,7 @@ import rdflib
 
 from stepgraph.product.named import find, prepare
 from stepgraph.web.pages import Site, static_files
-from tests.support import EXAMPLES
+from tests.support import CORPUS, EXAMPLES, needs_shared
 from tests.web.pages.samples import ROOT, page, rig_files, site_of
 from tests.web.pages.test_pages import QueriesOnly
 
@@ -85,6 +86,42 @@ def test_a_cycle_of_parents_a_deep_tree_and_a_link_are_shown(tmp_path):
     assert "from refines R3" in page(site, "requirements/r9").text("links")
 
 
+def test_a_variant_has_its_mass_its_statuses_and_its_left_out_usages(rig):
+    family = rig.site_data.families.family(None)
+    for selected, status, left_out in ([], "violated", 5), (["WELDED"], "met", 3):
+        shown = page(rig, rig.site_data.families_page, select=selected)
+        assert f"{family.configure(selected).mass_kg:.4g} kg" in shown.text("options")
+        assert f"(limit: at most 6.1 kg) {status}" in shown.text("requirements")
+        (keys,) = (attributes["data-left-out"] for _, attributes in shown.elements if "data-left-out" in attributes)
+        assert len(keys.split()) == left_out
+
+
+def test_a_feature_model_is_a_tree_whose_forbidden_options_say_why(tmp_path):
+    pytest.importorskip("pysat", reason="needs the extra sat")
+    lines = ["features", " Car", "  mandatory", "   Engine", "    alternative", "     Petrol", "     Electric"]
+    lines += ["  optional", "   Exhaust", "   Roof", "    or", *(f"     Colour{n}" for n in range(130))]
+    (tmp_path / "car.uvl").write_text("\n".join([*lines, "constraints", " Electric => !Exhaust", ""]))
+    site = site_of(tmp_path / "car.uvl")
+
+    def options(**parameters):
+        return page(site, site.site_data.families_page, **parameters).text("options")
+
+    assert "Engine exactly one to be chosen Petrol" in options() and "not complete" in options()
+    assert "at least one of 130 options" in options() and "Colour7" not in options()
+    assert "Colour7" in options(select="Colour1")
+    chosen = options(select="Electric")
+    assert "Exhaust details Not possible" in chosen and chosen.count("Not possible") == 1
+    assert (
+        "not valid" in (conflicting := options(select=["Electric", "Exhaust"]))
+        and "Roof details Not" not in conflicting
+    )
+
+
+def test_a_workbook_is_not_taken_for_a_file_whose_model_is_missing():
+    site = site_of(EXAMPLES / "rig.stp", EXAMPLES / "rig.xlsx")
+    assert all("cannot be read" not in page(site, file.removeprefix(BASE)).text() for file in site.site_data.files)
+
+
 def test_a_class_lists_its_subclasses_and_their_members(rig):
     shown = page(rig, rig.site_data.addresses.path_of("https://example.org/parts#Fastener"))
     assert "Bolt 1" in shown.text("subclasses")
@@ -105,6 +142,14 @@ def test_a_part_lists_its_activities_in_order_and_an_activity_its_parts(rig):
 def test_the_pump_s_pressure_test_is_on_its_casing_with_the_properties_of_its_method():
     text = page(site_of(EXAMPLES / "pump.stp"), "product/P-111").text("activities")
     assert "Pressure test of the first casing Pressure test hold time 600 second, medium clean water" in text
+
+
+@needs_shared
+def test_a_workpiece_lists_the_steps_of_its_program():
+    site = site_of(CORPUS / "process/ap238_milling.stp")
+    (workpiece,) = site.site_data.iris("?program arm:workpieces ?x")
+    text = page(site, workpiece.removeprefix(BASE)).text("machining-steps")
+    assert re.search("1 FINISH PLANAR FACE1 MILL 20MM .* feed speed 0.04 millimetre/second.* 2 DRILL HOLE1", text)
 
 
 def test_a_stable_iri_describes_its_product_with_links_that_lead_on(rig):

@@ -20,9 +20,10 @@ from stepgraph.product.variants.boolean_formulas import Category, Specification,
 from stepgraph.product.variants.choosing import Chooser, Product
 from stepgraph.product.variants.citations import Citations
 from stepgraph.product.variants.conditions import Configurations
+from stepgraph.product.variants.feature_tree import FeatureTree, feature_tree
 from stepgraph.product.variants.judging import Variant
 from stepgraph.product.variants.partial_choice import OptionState, PartialChoice
-from stepgraph.product.variants.product_class import Inclusion, ProductClass
+from stepgraph.product.variants.product_class import ProductClass
 from stepgraph.product.variants.variant_results import (
     ConfigurationType,
     ConfiguredProduct,
@@ -114,9 +115,9 @@ class Family:
         """The inclusions and validity conditions, in words."""
         return [rule.reason for rule in self._class.rules if rule.kind in ("inclusion", "condition")]
 
-    @property
-    def inclusions(self) -> list[Inclusion]:
-        return self._class.inclusions
+    @cached_property
+    def tree(self) -> FeatureTree:
+        return feature_tree(self._graph, self._class.inclusions)
 
     @property
     def roots(self) -> list[str]:

@@ -11,7 +11,6 @@ from stepgraph.base.errors import Diagnostic
 from stepgraph.base.options import Options
 from stepgraph.base.reaching import closure
 from stepgraph.base.wording import natural_order
-from stepgraph.facts.compliance import Compliance
 from stepgraph.facts.physical import Physical
 from stepgraph.facts.pmi import Pmi
 from stepgraph.facts.product_model import ProductModel
@@ -106,7 +105,7 @@ class SiteData:
 
     @cached_property
     def register(self) -> Register:
-        return Register(self.structure.graph, Compliance(self.structure.graph, self.structure, self.physical))
+        return Register(self.structure.graph, self.product_model.compliance)
 
     @cached_property
     def has_requirements(self) -> bool:

@@ -26,7 +26,7 @@ MEANINGS = {
     "assigned": "It is on a part, and has no limit to judge",
     "unassigned": "It is on no part",
 }
-COLUMNS = "Requirement", "Text", "Status"
+COLUMNS = "Id", "Text", "Status"
 STALE = Badge("stale link", "warn")
 _LONGEST_TEXT = 240
 _MOST_ROWS = 500

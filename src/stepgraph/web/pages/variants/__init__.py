@@ -1,0 +1,1 @@
+"""The page of a product class, on which a variant is configured."""
