@@ -11,7 +11,8 @@ from tests.documents.batch.waiting import free_port, started, wait_for_port
 from tests.store.test_servers import oxigraph, virtuoso  # noqa: F401
 from tests.support import slow
 from tests.web.pages.browsing import PIXELS, expect, needs_chromium, opened
-from tests.web.pages.samples import Html, awkward_file, needs_3d, page as read_page, rig_files, site_of
+from tests.web.pages.samples import Html, awkward_file, needs_3d, rig_files, site_of
+from tests.web.pages.samples import page as read_page
 from tests.web.pages.test_crawl import crawl
 from tests.web.server.running import serving
 
@@ -50,7 +51,7 @@ def nginx(tmp_path_factory):
 
 def test_every_link_and_iri_of_the_site_resolves_behind_nginx(nginx):
     seen, ids = crawl(nginx)
-    assert {nginx + "requirements", nginx + "download/requirements.xlsx", nginx + "product/TR-130/A"} <= seen
+    assert {"requirements", "download/requirements.xlsx", "product/TR-130/A"} <= seen
     assert {"R-3", "TR-132", "Деталь"} <= ids
     with urlopen(nginx + "product/TR-130/index.ttl") as answer:
         assert f"<{nginx}product/TR-132>" in answer.read().decode()

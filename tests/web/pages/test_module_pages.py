@@ -4,6 +4,8 @@ import csv
 import io
 import json
 import re
+import zipfile
+from urllib.parse import parse_qs, urlsplit
 
 import pyoxigraph
 import pytest
@@ -88,12 +90,38 @@ def test_a_cycle_of_parents_a_deep_tree_and_a_link_are_shown(tmp_path):
 
 def test_a_variant_has_its_mass_its_statuses_and_its_left_out_usages(rig):
     family = rig.site_data.families.family(None)
-    for selected, status, left_out in ([], "violated", 5), (["WELDED"], "met", 3):
+    for selected, status, left_out in ([], "violated", 5), (["WELDED"], "met", 6):
         shown = page(rig, rig.site_data.families_page, select=selected)
         assert f"{family.configure(selected).mass_kg:.4g} kg" in shown.text("options")
         assert f"(limit: at most 6.1 kg) {status}" in shown.text("requirements")
         (keys,) = (attributes["data-left-out"] for _, attributes in shown.elements if "data-left-out" in attributes)
         assert len(keys.split()) == left_out
+
+
+def variant_download(site, *selected):
+    (link,) = (
+        link for link in page(site, site.site_data.families_page, select=list(selected)).links if "/variant/" in link
+    )
+    address = urlsplit(link.removeprefix("/plm/"))
+    return site.attachment(address.path, parse_qs(address.query))
+
+
+def test_a_variant_is_downloaded_as_step(rig):
+    file = variant_download(rig, "WELDED")
+    assert file.file_name == "TR-100-WELDED.stp" and b"'TR-140'" in file.content and b"'TR-130'" not in file.content
+    assert not any(
+        "/variant/" in link for link in page(rig, rig.site_data.families_page, select=["GUARD", "OPEN"]).links
+    )
+    assert rig.attachment("download/variant/product/TR-100") is None
+
+
+@needs_shared
+def test_a_variant_of_a_split_assembly_is_an_archive(tmp_path):
+    (tmp_path / "options.csv").write_text("family,option\nROCKET,FINS\n")
+    (tmp_path / "conditions.csv").write_text("part,condition\nTAIL,FINS\n")
+    file = variant_download(site_of(CORPUS / "multi-file", tmp_path / "options.csv", tmp_path / "conditions.csv"))
+    names = zipfile.ZipFile(io.BytesIO(file.content)).namelist()
+    assert {"s1-c5-214.stp", "HEAD_BACK.stp"} <= set(names) and "TAIL.stp" not in names
 
 
 def test_a_feature_model_is_a_tree_whose_forbidden_options_say_why(tmp_path):

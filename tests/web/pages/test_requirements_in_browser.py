@@ -71,6 +71,9 @@ def test_the_model_the_mass_and_the_statuses_follow_the_choice(page, rig):
     row.get_by_role("button").click()
     expect(model.get_by_role("status")).to_contain_text("12 pieces lit")
     assert page.url == page.locator("#share").evaluate("link => link.href")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download STEP").click()
+    assert download.value.suggested_filename == "TR-100-WELDED.stp"
     opened(page, page.url)
     expect(outcome).to_contain_text(light)
 

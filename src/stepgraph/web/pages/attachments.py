@@ -56,7 +56,7 @@ def make(view: View, iri: str, extension: str) -> Attachment | None:
     tops = [part] if part else data.tops_of(iri)
     if not tops:
         return None
-    name = re.sub(r"[^\w.-]+", "-", part.id if part else tops[0].file.name, flags=re.ASCII).strip("-.")[:80] or "part"
+    name = file_stem(part.id if part else tops[0].file.name)
     if extension in ("glb", "png"):
         return _model(view, tops, name, extension)
     table = bom_table(data.structure, tops, data.options.limits)
@@ -64,6 +64,11 @@ def make(view: View, iri: str, extension: str) -> Attachment | None:
         return Attachment("text/csv", render(table, "spreadsheet").encode(), f"{name}-bom.csv")
     sheets = {"Bill of materials": table, "Totals": _totals(data.structure, tops)}
     return Attachment(workbook.MEDIA_TYPE, workbook.workbook(sheets), f"{name}-bom.xlsx")
+
+
+def file_stem(name: str) -> str:
+    """Safe in a header, and as a file's name on any system."""
+    return re.sub(r"[^\w.-]+", "-", name, flags=re.ASCII).strip("-.")[:80] or "part"
 
 
 def _model(view: View, tops: list[Part], name: str, extension: str) -> Attachment:

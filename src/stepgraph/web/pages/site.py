@@ -20,6 +20,8 @@ from stepgraph.web.pages.rendering import Resource, error_page
 from stepgraph.web.pages.requirements import tree_page
 from stepgraph.web.pages.shown_records import is_record
 from stepgraph.web.pages.site_data import SiteData
+from stepgraph.web.pages.variants.choice import VARIANTS
+from stepgraph.web.pages.variants.step_download import variant_file
 from stepgraph.web.pages.view import PAGE_SIZE, Place, View
 
 _FIXED: Mapping[str, Callable[[View], Page]] = {
@@ -69,9 +71,11 @@ class Site:
         page = self._page(view)
         return Resource(view, page) if page else None
 
-    def attachment(self, path: str) -> Attachment | None:
+    def attachment(self, path: str, parameters: Mapping[str, Sequence[str]] | None = None) -> Attachment | None:
         """None if nothing is at the path. Raises `Unavailable` for a model that cannot be made."""
-        view = self._view("", {})
+        view = self._view("", parameters or {})
+        if path.startswith(VARIANTS):
+            return variant_file(view, path)
         if path in tree_page.DOWNLOADS.values():
             return tree_page.download(view, path)
         return tools.completions(view) if path == tools.COMPLETIONS else attachments.at_path(view, path)

@@ -17,7 +17,7 @@ def answer_page(job: Job, state: WorkerState) -> Reply:
     parameters = {name: values for name, values in job.parameters.items() if name != "format"}
     site = state.site(dataset, job.root)
     try:
-        attachment = site.attachment(job.path)
+        attachment = site.attachment(job.path, parameters)
     except Unavailable as error:
         raise HttpError(404, str(error)) from None
     except ModelUnfinished:

@@ -20,7 +20,7 @@ from stepgraph.web.pages.fragments import value
 from stepgraph.web.pages.model_panel import ModelPanel, model_panel
 from stepgraph.web.pages.requirements import verdicts
 from stepgraph.web.pages.requirements.register import STATUSES
-from stepgraph.web.pages.variants.choice import Choice, read_choice
+from stepgraph.web.pages.variants.choice import VARIANTS, Choice, read_choice
 from stepgraph.web.pages.variants.option_tree import OptionTree, reason_links
 from stepgraph.web.pages.view import View
 
@@ -121,6 +121,7 @@ def _outcome(view: View, family: Family, choice: Choice) -> Outcome:
             "Other configured elements": _parts(view, [element for element in product.elements if element.used]),
         },
         left_out=" ".join(f"{pick_key(usage.assembly.view)}:{record_number(usage.iri)}" for usage in usages),
+        download=view.place.href(VARIANTS + view.place.path) + choice.query if product.root else "",
     )
 
 
