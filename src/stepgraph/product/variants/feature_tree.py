@@ -25,7 +25,9 @@ def feature_tree(graph: ArmGraph, inclusions: Iterable[Inclusion]) -> FeatureTre
     tree = FeatureTree()
 
     def is_parent(option: Formula, category: Category) -> bool:
-        return isinstance(option, Specification) and bool(option.category and option.category.iri == above.get(category.iri))
+        return isinstance(option, Specification) and bool(
+            option.category and option.category.iri == above.get(category.iri)
+        )
 
     implications = [(inclusion.condition, inclusion.included) for inclusion in inclusions] if above else []
     for cause, effect in implications:

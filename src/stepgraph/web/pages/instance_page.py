@@ -15,11 +15,11 @@ from stepgraph.web.pages import assignments, file_page, findings, products, sche
 from stepgraph.web.pages.addresses import is_web_address
 from stepgraph.web.pages.classes import class_tables, is_class
 from stepgraph.web.pages.content import Link, Page
-from stepgraph.web.pages.variants.family_page import class_context
 from stepgraph.web.pages.product_rdf import product_triples
 from stepgraph.web.pages.properties import MAPPED_FROM
 from stepgraph.web.pages.shown_records import shown_record
 from stepgraph.web.pages.statement_tables import incoming, node_triples, statement_rows
+from stepgraph.web.pages.variants.family_page import class_context
 from stepgraph.web.pages.view import PAGE_SIZE, View, kind_of, page_count
 
 

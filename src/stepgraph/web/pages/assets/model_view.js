@@ -195,7 +195,8 @@ class ModelView {
 
 function fail(error) {
   figure.dataset.state = "failed";
-  status.textContent = `There is no 3D view: ${error.message.trim()}.`;
+  const isOfEveryVariant = stage.isConnected && document.getElementById("configurator");
+  status.textContent = `There is no 3D view: ${error.message.trim()}.${isOfEveryVariant ? " The picture has the parts of every variant." : ""}`;
 }
 
 // On a narrow screen the model stays above the lists, where it would cover the control that has the focus.
