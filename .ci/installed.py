@@ -26,6 +26,13 @@ assert "site-packages" in str(package), package
 assert package.joinpath("py.typed").is_file()
 assert run("stepgraph", "--version") == run("shacl-check", "--version")
 
+rig = ["examples/rig.stp", "examples/rig.xlsx"]
+assert "varies" in run("stepgraph", "query", *rig, "--named", "requirement-status")
+assert "violated" in run("stepgraph", "configure", *rig, "--select", "MONITOR", "-o", "variant.stp")
+run("stepgraph", "template", "examples/rig.stp", "-o", "empty.xlsx")
+run("stepgraph", "export", *rig, "-o", "full.stp")
+assert "stepgraph[3d]" in run("stepgraph", "info", "examples/rig.stp", "--measure", status=2)
+
 run("stepgraph", "convert", "examples/pump.stp", "-o", "pump.ttl")
 run("shacl-check", "pump.ttl", "--engine", "pyshacl")
 assert "WR3" in run("shacl-check", "examples/pump-faulty.stp", "--format", "html", status=1)

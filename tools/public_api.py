@@ -102,7 +102,8 @@ def _all_aliases() -> dict[tuple[str, str], str]:
         if name.startswith("stepgraph.") and getattr(module, "TypeAlias", None) is typing.TypeAlias:
             for node in ast.parse(inspect.getsource(module)).body:
                 if isinstance(node, ast.AnnAssign) and ast.unparse(node.annotation) == "TypeAlias":
-                    found[name, node.target.id] = ast.unparse(node.value)
+                    is_quoted = isinstance(node.value, ast.Constant)
+                    found[name, node.target.id] = node.value.value if is_quoted else ast.unparse(node.value)
     return found
 
 

@@ -26,7 +26,7 @@ def test_every_option_has_help_and_names_its_value():
     for name, command in command_reference.commands():
         for parameter in command.params:
             assert parameter.help.endswith("."), (name, parameter.name)
-            is_flag = isinstance(parameter.default, bool)
+            is_flag = isinstance(parameter.default, bool) or bool(parameter.secondary_opts)
             value = command_reference.usage(parameter, command).split()[-1]
             assert value.startswith("-") == is_flag, (name, parameter.name)
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 PathLike: TypeAlias = str | os.PathLike[str]
 Input: TypeAlias = "PathLike | rdflib.Graph"
-Inputs: TypeAlias = "Input | Iterable[Input]"
+Inputs: TypeAlias = "PathLike | rdflib.Graph | Iterable[PathLike | rdflib.Graph]"
 """Files, folders of Part 21 and RDF files, `-` for standard input, or rdflib graphs. Together they are one dataset."""
 
 
