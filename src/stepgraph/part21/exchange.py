@@ -18,7 +18,7 @@ from stepgraph.part21.fingerprint import begin_fingerprint
 from stepgraph.part21.header import Header, read_header
 from stepgraph.part21.index import Kind, Span
 from stepgraph.part21.parser import Parser
-from stepgraph.part21.patterns import COMMENT, STRING, compiled
+from stepgraph.part21.patterns import COMMENT, STRING, compiled, skip_gap
 from stepgraph.part21.quick import QuickParser
 from stepgraph.part21.record_text import RecordText, normal_form, record_texts
 from stepgraph.part21.records import LinkSections, Record, references_in, without_references
@@ -290,7 +290,7 @@ class ExchangeFile:
         spans, starts, data = self._index.spans, self._index.starts, memoryview(self._source.data)
         at = bisect_right(spans, rows.start, key=lambda span: span.end_row)
         while rows and at < len(spans) and (span := spans[at]).first_row < rows.stop:
-            end = span.end if span.end_row <= rows.stop else starts[rows.stop]
+            end = skip_gap(self._source.data, span.end) if span.end_row <= rows.stop else starts[rows.stop]
             yield data[starts[max(rows.start, span.first_row)] : end]
             at += 1
 

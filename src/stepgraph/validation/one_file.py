@@ -219,7 +219,9 @@ class FileCheck:
             yield from self._of_screening(vocabulary.level, screening, shape_iri(vocabulary, screening.rule), results)
         if vocabulary.level != "arm":
             return
-        on_facts = self._surroundings.fact_results if self._given_surroundings or may_apply(self._document) else ()
+        is_asked = not all(self._selection.why_not(shape.rule) for shape in fact_shapes())
+        needs_facts = self._given_surroundings or (is_asked and may_apply(self._document))
+        on_facts = self._surroundings.fact_results if needs_facts else ()
         for advice, screening in chain(advise(graph, engine, wanted), screen_facts(graph, on_facts, wanted)):
             results = {focus: [self._query_result(focus)] for focus in screening.candidates}
             yield from self._of_screening(vocabulary.level, screening, advice.iri, results)

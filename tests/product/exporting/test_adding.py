@@ -192,3 +192,10 @@ def test_a_split_assembly_keeps_its_files(tmp_path):
     assert {path.name for path in (tmp_path / "out").iterdir()} == {path.name for path in inputs[0].iterdir()}
     names = ["requirement-status", "class-members", "configurations", "bom", "missing-files"]
     assert answers(tmp_path / "out", names) == answers(inputs, names)
+
+
+def test_the_text_of_a_large_file_is_copied_byte_for_byte(small, tmp_path):
+    points = "".join(f"#{n} = CARTESIAN_POINT ( '', ( 0.10, {n}.0, 1.E0 ) ) ;\r\n" for n in range(100, 6000))
+    small.write_bytes(AP214.replace("#31=", points + "#31=").encode())
+    exported([small, *written(tmp_path, PIN_IF_X)], tmp_path / "out.stp")
+    assert points.encode() in (tmp_path / "out.stp").read_bytes()

@@ -89,7 +89,7 @@ def test_from_a_store_to_a_stream(tmp_path):
 
 
 def part(number, id_):
-    """With a shape that holds #9 and the mapped item on the next free number, if the file has one."""
+    """Its shape is the record on `number` + 5."""
     return f"""
     #{number}=PRODUCT('{id_}','',$,(#2));#{number + 1}=PRODUCT_DEFINITION_FORMATION('A',$,#{number});
     #{number + 2}=PRODUCT_DEFINITION('',$,#{number + 1},#3);#{number + 3}=PRODUCT_DEFINITION_SHAPE('',$,#{number + 2});
@@ -104,6 +104,7 @@ def test_a_component_that_is_placed_as_a_mapped_item(tmp_path):
         {part(10, "TOP")}#15=SHAPE_REPRESENTATION('',(#9,#27),#7);
         {part(20, "PIN")}#25=SHAPE_REPRESENTATION('',(#9),#7);
         #26=REPRESENTATION_MAP(#9,#25);#27=MAPPED_ITEM('',#26,#9);#30=NEXT_ASSEMBLY_USAGE_OCCURRENCE('1','',$,#12,#22,$);
+        #31=MAPPED_ITEM('',#26,#9);#32=DRAUGHTING_MODEL('saved view',(#31),#7);
         #40=PROPERTY_DEFINITION('assembly validation property',$,#12);#41=PROPERTY_DEFINITION('finish',$,#12);""")
     )
     inputs = [source, *written(tmp_path, {"options": ONE_OPTION, "conditions": [["part", "condition"], ["PIN", "X"]]})]

@@ -51,7 +51,7 @@ def export(
     not_carried = list(dict.fromkeys(loss for text in texts.values() for loss in text.not_carried))
     for warning in (*not_carried, *(note for text in texts.values() for note in text.notes)):
         options.on_warning(warning)
-    reports = [_check(text.data, place, options) for place, text in texts.items()]
+    reports = [_check(text, place, options) for place, text in texts.items()]
     for report, text in zip(reports, texts.values(), strict=True):
         _refuse([] if force else _new_violations(report, text), report, "the file would have")
     report = merged_report(reports) if len(reports) > 1 else reports[0]
@@ -115,11 +115,13 @@ class _Job:
         return replace(text, not_carried=[replace(loss, file=document.name) for loss in text.not_carried])
 
 
-def _check(data: bytes, place: Place, options: Options) -> Report:
+def _check(text: FileText, place: Place, options: Options) -> Report:
     """The very bytes that will be written, read as anyone would read them."""
     quiet = replace(options, encoding=None, on_warning=lambda warning: None)
     name = str(place) if isinstance(place, Path) else "<output>"
-    return validation.check_document(documents.read(Source(name, data=data), quiet))
+    # Judging the requirements would take half as long again as the check of a CAD file, and could refuse nothing.
+    ignore = [shape.rule for shape in fact_shapes()] if text.first_new_number else ()
+    return validation.check_document(documents.read(Source(name, data=text.data), quiet), ignore=ignore)
 
 
 def _new_violations(report: Report, text: FileText) -> list[Finding]:

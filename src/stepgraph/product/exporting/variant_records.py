@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable, Iterator
 from stepgraph.documents.binding import FilePopulation
 from stepgraph.express.instances import Instance, instances_in
 
+_PROPERTY_VALUE = "property_definition_representation"
 _OF_THE_WHOLE = re.compile(
     r"validation.property|number of children|bounding box|(?<![a-z])(mass|weight|volume|area|centroid|inertia)(?![a-z])"
     r"|cent(er|re).of.(mass|gravity)",
@@ -32,7 +33,7 @@ class VariantRecords:
         return self._users(owners, "product_definition_shape", "definition")
 
     def _representations(self, properties: Iterable[Instance]) -> list[Instance]:
-        links = self._users(properties, "property_definition_representation", "definition")
+        links = self._users(properties, _PROPERTY_VALUE, "definition")
         return _values(links, "used_representation")
 
     def of_usage(self, usage: Instance, gone: Collection[Instance]) -> Iterator[Instance]:
@@ -77,7 +78,24 @@ class VariantRecords:
             references = self._users([file], "applied_document_reference", "assigned_document")
             if file.is_a("document_file") and gone.issuperset(_values(references, "items")):
                 gone.add(file)
-        return iter(gone)
+        return iter({*gone, *self._copies_in_saved_views(views)})
+
+    def _copies_in_saved_views(self, views: Collection[Instance]) -> Iterator[Instance]:
+        """A saved view of a part shows a copy of its shape, which would keep the solids in the file."""
+        exchange, shapes = self._population.exchange, set(self._shapes(views))
+        own = [
+            shape
+            for shape in self._representations(shapes)
+            if shapes.issuperset(_values(self._users([shape], _PROPERTY_VALUE, "used_representation"), "definition"))
+        ]
+        links = [link for end in ("rep_1", "rep_2") for link in self._users(own, "representation_relationship", end)]
+        plain = [link for link in links if not link["transformation_operator"]]
+        ends = (*_values(plain, "rep_1"), *_values(plain, "rep_2"))
+        own += [end for end in ends if not self._users([end], _PROPERTY_VALUE, "used_representation")]
+        maps = self._users(own, "representation_map", "mapped_representation")
+        for copy in self._users(maps, "mapped_item", "mapping_source"):
+            if any("draughting_model" in exchange.keywords(user) for user in exchange.referrers(copy.number or 0)):
+                yield copy
 
     def totals_of(self, owners: Collection[Instance]) -> Iterator[Instance]:
         """The properties of these views and usages that depend on what they hold."""
