@@ -11,9 +11,9 @@ from rdflib import SH
 from stepgraph import Options, check, render_report
 from stepgraph.validation import report_triples
 from stepgraph.validation.common_rules import common_rules
+from stepgraph.validation.report_triples import stored_finding
 from stepgraph.validation.reports import sarif
 from stepgraph.validation.reports.grouping import groups
-from stepgraph.validation.triples import stored_finding
 from tests.support import EXAMPLES, SCHEMAS, needs_shared
 from tests.validation.helpers import written
 

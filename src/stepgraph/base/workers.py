@@ -56,7 +56,7 @@ class Worker(Generic[_Result]):
 
     def __init__(self, function: Callable[..., _Result], *, fork: bool = False) -> None:
         """With `fork`, which only Linux does safely, the worker has this process's memory and nothing is sent."""
-        self._link = _Link(_forked(function) if fork else _spawned(), None if fork else function)
+        self._link = _WorkerConnection(_forked(function) if fork else _spawned(), None if fork else function)
         self.close = weakref.finalize(self, self._link.close)
 
     def submit(self, *arguments: object) -> Future[_Result]:
@@ -105,7 +105,7 @@ class _Process:
     stop: Callable[[], object]
 
 
-class _Link:
+class _WorkerConnection:
     """A thread sends the calls and another takes the answers, so that a full pipe never holds up the caller."""
 
     def __init__(self, process: _Process | None, function: object) -> None:

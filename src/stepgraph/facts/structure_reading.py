@@ -31,7 +31,7 @@ def usage_label(usage_id: str, assembly_id: str) -> str:
     return f"{usage_id.strip()} in {assembly_id.strip()}"
 
 
-class _Link(NamedTuple):
+class _StatedUsage(NamedTuple):
     """A usage as its record states it."""
 
     iri: str
@@ -132,7 +132,7 @@ class StructureReader:
             return self.graph.column(attribute, of=entity)
         return {node: value for node, value in self.graph.column(attribute).items() if node in wanted}
 
-    def _read_links(self) -> Iterator[_Link]:
+    def _read_links(self) -> Iterator[_StatedUsage]:
         graph = self.graph
         parents, children = graph.column("relating_view"), graph.column("related_view")
         # These single out a component that other usages have already counted.
@@ -147,13 +147,13 @@ class StructureReader:
             if usage in paths:
                 continue
             if usage in parents and usage in children:
-                yield _Link(usage, parents[usage], children[usage])
+                yield _StatedUsage(usage, parents[usage], children[usage])
             else:
                 self._faults.add(
                     usage, f"names no {'component' if usage in parents else 'assembly'}, so it is left out"
                 )
 
-    def _placed_components(self) -> Iterator[_Link]:
+    def _placed_components(self) -> Iterator[_StatedUsage]:
         """The components that an assembly's shape holds as mapped items, where no usage says so."""
         graph = self.graph
         if not (placed := list(mapped_components(graph))):
@@ -163,7 +163,7 @@ class StructureReader:
         joined = {(self.defined(parents.get(iri, "")), self.defined(children.get(iri, ""))) for iri in usages}
         for item, assemblies, components, within in placed:
             if not any(parent == child or (parent, child) in joined for parent in assemblies for child in components):
-                yield from (_Link(item, parent, components[0], within) for parent in assemblies)
+                yield from (_StatedUsage(item, parent, components[0], within) for parent in assemblies)
 
     def _follow_anchors(self) -> list[Reference]:
         """Ties entries of REFERENCE sections to the records that they name. Returns those that it cannot."""

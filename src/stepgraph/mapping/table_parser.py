@@ -63,7 +63,7 @@ class _Token(NamedTuple):
 
 def parse(text: str, file: str, limits: Limits | None = None) -> list[Entry]:
     """The entries of one table, unchecked."""
-    return _Parser(text, file, limits or Limits()).table()
+    return _TableParser(text, file, limits or Limits()).table()
 
 
 def _tokens(text: str, file: str) -> list[_Token]:
@@ -85,7 +85,7 @@ def _tokens(text: str, file: str) -> list[_Token]:
     return tokens + [_Token("end", "", line)] * _LOOKAHEAD
 
 
-class _Parser:
+class _TableParser:
     def __init__(self, text: str, file: str, limits: Limits) -> None:
         self.lines = text.split("\n")
         self.file = file

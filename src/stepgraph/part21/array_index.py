@@ -11,7 +11,7 @@ from stepgraph.base.progress import Step, unreported
 from stepgraph.part21.forms import MOST_REMEMBERED_BYTES, masked_records, well_formed_record
 from stepgraph.part21.index import Index
 from stepgraph.part21.patterns import KEYWORD, compiled
-from stepgraph.part21.source import Source
+from stepgraph.part21.source import SourceText
 from stepgraph.part21.value_table import Array, whole_numbers
 
 _SPELLING = compiled(rb"[^=]*+=\s*+(%b|[^;]*+)" % KEYWORD).match
@@ -46,7 +46,7 @@ class _PackedForms(dict[bytes, int]):
 class ArrayIndex(Index):
     longest_chunk = (1 << _POSITION_BITS) - 1
 
-    def __init__(self, source: Source, step: Step = unreported, *, recover: bool = False) -> None:
+    def __init__(self, source: SourceText, step: Step = unreported, *, recover: bool = False) -> None:
         super().__init__(source, step, recover=recover)
         self._packed = _PackedForms(self._ids_by_spelling)
 

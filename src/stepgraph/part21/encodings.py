@@ -16,19 +16,19 @@ from stepgraph.base.text.decoding import (
     undecodable_message,
 )
 from stepgraph.part21.patterns import STRING_OR_COMMENT
-from stepgraph.part21.source import Source
+from stepgraph.part21.source import SourceText
 
 # In these, no byte of a longer character is an apostrophe, a semicolon, an asterisk or a slash.
 _READ_IN_PLACE = re.compile(r"utf-8|ascii|cp(125\d|874|866|437|85\d|932|949|950)|iso8859-\d+|koi8-.|gb.+|big5.*|euc_.+")
 
 
-def open_source(data: bytes, name: str, given: str | None, limits: Limits) -> tuple[Source, bool]:
+def open_source(data: bytes, name: str, given: str | None, limits: Limits) -> tuple[SourceText, bool]:
     """The source to index, and whether its encoding is known already."""
     codec = read_as = settled_encoding(data, given)
     marked = data.startswith(codecs.BOM_UTF8)
     if codec and not _READ_IN_PLACE.fullmatch(codec):
         data, read_as = decode_strictly(data, codec, name).encode("utf-8", "replace"), "utf-8"
-    source = Source(data, name, limits)
+    source = SourceText(data, name, limits)
     source.encoding = read_as or "utf-8"
     if marked:
         source.warn("the file starts with a UTF-8 byte-order mark, which Part 21 does not allow", 0)
@@ -37,7 +37,7 @@ def open_source(data: bytes, name: str, given: str | None, limits: Limits) -> tu
     return source, codec is not None
 
 
-def check_strings(source: Source, spans: Iterable[tuple[int, int]]) -> None:
+def check_strings(source: SourceText, spans: Iterable[tuple[int, int]]) -> None:
     """Refuse a file whose strings are not in the encoding that it or the user has named."""
     codec = source.encoding
     for span, tokens in _raw_strings(source, spans):
@@ -48,7 +48,7 @@ def check_strings(source: Source, spans: Iterable[tuple[int, int]]) -> None:
                 raise source.error(undecodable_message(error, codec), source.data.find(token, *span)) from None
 
 
-def detect_encoding(source: Source, spans: Iterable[tuple[int, int]]) -> int | None:
+def detect_encoding(source: SourceText, spans: Iterable[tuple[int, int]]) -> int | None:
     """Set the encoding from the strings alone. If they are raw UTF-8, give the position of the first."""
     first_spans: dict[bytes, tuple[int, int]] = {}
     for span, tokens in _raw_strings(source, spans):
@@ -61,7 +61,7 @@ def detect_encoding(source: Source, spans: Iterable[tuple[int, int]]) -> int | N
     return next((source.data.find(token, *span) for token, span in first_spans.items()), None)
 
 
-def _raw_strings(source: Source, spans: Iterable[tuple[int, int]]) -> Iterator[tuple[tuple[int, int], list[bytes]]]:
+def _raw_strings(source: SourceText, spans: Iterable[tuple[int, int]]) -> Iterator[tuple[tuple[int, int], list[bytes]]]:
     """The different string tokens of each span that hold bytes beyond ASCII."""
     if source.data.isascii():
         return

@@ -16,14 +16,14 @@ from stepgraph.base.text.decoding import codec_name
 from stepgraph.part21.encodings import check_strings, detect_encoding, open_source
 from stepgraph.part21.fingerprint import begin_fingerprint
 from stepgraph.part21.header import Header, read_header
-from stepgraph.part21.index import Kind, Span
+from stepgraph.part21.index import RecordKind, Span
 from stepgraph.part21.parser import Parser
 from stepgraph.part21.patterns import COMMENT, STRING, compiled, skip_gap
 from stepgraph.part21.quick import QuickParser
 from stepgraph.part21.record_text import RecordText, normal_form, record_texts
 from stepgraph.part21.records import LinkSections, Record, references_in, without_references
 from stepgraph.part21.sections import DataSection, Outline
-from stepgraph.part21.source import Source
+from stepgraph.part21.source import SourceText
 from stepgraph.part21.syntax_check import syntax_faults
 
 if TYPE_CHECKING:
@@ -71,13 +71,13 @@ def parse(
 class ExchangeFile:
     """Made by `parse`. A method that is given a number which the file does not define raises KeyError."""
 
-    def __init__(self, source: Source, header: Header, outline: Outline) -> None:
+    def __init__(self, source: SourceText, header: Header, outline: Outline) -> None:
         index = outline.index
         self.name = source.name
         self.header = header
         self.by_keywords: Mapping[tuple[str, ...], Sequence[int]] = index.by_keywords
         """The instance numbers for each combination of keywords, in file order."""
-        self.kinds: Sequence[Kind] = index.kinds
+        self.kinds: Sequence[RecordKind] = index.kinds
         """The ways in which records are written, as `value_table.kind_ids` numbers them."""
         self.data_sections = outline.data_sections
         self.external_references = outline.references

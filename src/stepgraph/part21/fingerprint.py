@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 from stepgraph.part21.record_text import normal_form
-from stepgraph.part21.source import Source
+from stepgraph.part21.source import SourceText
 
 SECOND_CORE_BYTES = 16 << 20
 """From this size on, the digest takes longer than handing the file to another process."""
 
 
-def begin_fingerprint(source: Source, spans: Sequence[tuple[int, int]]) -> Callable[[], str]:
+def begin_fingerprint(source: SourceText, spans: Sequence[tuple[int, int]]) -> Callable[[], str]:
     """A function, to be called once, that gives the digest. Work on that of a large file begins at once."""
     if len(source.data) < SECOND_CORE_BYTES:
         return partial(_digest, source.data, source.encoding, spans)

@@ -43,7 +43,7 @@ def masked_records(chunk: bytes) -> list[bytes]:
     return (chunk.replace(b"E+00", b"0E+0") if b"+" in chunk else chunk).translate(_ALL_NINES).split(b";")[:-1]
 
 
-class Records(NamedTuple):
+class RecordRun(NamedTuple):
     digits: list[bytes]
     spellings: list[bytes]
     """The keyword of a simple record, or the body of a complex one."""
@@ -56,7 +56,7 @@ class Forms(dict[bytes, _Form | None]):
 
     _bytes = 0
 
-    def leading_records(self, chunk: bytes, position: int) -> Records:
+    def leading_records(self, chunk: bytes, position: int) -> RecordRun:
         """The well-formed records that a chunk begins with; `position` is the chunk's own.
 
         A semicolon in a string or a comment leaves that unclosed in the piece before it, which ends the run.
@@ -67,7 +67,7 @@ class Forms(dict[bytes, _Form | None]):
         forms = cast("list[_Form]", list(takewhile(bool, map(self.__getitem__, masked_records(chunk)))))
         pieces = chunk.split(b";", len(forms))
         bounds = list(accumulate(map(_LENGTH, forms), initial=position))
-        return Records(
+        return RecordRun(
             list(map(_cut, pieces, map(_NUMBER, forms))),
             list(map(_cut, pieces, map(_SPELLING, forms))),
             list(map(add, bounds, map(_LEAD, forms))),

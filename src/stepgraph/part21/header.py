@@ -10,7 +10,7 @@ from stepgraph.base.errors import InputError, LimitError
 from stepgraph.part21.parser import Parser
 from stepgraph.part21.records import Parameter, Part
 from stepgraph.part21.recovery import member_texts, parsed_alone
-from stepgraph.part21.source import Source
+from stepgraph.part21.source import SourceText
 
 LONGEST_FAULTY_RECORD = 4096
 """No more of a record than this is salvaged: trying each apostrophe as a string's start is quadratic."""
@@ -63,7 +63,7 @@ def header_entities(header: Header) -> list[Part]:
     return required + [entity for entity in header.entities if entity[0] not in _FIELDS]
 
 
-def read_header(source: Source, spans: list[tuple[int, int]], position: int) -> Header:
+def read_header(source: SourceText, spans: list[tuple[int, int]], position: int) -> Header:
     """The header that is at `position`, from where each of its records starts and ends."""
     fields: dict[str, Any] = {name: () if name in _LISTS else "" for names in _FIELDS.values() for name in names}
     entities, seen = [], set()
@@ -85,7 +85,7 @@ def read_header(source: Source, spans: list[tuple[int, int]], position: int) -> 
     return Header(**fields, entities=tuple(entities))
 
 
-def _entity(source: Source, start: int, end: int) -> Part | None:
+def _entity(source: SourceText, start: int, end: int) -> Part | None:
     # A copy of the record alone, so that a stray apostrophe cannot lead the parser through the whole file.
     alone = _excerpted(source, start, end)
     parser = Parser(alone, 0, "the header")
@@ -106,23 +106,23 @@ def _entity(source: Source, start: int, end: int) -> Part | None:
     return entity
 
 
-def _excerpted(source: Source, start: int, end: int) -> Source:
-    excerpt = Source(source.data[start:end] + b" ENDSEC;", source.name, source.limits)
+def _excerpted(source: SourceText, start: int, end: int) -> SourceText:
+    excerpt = SourceText(source.data[start:end] + b" ENDSEC;", source.name, source.limits)
     excerpt.encoding = source.encoding
     return excerpt
 
 
-def _salvaged(source: Source, record: bytes) -> tuple[Parameter, ...]:
+def _salvaged(source: SourceText, record: bytes) -> tuple[Parameter, ...]:
     """The parameters of a faulty record. One that cannot be parsed is kept as its text."""
     pieces = member_texts(record, record.index(b"(") + 1)[0] if b"(" in record else []
     return tuple((parsed_alone(source, piece) or (_as_text(source, piece),))[0] for piece in pieces)
 
 
-def _as_text(source: Source, piece: bytes) -> str:
+def _as_text(source: SourceText, piece: bytes) -> str:
     return source.decode(piece.translate(None, b"\r\n")).strip(" \t()").removeprefix("'").removesuffix("'")
 
 
-def _fields(source: Source, keyword: str, parameters: tuple[Parameter, ...], position: int) -> dict[str, Any]:
+def _fields(source: SourceText, keyword: str, parameters: tuple[Parameter, ...], position: int) -> dict[str, Any]:
     names = _FIELDS[keyword]
     if len(parameters) != len(names):
         source.warn(

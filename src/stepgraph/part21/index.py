@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 from stepgraph.base.errors import InputError, LimitError
 from stepgraph.base.progress import Step, unreported
-from stepgraph.part21.forms import Forms, Records
+from stepgraph.part21.forms import Forms, RecordRun
 from stepgraph.part21.parser import Parser
 from stepgraph.part21.patterns import BODY, GAP, KEYWORD, NUMBER, STRING_OR_COMMENT, compiled, skip_gap
 from stepgraph.part21.records import Record
 from stepgraph.part21.recovery import faulty_record_end, salvaged_record
-from stepgraph.part21.source import Source
+from stepgraph.part21.source import SourceText
 
 _CHUNK = 1 << 16
 _CHUNK_AFTER_ODD_FORM = 1 << 13
@@ -41,7 +41,7 @@ _SORTING_BUCKETS = 64
 _UNKNOWN_KIND = -1
 
 
-class Kind(NamedTuple):
+class RecordKind(NamedTuple):
     keywords: tuple[str, ...]
     complex: bool
 
@@ -60,7 +60,7 @@ class Index:
 
     longest_chunk = _CHUNK
 
-    def __init__(self, source: Source, step: Step = unreported, *, recover: bool = False) -> None:
+    def __init__(self, source: SourceText, step: Step = unreported, *, recover: bool = False) -> None:
         self.recovers = recover
         """Whether a record with a syntax fault is read as far as possible, rather than refused."""
         self._source = source
@@ -68,18 +68,18 @@ class Index:
         self.numbers = array("q")
         self.starts = array("q")
         self.kind_ids = array("I")
-        self.kinds: list[Kind] = []
+        self.kinds: list[RecordKind] = []
         self.spans: list[Span] = []
         self.unchecked: list[range] = []
         """The rows that are not known to be well formed."""
         self.by_keywords: dict[tuple[str, ...], array[int]] = {}
-        self._ids: dict[Kind, int] = {}
+        self._ids: dict[RecordKind, int] = {}
         self._ids_by_spelling = _KindIds(self)
         self._forms = Forms()
         self._table = array("I")
         self._sorted_numbers: array[int] | None = None
 
-    def kind_id(self, kind: Kind) -> int:
+    def kind_id(self, kind: RecordKind) -> int:
         if kind not in self._ids:
             self._ids[kind] = len(self.kinds)
             self.kinds.append(kind)
@@ -130,9 +130,9 @@ class Index:
         texts, digits, spellings = found[1::4], found[2::4], found[3::4]
         starts = list(accumulate(map(len, texts), initial=position))
         end = starts.pop()
-        return self._add(Records(digits, spellings, starts, end))
+        return self._add(RecordRun(digits, spellings, starts, end))
 
-    def _add(self, records: Records) -> int:
+    def _add(self, records: RecordRun) -> int:
         digits, spellings, starts, end = records
         self._extend(list(map(int, digits)), starts, self._kinds_of(spellings, starts))
         return end
@@ -152,7 +152,7 @@ class Index:
 
     def _parsed(self, position: int) -> tuple[int, int, int]:
         record, end = self.parse_at(position)
-        kind = Kind(tuple(keyword for keyword, _ in record.parts), record.complex)
+        kind = RecordKind(tuple(keyword for keyword, _ in record.parts), record.complex)
         return record.number, self.kind_id(kind), end
 
     def parse_at(self, position: int) -> tuple[Record, int]:
@@ -171,7 +171,7 @@ class Index:
         """Put a prefix before the keywords of these rows."""
         for row in rows:
             keywords, is_complex = self.kinds[self.kind_ids[row]]
-            self.kind_ids[row] = self.kind_id(Kind(tuple(prefix + k.lstrip("!") for k in keywords), is_complex))
+            self.kind_ids[row] = self.kind_id(RecordKind(tuple(prefix + k.lstrip("!") for k in keywords), is_complex))
         self._group_by_keywords()
 
     def _extend(self, numbers: list[int], starts: list[int], kind_ids: list[int]) -> None:
@@ -263,12 +263,12 @@ class _KindIds(dict[bytes, int]):
 
     def __missing__(self, spelling: bytes) -> int:
         if not spelling.startswith(b"("):
-            self[spelling] = self._kind_id(Kind((spelling.decode().lower(),), False))
+            self[spelling] = self._kind_id(RecordKind((spelling.decode().lower(),), False))
             return self[spelling]
         found = tuple(_PART_KEYWORDS(STRING_OR_COMMENT.sub(b" ", spelling)))
         if found not in self._complex_ids:
             if len(found) < 2 or found[-1] != (b"", b""):
                 return _UNKNOWN_KIND
             keywords = tuple(keyword.decode().lower() for keyword, _ in found[:-1])
-            self._complex_ids[found] = self._kind_id(Kind(keywords, True))
+            self._complex_ids[found] = self._kind_id(RecordKind(keywords, True))
         return self._complex_ids[found]

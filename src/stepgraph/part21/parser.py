@@ -13,7 +13,7 @@ from stepgraph.base.limits import limit_error
 from stepgraph.base.values import DERIVED, Binary, Enumeration, Ref, Typed
 from stepgraph.part21.patterns import ENUMERATION, GAP, KEYWORD, RECORD_LINE, STRING, compiled
 from stepgraph.part21.records import Parameter, Part, Record
-from stepgraph.part21.source import Source
+from stepgraph.part21.source import SourceText
 from stepgraph.part21.strings import read_string
 
 # Line breaks mean nothing in Part 21, and writers that wrap at a fixed column put them inside words.
@@ -41,7 +41,7 @@ def instance_number(token: bytes) -> int | None:
 class Parser:
     """Reads from a position on. `token` is the next token, which is at `start`."""
 
-    def __init__(self, source: Source, position: int, subject: str = "a record", outside: Parameter = None) -> None:
+    def __init__(self, source: SourceText, position: int, subject: str = "a record", outside: Parameter = None) -> None:
         self._outside = outside
         """What a constant or a value of another file is read as."""
         self._source = source

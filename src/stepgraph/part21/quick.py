@@ -7,7 +7,7 @@ import re
 from stepgraph.base.values import DERIVED, Enumeration, Ref, Typed
 from stepgraph.part21.patterns import ENUMERATION, INTEGER, KEYWORD, NUMBER, REAL, RECORD_LINE, STRING, compiled
 from stepgraph.part21.records import Parameter
-from stepgraph.part21.source import Source
+from stepgraph.part21.source import SourceText
 from stepgraph.part21.strings import decode_string
 
 _REALS = rb"\(\s*+%b\s*+(?:,\s*+%b\s*+)*+\)" % (REAL, REAL)
@@ -36,7 +36,7 @@ _set_number = Ref.__dict__["number"].__set__
 
 
 class QuickParser:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: SourceText) -> None:
         self._source = source
         self._data = source.data
         self._deepest = source.limits.nesting - 1

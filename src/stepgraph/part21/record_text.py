@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from stepgraph.part21.index import Span
 from stepgraph.part21.patterns import STRING_OR_COMMENT
-from stepgraph.part21.source import Source
+from stepgraph.part21.source import SourceText
 from stepgraph.part21.strings import decode_string
 
 _UPPER = bytes(range(256)).upper()
@@ -24,7 +24,7 @@ class RecordText(NamedTuple):
     references: list[int]
 
 
-def record_texts(source: Source, span: Span, numbers: Sequence[int]) -> Iterator[RecordText]:
+def record_texts(source: SourceText, span: Span, numbers: Sequence[int]) -> Iterator[RecordText]:
     """The records of a span that has no syntax fault."""
     structure, values = normal_form(source.data[span.start : span.end], source.encoding)
     strings, used = values.split(b"'"), 0

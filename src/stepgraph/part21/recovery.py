@@ -9,7 +9,7 @@ from stepgraph.base.values import Typed
 from stepgraph.part21.parser import Parser, instance_number
 from stepgraph.part21.patterns import COMMENT, GAP, STRING, compiled, skip_gap, wrapped
 from stepgraph.part21.records import Parameter, Part, Record
-from stepgraph.part21.source import Source
+from stepgraph.part21.source import SourceText
 from stepgraph.part21.strings import decode_string
 
 UNNAMED = "!unreadable"
@@ -50,7 +50,7 @@ def next_record_start(data: bytes, position: int) -> int | None:
     return next((end.end() for end in _END.finditer(data, position) if end.lastindex and end.end() > position), None)
 
 
-def salvaged_record(source: Source, start: int, end: int) -> Record:
+def salvaged_record(source: SourceText, start: int, end: int) -> Record:
     """A parameter that cannot be parsed is unset, except that text between two apostrophes is a string."""
     text = source.data[start : min(end, start + _LONGEST_SALVAGED)]
     head = _HEAD.match(text)
@@ -82,9 +82,9 @@ def member_texts(text: bytes, start: int) -> tuple[list[bytes], int]:
     return [*pieces, text[start:].strip().rstrip(b";")], len(text)
 
 
-def parsed_alone(source: Source, piece: bytes) -> tuple[Parameter, ...]:
+def parsed_alone(source: SourceText, piece: bytes) -> tuple[Parameter, ...]:
     """The one parameter that a piece of the source is, or nothing if it has a fault."""
-    alone = Source(piece + b" ;", source.name, source.limits)
+    alone = SourceText(piece + b" ;", source.name, source.limits)
     alone.encoding = source.encoding
     parser = Parser(alone, 0)
     try:
@@ -94,12 +94,12 @@ def parsed_alone(source: Source, piece: bytes) -> tuple[Parameter, ...]:
     return (value,) if parser.start > len(piece) else ()
 
 
-def _salvaged_list(source: Source, text: bytes, start: int, level: int) -> tuple[tuple[Parameter, ...], int]:
+def _salvaged_list(source: SourceText, text: bytes, start: int, level: int) -> tuple[tuple[Parameter, ...], int]:
     pieces, end = member_texts(text, start)
     return tuple(_salvaged_value(source, piece, level) for piece in pieces), end
 
 
-def _salvaged_value(source: Source, piece: bytes, level: int) -> Parameter:
+def _salvaged_value(source: SourceText, piece: bytes, level: int) -> Parameter:
     if parsed := parsed_alone(source, piece):
         return parsed[0]
     if piece.startswith(b"(") and level < _DEEPEST_SALVAGED:

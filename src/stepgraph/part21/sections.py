@@ -15,7 +15,7 @@ from stepgraph.part21.parser import Parser
 from stepgraph.part21.patterns import COMMENT, GAP, RECORD_LINE, STRING, compiled, skip_gap, wrapped
 from stepgraph.part21.recognition import find_opening, text_start, why_not_part21
 from stepgraph.part21.recovery import next_record_start
-from stepgraph.part21.source import Source
+from stepgraph.part21.source import SourceText
 
 LARGE_IN_BYTES = 6 << 20
 """From this size on, NumPy saves more time in indexing than its import takes."""
@@ -55,7 +55,7 @@ class ExternalReference(NamedTuple):
     line: int
 
 
-def _index_class(source: Source) -> type[Index]:
+def _index_class(source: SourceText) -> type[Index]:
     if len(source.data) < LARGE_IN_BYTES:
         return Index
     from stepgraph.part21.array_index import ArrayIndex
@@ -66,7 +66,7 @@ def _index_class(source: Source) -> type[Index]:
 class Outline:
     """Walks through a file once, and indexes its DATA sections on the way."""
 
-    def __init__(self, source: Source, step: Step, *, recover: bool = False) -> None:
+    def __init__(self, source: SourceText, step: Step, *, recover: bool = False) -> None:
         self._source = source
         self._data = source.data
         self.index = _index_class(source)(source, step, recover=recover)

@@ -18,7 +18,7 @@ _LONGEST_EXCERPT = 40
 _LONGEST_DECODED_LINE = 1 << 16
 
 
-class Source:
+class SourceText:
     def __init__(self, data: bytes, name: str, limits: Limits) -> None:
         self.data = data
         self.name = name

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from stepgraph.part21.source import Source
+from stepgraph.part21.source import SourceText
 
 LONE_BACKSLASH = "a string has a backslash that starts no valid escape; it was kept as a backslash (write it as \\\\)"
 NO_CHARACTER = "a string has bytes or an escape that stand for no character; U+FFFD was put in their place"
@@ -23,7 +23,7 @@ _DRIVE = re.compile(r"[A-Z]:\\(?:[SNF]|P[A-I])\\")
 _NEEDS_ESCAPE = re.compile(r"(?P<two>[^ -~\U00010000-\U0010ffff]+)|[\U00010000-\U0010ffff]+")
 
 
-def read_string(source: Source, token: bytes, position: int) -> str:
+def read_string(source: SourceText, token: bytes, position: int) -> str:
     """The value of the string token at a position, with a warning for anything odd in it."""
     text, faults = decode_string(token, source.encoding)
     for fault in faults:

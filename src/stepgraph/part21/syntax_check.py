@@ -9,10 +9,10 @@ from stepgraph.part21.forms import DEPTH, well_formed_record
 from stepgraph.part21.index import Index
 from stepgraph.part21.parser import Parser
 from stepgraph.part21.quick import QuickParser
-from stepgraph.part21.source import Source
+from stepgraph.part21.source import SourceText
 
 
-def syntax_faults(source: Source, index: Index) -> dict[int, InputError]:
+def syntax_faults(source: SourceText, index: Index) -> dict[int, InputError]:
     """The first fault of each record that has one, by row."""
     faults = {}
     quick = QuickParser(source)
@@ -26,7 +26,7 @@ def syntax_faults(source: Source, index: Index) -> dict[int, InputError]:
     return faults
 
 
-def _doubtful_rows(source: Source, index: Index) -> Iterable[int]:
+def _doubtful_rows(source: SourceText, index: Index) -> Iterable[int]:
     if source.limits.nesting < DEPTH:
         return range(len(index.starts))
     is_well_formed = well_formed_record().match

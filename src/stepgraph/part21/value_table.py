@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from stepgraph.part21.index import Index, Span
 from stepgraph.part21.record_text import normal_form
-from stepgraph.part21.source import Source
+from stepgraph.part21.source import SourceText
 
 Array: TypeAlias = NDArray[Any]
 
@@ -34,7 +34,7 @@ for _firsts, _kind in (b"$", UNSET), (b"*", STAR), (b"'", STRING), (b"+-01234567
 _KIND_BY_FIRST_BYTE[ord("#")] = REFERENCE
 
 
-class _Nodes(NamedTuple):
+class _NodeArrays(NamedTuple):
     kinds: Array
     payloads: Array
     sizes: Array
@@ -61,7 +61,7 @@ class ValueTable:
     A simple record is the LIST of its parameters, and a complex one the LIST of such a list for each part.
     """
 
-    def __init__(self, source: Source, index: Index, spans: Iterable[Span], faulty: dict[int, list[int]]) -> None:
+    def __init__(self, source: SourceText, index: Index, spans: Iterable[Span], faulty: dict[int, list[int]]) -> None:
         """`faulty` has the references of each row with a syntax fault. Such a row must have a span to itself."""
         self.numbers = np.frombuffer(index.numbers, np.int64)
         self.kind_ids = np.frombuffer(index.kind_ids, np.uint32)
@@ -75,7 +75,9 @@ class ValueTable:
         batches = [self._nodes(*batch) for batch in _batches(source, spans, faulty.__contains__)]
         nothing = np.zeros(0, self._position_type)
         batches += [
-            _Nodes(np.zeros(0, np.uint8), nothing, nothing, np.full(len(numbers), row), np.array(numbers, np.int64))
+            _NodeArrays(
+                np.zeros(0, np.uint8), nothing, nothing, np.full(len(numbers), row), np.array(numbers, np.int64)
+            )
             for row, numbers in [*faulty.items(), (0, [])]
         ]
         self.kinds, self.payloads, self.sizes, self.referring_rows, self.referred_numbers = (
@@ -94,7 +96,7 @@ class ValueTable:
         places = np.searchsorted(ordered, numbers).clip(max=len(ordered) - 1)
         return np.where(ordered[places] == numbers, order[places], -1).astype(self._position_type)
 
-    def _nodes(self, text: bytes, first_row: int) -> _Nodes:
+    def _nodes(self, text: bytes, first_row: int) -> _NodeArrays:
         """The nodes of some consecutive records, given in normal form."""
         offset, characters = self._text_length, np.frombuffer(text, np.uint8)
         self._text_length += len(text)
@@ -139,7 +141,7 @@ class ValueTable:
         items, references = items[is_item], references[is_reference]
         payloads[items] = self._names(text, starts[items] + 1, lengths[items] - 2)
         numbers = whole_numbers(characters, starts[references] + 1, lengths[references] - 1)
-        return _Nodes(kinds, payloads, sizes, rows[references] + first_row, numbers)
+        return _NodeArrays(kinds, payloads, sizes, rows[references] + first_row, numbers)
 
     def _names(self, text: bytes, starts: Array, lengths: Array) -> Array:
         ids = np.frombuffer(text, np.uint8)[starts].astype(np.int32)
@@ -211,7 +213,9 @@ class ValueTable:
         return referrers
 
 
-def _batches(source: Source, spans: Iterable[Span], is_faulty: Callable[[int], bool]) -> Iterator[tuple[bytes, int]]:
+def _batches(
+    source: SourceText, spans: Iterable[Span], is_faulty: Callable[[int], bool]
+) -> Iterator[tuple[bytes, int]]:
     """Consecutive sound records in normal form, few enough to fit the processor's cache, and the row of the first."""
     texts: list[bytes] = []
     first_row = length = 0

@@ -13,13 +13,13 @@ _ALWAYS_READ_BYTES = 64 << 20
 _BLOCK = 1 << 20
 
 
-class _Entry(NamedTuple):
+class _FileChecksum(NamedTuple):
     size: int
     changed: int
     crc: int
 
 
-def _entry(path: Path, known: _Entry | None) -> _Entry:
+def _entry(path: Path, known: _FileChecksum | None) -> _FileChecksum:
     status = path.stat()
     if known and known[:2] == (status.st_size, status.st_mtime_ns):
         return known
@@ -27,13 +27,15 @@ def _entry(path: Path, known: _Entry | None) -> _Entry:
     with path.open("rb") as stream:
         while block := stream.read(_BLOCK):
             crc = zlib.crc32(block, crc)
-    return _Entry(status.st_size, status.st_mtime_ns, crc)
+    return _FileChecksum(status.st_size, status.st_mtime_ns, crc)
 
 
-def _recorded(snapshot: Path) -> dict[str, _Entry]:
+def _recorded(snapshot: Path) -> dict[str, _FileChecksum]:
     """The entries that a snapshot records. One of release 0.2 or earlier has none."""
     path = snapshot / _FILE
-    return {name: _Entry(*entry) for name, entry in json.loads(path.read_bytes()).items()} if path.exists() else {}
+    return (
+        {name: _FileChecksum(*entry) for name, entry in json.loads(path.read_bytes()).items()} if path.exists() else {}
+    )
 
 
 def record(snapshot: Path, previous: Path) -> None:

@@ -30,15 +30,15 @@ _MARKUP = re.compile(r"<(?:head>.{0,2000}?</head|/?[a-z!][^<>:]{0,200}+)>", re.I
 
 
 @dataclass(frozen=True)
-class Body:
+class RequestBody:
     media_type: str
     size: int
     chunks: Callable[[], Iterable[bytes]]
     """Called anew for each try."""
 
     @staticmethod
-    def of(media_type: str, data: bytes) -> Body:
-        return Body(media_type, len(data), lambda: [data])
+    def of(media_type: str, data: bytes) -> RequestBody:
+        return RequestBody(media_type, len(data), lambda: [data])
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class Client:
         if store.token and not re.fullmatch(r"[!-~]+", store.token.strip()):
             raise StoreError("the store's token holds characters that HTTP cannot carry")
 
-    def request(self, method: str, url: str, body: Body | None = None, *, accept: str = "*/*") -> Response:
+    def request(self, method: str, url: str, body: RequestBody | None = None, *, accept: str = "*/*") -> Response:
         """The first answer that is not a passing failure. Every request that stepgraph makes is safe to repeat."""
         for tries in range(1, self._store.retries + 2):
             pause = self._store.backoff * 2 ** (tries - 1)
@@ -87,7 +87,7 @@ class Client:
                 sleep(min(pause, _LONGEST_WAIT))
         raise StoreError(f"{_shown(url)}: {failure} (tried {tries} times)")
 
-    def succeed(self, method: str, url: str, body: Body | None = None, *, accept: str = "*/*") -> Response:
+    def succeed(self, method: str, url: str, body: RequestBody | None = None, *, accept: str = "*/*") -> Response:
         response = self.request(method, url, body, accept=accept)
         if response.status >= 300:
             raise self.refusal(url, response)
@@ -96,7 +96,7 @@ class Client:
     def refusal(self, url: str, response: Response) -> StoreError:
         return StoreError(f"{_shown(url)}: {self._describe(response)}")
 
-    def _authenticated(self, method: str, url: str, body: Body | None, accept: str) -> Response:
+    def _authenticated(self, method: str, url: str, body: RequestBody | None, accept: str) -> Response:
         response = self._send(method, url, body, accept)
         offers = response.headers.get_all("WWW-Authenticate", []) if response.status == 401 else []
         digest, basic = ([o for o in offers if o.lower().startswith(scheme)] for scheme in ("digest", "basic"))
@@ -107,7 +107,7 @@ class Client:
             return self._send(method, url, body, accept)
         return response
 
-    def _send(self, method: str, url: str, body: Body | None, accept: str) -> Response:
+    def _send(self, method: str, url: str, body: RequestBody | None, accept: str) -> Response:
         headers = {"Accept": accept, "User-Agent": f"stepgraph/{__version__}"}
         if body:
             headers |= {"Content-Type": body.media_type, "Content-Length": str(body.size)}

@@ -21,7 +21,7 @@ from stepgraph.store.stored_files import NOT_CHECKED, REFERS_TO_OTHERS, StoredFi
 
 if TYPE_CHECKING:
     from stepgraph.validation import Report
-    from stepgraph.validation.surroundings import Surroundings
+    from stepgraph.validation.other_inputs import Surroundings
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +119,7 @@ def graph_of(
 
 def _checked(document: Document, file: StoredFile, surroundings: Surroundings | None) -> tuple[StoredFile, Report, str]:
     from stepgraph import validation
-    from stepgraph.validation.surroundings import Surroundings
+    from stepgraph.validation.other_inputs import Surroundings
 
     if surroundings is None and document.is_reference_data:
         surroundings = Surroundings.alone(document, "auto")
@@ -140,7 +140,7 @@ def linked_graphs(linking: Linking, settings: Sequence[Settings]) -> tuple[list[
     """The graphs of the files that were waiting for the others, each with its settings, and the dataset's facts."""
     waiting, derived, surroundings = linking.link(), linking.facts(), None
     if any(each.check for each in settings):
-        from stepgraph.validation.surroundings import Surroundings
+        from stepgraph.validation.other_inputs import Surroundings
 
         surroundings = Surroundings.of(linking, derived, "auto")
     return [

@@ -18,7 +18,7 @@ from stepgraph.documents.batch.result_settings import fingerprint
 from stepgraph.documents.linking import Linking
 from stepgraph.store.address import StoreLocation
 from stepgraph.store.file_graph import Chunk, Converted, Settings, graph_of, path_of, with_provenance
-from stepgraph.store.opening import Writer, open_writer
+from stepgraph.store.opening import StoreWriter, open_writer
 from stepgraph.store.relinking import Arrival, relink, upgrade
 from stepgraph.store.stored_files import StoredFile
 
@@ -70,7 +70,7 @@ def load(
 
 
 class _Loader:
-    def __init__(self, writer: Writer, options: Options, level: Levels, check: bool) -> None:
+    def __init__(self, writer: StoreWriter, options: Options, level: Levels, check: bool) -> None:
         self.added: list[StoredFile] = []
         self.replaced: list[StoredFile] = []
         self.unchanged: list[StoredFile] = []

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from stepgraph.store.outlines import Outlines
 
 
-class Writer(Protocol):
+class StoreWriter(Protocol):
     base: str
     outlines: Outlines
 
@@ -68,7 +68,7 @@ def open_as_it_is(store: StoreLocation) -> Dataset:
 
 def open_writer(
     store: StoreLocation, base: str | None = None, *, create: bool = False, options: Options | None = None
-) -> Writer:
+) -> StoreWriter:
     if remote := remote_of(store):
         from stepgraph.store.remote_writer import RemoteWriter
 

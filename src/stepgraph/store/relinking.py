@@ -25,7 +25,7 @@ from stepgraph.rdf.arm_graph import ArmGraph
 from stepgraph.rdf.sparql.datasets import Dataset
 from stepgraph.rdf.sparql.query_guard import check_query
 from stepgraph.store.file_graph import Converted, Settings, linked_graphs, source_of, with_provenance
-from stepgraph.store.opening import Writer
+from stepgraph.store.opening import StoreWriter
 from stepgraph.store.stored_files import (
     HAS_FACTS,
     NOT_CHECKED,
@@ -55,7 +55,7 @@ def lacking_facts(dataset: Dataset, graph: str) -> list[str]:
     return [*facts.file_facts(ArmGraph(select)), mark(graph, HAS_FACTS)]
 
 
-def upgrade(writer: Writer, options: Options) -> None:
+def upgrade(writer: StoreWriter, options: Options) -> None:
     """In a folder, all the graphs gain their facts in one snapshot, or none does."""
     with writer.dataset() as dataset:
         current = graphs_marked(dataset, HAS_FACTS)
@@ -67,7 +67,7 @@ def upgrade(writer: Writer, options: Options) -> None:
 
 
 def relink(
-    writer: Writer,
+    writer: StoreWriter,
     files: Sequence[StoredFile],
     options: Options,
     arrivals: Sequence[Arrival] = (),
@@ -103,7 +103,7 @@ def _copy_of(document: Document) -> bytes:
     return header + b"\n" + document.source.read_bytes(options.limits)
 
 
-def _read_again(file: StoredFile, writer: Writer, options: Options) -> Iterator[Arrival]:
+def _read_again(file: StoredFile, writer: StoreWriter, options: Options) -> Iterator[Arrival]:
     try:
         header, _, data = (writer.copy_of(file) or b"").partition(b"\n")
         copy = _COPY.search(file.graph)
@@ -118,7 +118,7 @@ def _read_again(file: StoredFile, writer: Writer, options: Options) -> Iterator[
     yield Arrival(document, Settings(level, file.verdict != NOT_CHECKED, file.settings), file.path)
 
 
-def _described(writer: Writer, terms: Iterable[str]) -> str:
+def _described(writer: StoreWriter, terms: Iterable[str]) -> str:
     writer.commit()
     listed, lines = list(terms), []
     with writer.dataset() as dataset:

@@ -16,7 +16,7 @@ from stepgraph.rdf.sparql.query_guard import CheckedQuery
 from stepgraph.rdf.sparql.results import RawResult, collect
 from stepgraph.store.address import RemoteStore
 from stepgraph.store.behaviour import Behaviour, Fields
-from stepgraph.store.client import Body, Client, Response
+from stepgraph.store.client import Client, RequestBody, Response
 from stepgraph.store.endpoints import Endpoints
 from stepgraph.store.paging import Pages, is_real
 from stepgraph.store.store_error import StoreError
@@ -29,8 +29,8 @@ _WRONG_PATH = (400, 404, 405, 406, 415, 501)
 _QUERY_NOT_TAKEN = (400, 422, 500, 501)
 
 
-def _form(text: str, fields: Fields) -> Body:
-    return Body.of("application/x-www-form-urlencoded", urlencode([("query", text), *fields]).encode())
+def _form(text: str, fields: Fields) -> RequestBody:
+    return RequestBody.of("application/x-www-form-urlencoded", urlencode([("query", text), *fields]).encode())
 
 
 def _results_format(response: Response) -> pyoxigraph.QueryResultsFormat | None:

@@ -12,7 +12,7 @@ from stepgraph.rdf.namespaces import SG
 from stepgraph.rdf.sparql.results import text_of
 from stepgraph.schemas.folders import cache_folder
 from stepgraph.store.address import RemoteStore
-from stepgraph.store.client import Body
+from stepgraph.store.client import RequestBody
 from stepgraph.store.endpoints import with_query
 from stepgraph.store.file_graph import Chunk, Converted
 from stepgraph.store.outlines import Outlines
@@ -79,7 +79,9 @@ class RemoteWriter:
 
     def _send(self, method: str, graph: str, chunks: Sequence[Chunk]) -> None:
         if size := sum(len(chunk.unpacked()) if isinstance(chunk.content, str) else chunk.size for chunk in chunks):
-            self._client.succeed(method, self._url(graph), Body(_TURTLE, size, lambda: map(Chunk.unpacked, chunks)))
+            self._client.succeed(
+                method, self._url(graph), RequestBody(_TURTLE, size, lambda: map(Chunk.unpacked, chunks))
+            )
 
     def remove(self, graphs: Sequence[str]) -> None:
         """A 404 may mean that the graph is gone or that the URL is wrong, so the store is asked afterwards."""

@@ -22,7 +22,7 @@ from stepgraph.validation.confirming import difference, sample_of, settle
 from stepgraph.validation.cycles import components
 from stepgraph.validation.graphs import LevelGraph
 from stepgraph.validation.screening import CandidateViolation, Engine, Focus, Screening, Wanted
-from stepgraph.validation.showing import names_of
+from stepgraph.validation.value_text import names_of
 
 if TYPE_CHECKING:
     from pyoxigraph import QuerySolutions, Store

@@ -14,10 +14,10 @@ from stepgraph.base.options import Options, PathLike, several
 from stepgraph.documents import Document, Source, batch
 from stepgraph.validation.delivery import may_name_files
 from stepgraph.validation.one_file import CheckSettings, FileCheck, warnings_in_report
+from stepgraph.validation.other_inputs import Surroundings
 from stepgraph.validation.report import Report, from_data, to_data
 from stepgraph.validation.rule_selection import Selection
 from stepgraph.validation.screening import Engine
-from stepgraph.validation.surroundings import Surroundings
 
 if TYPE_CHECKING:
     from stepgraph.validation.user_shapes import ShapesFile, UserShapes

@@ -14,11 +14,11 @@ from stepgraph.validation.baseline import Baseline
 from stepgraph.validation.check_job import Checked, CheckJob, check_job
 from stepgraph.validation.common_rules import without_common
 from stepgraph.validation.delivery import Delivered, completed
+from stepgraph.validation.linked_inputs import check_each
+from stepgraph.validation.other_inputs import Surroundings
 from stepgraph.validation.report import Report, merged
 from stepgraph.validation.rule_selection import Selection
 from stepgraph.validation.screening import Engine
-from stepgraph.validation.surroundings import Surroundings
-from stepgraph.validation.together import check_each
 
 
 def _report_unmatched_patterns(checked: list[Checked], selection: Selection, options: Options) -> None:

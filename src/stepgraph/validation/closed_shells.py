@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from stepgraph.base.wording import counted
 from stepgraph.express.instances import Instance
 from stepgraph.validation.screening import CandidateViolation, Screening
-from stepgraph.validation.showing import names_of
+from stepgraph.validation.value_text import names_of
 
 OPEN_SHELL_RULE = "closed_shell.CLOSED"
 SHELL_SENSE_RULE = "closed_shell.SENSE"

@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from stepgraph.validation.report import CommonCause, Finding, Report, keeping
-from stepgraph.validation.showing import FOUND
+from stepgraph.validation.value_text import FOUND
 
 _CLASH = re.compile(r"Only one \S+ may have (.*)", re.DOTALL)
 

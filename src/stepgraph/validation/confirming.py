@@ -17,7 +17,7 @@ from stepgraph.rdf.shacl.shape import Severity
 from stepgraph.validation.graphs import LevelGraph
 from stepgraph.validation.report import NotChecked
 from stepgraph.validation.screening import CandidateViolation, Engine, Focus, Screening
-from stepgraph.validation.showing import listed, name_of
+from stepgraph.validation.value_text import listed, name_of
 
 if TYPE_CHECKING:
     from pyoxigraph import Store

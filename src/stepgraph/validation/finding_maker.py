@@ -12,7 +12,7 @@ from stepgraph.rdf.shacl.shape import Severity
 from stepgraph.validation.common_rules import explained
 from stepgraph.validation.fingerprints import Fingerprints, FirstFingerprints
 from stepgraph.validation.part_paths import PartFinder
-from stepgraph.validation.repeats import Fault
+from stepgraph.validation.repeated_findings import Fault
 from stepgraph.validation.report import SYNTAX_RULE, Finding
 
 

@@ -15,7 +15,7 @@ from stepgraph.express import tree
 from stepgraph.express.instances import Instance
 from stepgraph.express.schema import Attribute, Schema
 from stepgraph.schemas.library import bundled_with
-from stepgraph.validation.showing import FOUND
+from stepgraph.validation.value_text import FOUND
 
 _DEPTH = 2
 _PLACES = re.compile(r"#\d+|<[^<>\s]*>|(?<=\bline )\d+")

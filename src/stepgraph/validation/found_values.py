@@ -8,8 +8,8 @@ from typing import Any
 from stepgraph.base.values import Typed
 from stepgraph.express.evaluator import Evaluator
 from stepgraph.express.instances import Instance, Population
-from stepgraph.validation.reads import Path, Users
-from stepgraph.validation.showing import name_of, shown
+from stepgraph.validation.read_values import Path, Users
+from stepgraph.validation.value_text import name_of, shown
 
 _MEMBERS_FOLLOWED = 500
 _HOLDERS_SHOWN = 3

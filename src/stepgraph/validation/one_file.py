@@ -24,8 +24,9 @@ from stepgraph.validation.fact_shapes import fact_shapes, may_apply, screen_fact
 from stepgraph.validation.finding_maker import FindingMaker
 from stepgraph.validation.graphs import LevelGraph
 from stepgraph.validation.levels import check_level
+from stepgraph.validation.other_inputs import Surroundings
 from stepgraph.validation.record_faults import lacking_entities, missing_references, unknown_records
-from stepgraph.validation.repeats import Fault, repeated_rules
+from stepgraph.validation.repeated_findings import Fault, repeated_rules
 from stepgraph.validation.report import (
     ENTITY_RULE,
     REFERENCE_RULE,
@@ -41,7 +42,6 @@ from stepgraph.validation.report import (
 from stepgraph.validation.rule_selection import Selection, rule_names
 from stepgraph.validation.screening import Engine, Focus, Screening
 from stepgraph.validation.shacl_results import ShaclResult, shacl_results
-from stepgraph.validation.surroundings import Surroundings
 from stepgraph.validation.unread_values import OUTSIDE
 from stepgraph.validation.user_faults import user_faults
 

@@ -12,10 +12,10 @@ from stepgraph.documents.unknown_entities import UnknownEntity, unknown_entities
 from stepgraph.express.instances import Instance, Population
 from stepgraph.rdf.shacl.shape import Severity
 from stepgraph.schemas.library import bundled_with
-from stepgraph.validation.repeats import Fault
+from stepgraph.validation.repeated_findings import Fault
 from stepgraph.validation.report import ENTITY_RULE, REFERENCE_RULE, NotChecked
 from stepgraph.validation.screening import CandidateViolation, Screening
-from stepgraph.validation.showing import NOT_IN_FILE, listed
+from stepgraph.validation.value_text import NOT_IN_FILE, listed
 
 _NAMED_AS_MISSING = re.compile(rf"#(\d+) {re.escape(NOT_IN_FILE)}")
 _MOST_NAMES_COMPARED = 200

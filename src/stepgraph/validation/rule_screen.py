@@ -14,10 +14,10 @@ from stepgraph.express.offenders import offending_query
 from stepgraph.express.schema import DefinedType, Entity, GlobalRule, Rule
 from stepgraph.rdf.shacl.attribute_constraints import required_attributes
 from stepgraph.validation.found_values import describe_path
-from stepgraph.validation.reads import Path, paths_read
+from stepgraph.validation.read_values import Path, paths_read
 from stepgraph.validation.screening import CandidateViolation, Screening
 from stepgraph.validation.shortlist import Shortlist
-from stepgraph.validation.showing import FOUND, listed, name_of, shown
+from stepgraph.validation.value_text import FOUND, listed, name_of, shown
 
 _PATHS_SHOWN = 6
 

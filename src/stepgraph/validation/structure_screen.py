@@ -22,11 +22,11 @@ from stepgraph.rdf.shacl.domains import SelectDomain, count_in_words, either
 from stepgraph.rdf.shacl.mapped_values import is_optional_when_mapped
 from stepgraph.rdf.shacl.shape import Severity
 from stepgraph.rdf.vocabulary import Vocabulary
-from stepgraph.validation.fitting import DomainTests, SchemaMismatch, Test, has_unknown_part, wrong_size
+from stepgraph.validation.attribute_types import DomainTests, SchemaMismatch, Test, has_unknown_part, wrong_size
 from stepgraph.validation.rule_screen import RuleScreen
 from stepgraph.validation.screening import CandidateViolation, Screening, Wanted
 from stepgraph.validation.shortlist import Shortlist
-from stepgraph.validation.showing import NOT_IN_FILE, listed, name_of, names_of
+from stepgraph.validation.value_text import NOT_IN_FILE, listed, name_of, names_of
 
 _MOST_VALUES_CONFIRMED = 200
 _MISMATCHES_NAMED = 3

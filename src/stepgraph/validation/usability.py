@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from stepgraph.base.wording import first_few
 from stepgraph.validation.closed_shells import OPEN_SHELL_RULE
-from stepgraph.validation.showing import NOT_IN_FILE
+from stepgraph.validation.value_text import NOT_IN_FILE
 
 if TYPE_CHECKING:
     from stepgraph.validation.report import Finding, Report

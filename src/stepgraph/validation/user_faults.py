@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 from stepgraph.documents import Document
 from stepgraph.express.instances import Instance
 from stepgraph.rdf.vocabulary import Level
-from stepgraph.validation.repeats import Fault
+from stepgraph.validation.repeated_findings import Fault
 from stepgraph.validation.screening import CandidateViolation, Screening
-from stepgraph.validation.showing import name_of
+from stepgraph.validation.value_text import name_of
 
 if TYPE_CHECKING:
     from stepgraph.validation.user_results import UserResult

@@ -14,7 +14,7 @@ from stepgraph.rdf import terms
 from stepgraph.rdf.namespaces import SG
 from stepgraph.rdf.shacl.shape import Kind, Severity
 from stepgraph.validation.report import ResultTerms
-from stepgraph.validation.showing import FOUND
+from stepgraph.validation.value_text import FOUND
 
 _VARIABLE = re.compile(r"\{[?$]\w+\}")
 _KEPT = ("focusNode", "resultSeverity", "sourceShape", "sourceConstraint", "sourceConstraintComponent", "value")

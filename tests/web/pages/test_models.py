@@ -17,7 +17,7 @@ from stepgraph.geometry.meshes import FileMeshes, Mesh
 from stepgraph.geometry.surface_colours import surface_colours
 from stepgraph.store.opening import open_dataset
 from stepgraph.web.models import mesh_library, model_library
-from stepgraph.web.models.scenes import Instance, Scene, Shape, build_scene
+from stepgraph.web.models.scenes import PartGeometry, PlacedShape, Scene, build_scene
 from stepgraph.web.models.thumbnails import thumbnail
 from stepgraph.web.pages import Site
 from tests.geometry.solids import BRACKET, bracket_with_plate_placed_by, with_records
@@ -100,12 +100,12 @@ def test_a_mirrored_and_scaled_component_is_drawn_so_even_if_the_cache_is_full(s
 def test_a_thumbnail_of_very_many_instances_is_drawn_as_points():
     points = np.array([[0, 0, 0], [1, 0, 0], [0, 0, 1.0]])
     mesh = Mesh(points, np.eye(3), np.array([[0, 1, 2]]), np.array([[1, 1, 0xFF0000]]), np.empty(0), np.empty(0))
-    shape = Shape(None, mesh, [], 1)
+    shape = PartGeometry(None, mesh, [], 1)
     for level in range(16):
         moved = np.eye(4)
         moved[level % 2 * 2, 3] = 2 ** (level // 2)
-        shape = Shape(None, None, [Instance(shape, np.eye(4)), Instance(shape, moved)], 0)
-    pixels = pixels_of(thumbnail(Scene([Instance(shape, np.eye(4))])))
+        shape = PartGeometry(None, None, [PlacedShape(shape, np.eye(4)), PlacedShape(shape, moved)], 0)
+    pixels = pixels_of(thumbnail(Scene([PlacedShape(shape, np.eye(4))])))
     red, green, _, _ = pixels[pixels[..., 3] == 255].mean(axis=0)
     assert (pixels[..., 3] == 255).mean() > 0.2 and red > 2 * green
 

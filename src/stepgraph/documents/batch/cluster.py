@@ -33,7 +33,7 @@ _BYTES_AHEAD = 1 << 30
 
 
 @dataclass(frozen=True)
-class _Job:
+class _ClusterJob:
     work: Work
     options: Options
     installed_names: frozenset[str]
@@ -51,7 +51,7 @@ class Cluster:
         schemas = SchemaFiles.read(options)
         # An installed name stays a name, since the worker gets the installed schemas too.
         names = frozenset(str(given) for given in options.schemas if installed_by_name(given, options))
-        job = _Job(work, without_callbacks(options), names, schemas, schemas.digest(), __version__)
+        job = _ClusterJob(work, without_callbacks(options), names, schemas, schemas.digest(), __version__)
         self._options = options
         self._scheduler = scheduler
         self._running: dict[Any, tuple[int, Source, int]] = {}
@@ -146,7 +146,7 @@ _unpacked: dict[str, tempfile.TemporaryDirectory[str]] = {}
 _unpacking = threading.Lock()
 
 
-def _unpack(job: _Job) -> Path:
+def _unpack(job: _ClusterJob) -> Path:
     """A private folder with the client's schemas, kept for the worker's life so that each is compiled once."""
     with _unpacking:
         if job.digest not in _unpacked:
@@ -161,7 +161,7 @@ def _unpack(job: _Job) -> Path:
         return Path(_unpacked[job.digest].name)
 
 
-def _attempt_here(job: _Job, parcel: _Parcel[Source]) -> Attempt:
+def _attempt_here(job: _ClusterJob, parcel: _Parcel[Source]) -> Attempt:
     if job.version != __version__:
         raise StepgraphError(f"a Dask worker has stepgraph {__version__}, and the client has {job.version}")
     home = _unpack(job)

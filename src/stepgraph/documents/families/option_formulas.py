@@ -42,7 +42,7 @@ _BINARY: tuple[Connective, ...] = ("iff", "implies", "or", "and")
 """The binary connectives, from the loosest to the tightest."""
 
 
-class _Token(NamedTuple):
+class _FormulaToken(NamedTuple):
     kind: str
     """A connective, a bracket, `id`, `end`, or `other`."""
     text: str
@@ -54,37 +54,37 @@ def parse_formula(text: str, limits: Limits, *, uvl: bool = False) -> OptionForm
 
     The `InputError` for a fault has no file or line.
     """
-    return _Parser(text, list(_uvl_tokens(text) if uvl else _sheet_tokens(text)), limits.nesting, uvl).whole()
+    return _FormulaParser(text, list(_uvl_tokens(text) if uvl else _sheet_tokens(text)), limits.nesting, uvl).whole()
 
 
-def _sheet_tokens(text: str) -> Iterator[_Token]:
+def _sheet_tokens(text: str) -> Iterator[_FormulaToken]:
     words: list[re.Match[str]] = []
     for match in [*_SHEET_TOKEN.finditer(text), None]:
         if match and match["word"] and match["word"].lower() not in ("and", "or", "not"):
             words.append(match)
             continue
         if words:
-            yield _Token("id", " ".join(word[0] for word in words), words[0].start())
+            yield _FormulaToken("id", " ".join(word[0] for word in words), words[0].start())
             words = []
         if match and match["quoted"]:
-            yield _Token("id", match["quoted"], match.start())
+            yield _FormulaToken("id", match["quoted"], match.start())
         elif match:
             kind = match["word"].lower() if match["word"] else _SIGNS.get(match[0], "other")
-            yield _Token(kind, match[0], match.start())
+            yield _FormulaToken(kind, match[0], match.start())
 
 
-def _uvl_tokens(text: str) -> Iterator[_Token]:
+def _uvl_tokens(text: str) -> Iterator[_FormulaToken]:
     for match in _UVL_TOKEN.finditer(text):
         if match["name"]:
-            yield _Token("id", match["name"].replace('"', ""), match.start())
+            yield _FormulaToken("id", match["name"].replace('"', ""), match.start())
         else:
-            yield _Token(_SIGNS[match[0]] if match["sign"] else "other", match[0], match.start())
+            yield _FormulaToken(_SIGNS[match[0]] if match["sign"] else "other", match[0], match.start())
 
 
-class _Parser:
-    def __init__(self, text: str, tokens: list[_Token], nesting: int, uvl: bool) -> None:
+class _FormulaParser:
+    def __init__(self, text: str, tokens: list[_FormulaToken], nesting: int, uvl: bool) -> None:
         self._text = text
-        self._tokens = [_Token("end", "", len(text)), *reversed(tokens)]
+        self._tokens = [_FormulaToken("end", "", len(text)), *reversed(tokens)]
         self._nesting = nesting
         self._uvl = uvl
 
@@ -97,7 +97,7 @@ class _Parser:
             raise self._fault("'&', '|', '=>' or '<=>'" if self._uvl else "'and', 'or' or '->'")
         return formula
 
-    def _take(self, kind: str) -> _Token | None:
+    def _take(self, kind: str) -> _FormulaToken | None:
         return self._tokens.pop() if self._tokens[-1].kind == kind else None
 
     def _binary(self, level: int, depth: int) -> OptionFormula:

@@ -15,7 +15,7 @@ from stepgraph.base.limits import limit_error
 from stepgraph.base.options import Options
 from stepgraph.documents.building import Place
 from stepgraph.documents.families.option_formulas import OptionFormula, renamed
-from stepgraph.documents.families.uvl_syntax import BEYOND, Feature, FeatureGroup, FeatureModel, Import, parse_uvl
+from stepgraph.documents.families.uvl_syntax import BEYOND, FeatureGroup, FeatureModel, Import, UvlFeature, parse_uvl
 from stepgraph.documents.sources import Source
 
 
@@ -59,7 +59,7 @@ class JoinedModel:
     def _join(self, main: _File) -> None:
         self._constraints.append((main, ""))
         used: set[tuple[_File, str]] = set()
-        pending: list[tuple[Feature, tuple[_File, ...], str, list[JoinedFeature]]] = [
+        pending: list[tuple[UvlFeature, tuple[_File, ...], str, list[JoinedFeature]]] = [
             (main.model.root, (main,), "", [])
         ]
         while pending:
@@ -85,7 +85,7 @@ class JoinedModel:
                 message = f"no feature stands for the root of {unused.path}, so that model is left out"
                 self.warnings.append(Diagnostic(message, file.name, unused.line))
 
-    def _add(self, feature: Feature, file: _File, prefix: str) -> JoinedFeature:
+    def _add(self, feature: UvlFeature, file: _File, prefix: str) -> JoinedFeature:
         id_, most = prefix + feature.name, self._options.limits.tree_rows
         if id_ in self.features:
             cause = f"the feature {id_} is already on line {self.features[id_].place.line}"
@@ -95,7 +95,7 @@ class JoinedModel:
         self.features[id_] = JoinedFeature(id_, Place(feature.line, file.member), feature.attributes)
         return self.features[id_]
 
-    def _imported(self, feature: Feature, imported: Import, files: tuple[_File, ...]) -> _File:
+    def _imported(self, feature: UvlFeature, imported: Import, files: tuple[_File, ...]) -> _File:
         importer, limits = files[-1], self._options.limits
         refusal = partial(InputError, file=importer.name, line=imported.line)
         if importer.path is None or self._folder is None:
@@ -140,6 +140,6 @@ class JoinedModel:
         raise InputError(cause, file.name, line)
 
 
-def _import_of(feature: Feature, model: FeatureModel) -> Import | None:
+def _import_of(feature: UvlFeature, model: FeatureModel) -> Import | None:
     fitting = (one for one in model.imports if feature.name.startswith(f"{one.alias}."))
     return max(fitting, key=lambda one: len(one.alias), default=None)

@@ -39,7 +39,7 @@ BEYOND = "beyond UVL's Boolean level, which is all that is read"
 
 
 @dataclass(slots=True)
-class Feature:
+class UvlFeature:
     name: str
     line: int
     attributes: dict[str, str | float | bool]
@@ -52,7 +52,7 @@ class FeatureGroup:
     kind: str
     """One of `_GROUPS`, or a cardinality as it is written."""
     line: int
-    features: list[Feature] = field(default_factory=list)
+    features: list[UvlFeature] = field(default_factory=list)
 
     @property
     def bounds(self) -> tuple[int, int]:
@@ -76,12 +76,12 @@ class Import(NamedTuple):
 
 
 class FeatureModel(NamedTuple):
-    root: Feature
+    root: UvlFeature
     constraints: list[Constraint]
     imports: list[Import]
 
 
-class _Line(NamedTuple):
+class _LogicalLine(NamedTuple):
     """A line without its comments. It runs on while a bracket is open."""
 
     number: int
@@ -90,7 +90,7 @@ class _Line(NamedTuple):
 
 
 def parse_uvl(text: str, file: str, limits: Limits) -> FeatureModel:
-    parser = _Parser(limits)
+    parser = _UvlParser(limits)
     try:
         for line in _lines(text):
             try:
@@ -102,14 +102,14 @@ def parse_uvl(text: str, file: str, limits: Limits) -> FeatureModel:
         raise type(error)(error.cause, file, error.line) from None
 
 
-def _lines(text: str) -> Iterator[_Line]:
+def _lines(text: str) -> Iterator[_LogicalLine]:
     text = text.replace("\r\n", "\n").replace("\r", "\n") + "\n"
     at, number = 0, 1
     while at < len(text):
         plain = _PLAIN_LINE.match(text, at)
         whole, end = (plain[0], plain.end()) if plain else _joined(text, at, number)
         if stripped := whole.strip():
-            yield _Line(number, whole[: len(whole) - len(whole.lstrip())], stripped)
+            yield _LogicalLine(number, whole[: len(whole) - len(whole.lstrip())], stripped)
         number += text.count("\n", at, end)
         at = end
 
@@ -147,12 +147,12 @@ def _shown(text: str) -> str:
     return repr(text if len(text) <= 60 else f"{text[:57]}...")
 
 
-class _Parser:
+class _UvlParser:
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
         self._section = ""
-        self._root: Feature | None = None
-        self._path: list[tuple[str, Feature | FeatureGroup]] = []
+        self._root: UvlFeature | None = None
+        self._path: list[tuple[str, UvlFeature | FeatureGroup]] = []
         """The features and groups from the root to the last line that was read, each with its indent."""
         self._constraints: list[Constraint] = []
         self._imports: list[Import] = []
@@ -163,7 +163,7 @@ class _Parser:
             raise InputError("it has no features; a UVL model lists them, indented, under the line 'features'")
         return FeatureModel(self._root, self._constraints, self._imports)
 
-    def read(self, line: _Line) -> None:
+    def read(self, line: _LogicalLine) -> None:
         if not line.indent or not self._section:
             if line.text in _SECTIONS:
                 self._section = line.text
@@ -191,11 +191,11 @@ class _Parser:
         if indent and closed not in (None, indent):
             raise InputError("its indent matches that of no line above it; tabs and blanks may be mixed up")
 
-    def _tree_line(self, line: _Line) -> None:
+    def _tree_line(self, line: _LogicalLine) -> None:
         self._close(line.indent)
         above = self._path[-1][1] if self._path else None
-        node: Feature | FeatureGroup
-        if isinstance(above, Feature):
+        node: UvlFeature | FeatureGroup
+        if isinstance(above, UvlFeature):
             node = _group(line, above)
             above.groups.append(node)
         else:
@@ -208,7 +208,7 @@ class _Parser:
                 self._root = node
         self._path.append((line.indent, node))
 
-    def _feature(self, line: _Line) -> Feature:
+    def _feature(self, line: _LogicalLine) -> UvlFeature:
         if line.text in _GROUPS or _CARDINALITY.fullmatch(line.text):
             raise InputError(f"the group '{line.text}' stands where a feature should; indent it under its feature")
         if not (match := _FEATURE.fullmatch(line.text)):
@@ -220,12 +220,12 @@ class _Parser:
             raise InputError(f"{name} is a typed feature ({match['type']}). That is {BEYOND}")
         if match["cardinality"]:
             raise InputError(f"{name} has a feature cardinality. That is {BEYOND}")
-        feature = Feature(name, line.number, {})
+        feature = UvlFeature(name, line.number, {})
         for attribute in _comma_separated(match["attributes"]) if match["attributes"] else ():
             self._attribute(feature, attribute)
         return feature
 
-    def _attribute(self, feature: Feature, text: str) -> None:
+    def _attribute(self, feature: UvlFeature, text: str) -> None:
         if not (match := _ATTRIBUTE.fullmatch(text)):
             raise InputError(f"{_shown(text)} is not an attribute, such as 'weight 3'")
         key, value = match[1].replace('"', ""), match[2]
@@ -251,7 +251,7 @@ class _Parser:
             raise
 
 
-def _group(line: _Line, parent: Feature) -> FeatureGroup:
+def _group(line: _LogicalLine, parent: UvlFeature) -> FeatureGroup:
     stated = _CARDINALITY.fullmatch(line.text)
     if not stated and line.text not in _GROUPS:
         raise InputError(

@@ -56,7 +56,7 @@ def _name(element: Element) -> str:
     return element.get("LONG-NAME", "").strip() or element.get("IDENTIFIER", "")
 
 
-class _Document:
+class _XmlFile:
     """One XML file. Where identifiers repeat in an archive, a document means its own."""
 
     def __init__(self, file: XmlFile) -> None:
@@ -88,7 +88,7 @@ class Delivery:
     def __init__(self, files: Sequence[XmlFile], name: str, limits: Limits) -> None:
         self._name = name
         self._limits = limits
-        self._documents = [_Document(file) for file in files]
+        self._documents = [_XmlFile(file) for file in files]
         self.objects: list[SpecObject] = []
         self.relations: list[SpecRelation] = []
         self.absent: dict[str, list[str]] = {"hierarchy": [], "relations": []}
@@ -102,7 +102,7 @@ class Delivery:
         relations = (relation for document in self._documents for relation in self._read_relations(document))
         self.relations = list({relation[:4]: relation for relation in relations}.values())
 
-    def _read_names(self, document: _Document) -> None:
+    def _read_names(self, document: _XmlFile) -> None:
         for datatype in document.section("DATATYPES"):
             for value in document.children(datatype, "SPECIFIED-VALUES"):
                 document.names[value.get("IDENTIFIER", "")] = _name(value)
@@ -116,7 +116,7 @@ class Delivery:
                 )
         self._names |= document.names
 
-    def _read_types(self, document: _Document) -> None:
+    def _read_types(self, document: _XmlFile) -> None:
         document.names = self._names | document.names
         for element in document.section("SPEC-TYPES"):
             type_ = document.types[element.get("IDENTIFIER", "")] = SpecType(element.get("LONG-NAME", ""), {}, {})
@@ -127,18 +127,18 @@ class Delivery:
                     type_.defaults[name] = self._value(document, default, None)
         self._types |= document.types
 
-    def _type(self, document: _Document, element: Element) -> SpecType:
+    def _type(self, document: _XmlFile, element: Element) -> SpecType:
         identifier = document.reference(element, "TYPE")
         return document.types.get(identifier) or self._types.get(identifier, _NO_TYPE)
 
-    def _values(self, document: _Document, element: Element, type_: SpecType, line: int | None) -> dict[str, Value]:
+    def _values(self, document: _XmlFile, element: Element, type_: SpecType, line: int | None) -> dict[str, Value]:
         values = dict(type_.defaults)
         for value in document.children(element, "VALUES"):
             definition = document.reference(value, "DEFINITION")
             values[document.names.get(definition, definition)] = self._value(document, value, line)
         return {name: value for name, value in values.items() if value != ""}
 
-    def _value(self, document: _Document, element: Element, line: int | None) -> Value:
+    def _value(self, document: _XmlFile, element: Element, line: int | None) -> Value:
         kind = element.tag.rpartition("-")[2]
         if kind == "ENUMERATION":
             chosen = ((value.text or "").strip() for value in document.children(element, "VALUES"))
@@ -156,7 +156,7 @@ class Delivery:
                 return float(text)
         return text
 
-    def _read_objects(self, document: _Document) -> None:
+    def _read_objects(self, document: _XmlFile) -> None:
         for element in document.section("SPEC-OBJECTS"):
             identifier, type_ = element.get("IDENTIFIER", "").strip(), self._type(document, element)
             place = document.place(element)
@@ -169,14 +169,14 @@ class Delivery:
             if not is_copy:
                 self.objects.append(found)
 
-    def _object(self, document: _Document, element: Element, tag: str, user: str) -> SpecObject | None:
+    def _object(self, document: _XmlFile, element: Element, tag: str, user: str) -> SpecObject | None:
         identifier = document.reference(element, tag)
         found = document.objects.get(identifier) or self._objects.get(identifier)
         if found is None:
             self.absent[user].append(identifier)
         return found
 
-    def _read_hierarchies(self, document: _Document) -> None:
+    def _read_hierarchies(self, document: _XmlFile) -> None:
         for specification in document.section("SPECIFICATIONS"):
             title = specification.get("LONG-NAME", "").strip()
             pending: list[tuple[Element, SpecObject | None, int]] = [(specification, None, 0)]
@@ -191,7 +191,7 @@ class Delivery:
                         child.parents[parent] = None
                     pending.append((node, child or parent, depth + 1))
 
-    def _read_relations(self, document: _Document) -> Iterator[SpecRelation]:
+    def _read_relations(self, document: _XmlFile) -> Iterator[SpecRelation]:
         for element in document.section("SPEC-RELATIONS"):
             source, target = (self._object(document, element, end, "relations") for end in ("SOURCE", "TARGET"))
             if source and target:

@@ -12,7 +12,7 @@ HEADING_SEARCH_ROWS = 100
 """How far down the headings may stand."""
 
 
-class Kind(NamedTuple):
+class SheetKind(NamedTuple):
     name: str
     keys: tuple[str, ...]
     further: tuple[str, ...] = ()
@@ -28,15 +28,15 @@ class Kind(NamedTuple):
 
 
 LIMIT_HEADINGS = ("property", "min", "max", "unit")
-OPERATIONS = Kind("operations", ("operation", "part"), ("step", "tool", "unit"))
-REQUIREMENTS = Kind("requirements", ("requirement", "text"), ("version", "name", "parent", *LIMIT_HEADINGS))
-SOFTWARE = Kind("software", ("software", "version"), ("name", "part"))
-OPTIONS = Kind("options", ("family", "option"), ("name", "category", "choose", "standard"))
-ASSIGNMENTS = Kind("assignments", ("requirement", "part"), ("version", *LIMIT_HEADINGS))
-RULES = Kind("rules", ("family", "rule"), ("name",))
-CONDITIONS = Kind("conditions", ("part", "condition"), ("family", "assembly", "from", "until"))
-MATERIALS = Kind("materials", ("part",), ("density", "unit"), one_of=("material", "mass"))
-CLASSES = Kind("classes", ("part", "class"))
+OPERATIONS = SheetKind("operations", ("operation", "part"), ("step", "tool", "unit"))
+REQUIREMENTS = SheetKind("requirements", ("requirement", "text"), ("version", "name", "parent", *LIMIT_HEADINGS))
+SOFTWARE = SheetKind("software", ("software", "version"), ("name", "part"))
+OPTIONS = SheetKind("options", ("family", "option"), ("name", "category", "choose", "standard"))
+ASSIGNMENTS = SheetKind("assignments", ("requirement", "part"), ("version", *LIMIT_HEADINGS))
+RULES = SheetKind("rules", ("family", "rule"), ("name",))
+CONDITIONS = SheetKind("conditions", ("part", "condition"), ("family", "assembly", "from", "until"))
+MATERIALS = SheetKind("materials", ("part",), ("density", "unit"), one_of=("material", "mass"))
+CLASSES = SheetKind("classes", ("part", "class"))
 KINDS = (OPERATIONS, REQUIREMENTS, SOFTWARE, OPTIONS, ASSIGNMENTS, RULES, CONDITIONS, MATERIALS, CLASSES)
 """In a sheet of several kinds, the other columns are properties of what the first of them describes."""
 
@@ -76,5 +76,5 @@ def count_known(cells: Iterable[object]) -> int:
     return len(known_names(cells))
 
 
-def kinds_of(names: Collection[str]) -> tuple[Kind, ...]:
+def kinds_of(names: Collection[str]) -> tuple[SheetKind, ...]:
     return tuple(kind for kind in KINDS if kind.fits(names))

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 from stepgraph.documents.building import BuiltDocument
 from stepgraph.documents.other_inputs import OtherInputs
-from stepgraph.documents.sheets.headings import Kind
+from stepgraph.documents.sheets.headings import SheetKind
 from stepgraph.documents.sheets.parts import PartCatalogue
 from stepgraph.documents.sheets.properties import PropertyWriter
 from stepgraph.documents.sheets.tables import Row, Table, for_each_row
@@ -23,10 +23,10 @@ class Sheets:
         self.properties = PropertyWriter()
         self._contexts: dict[tuple[BuiltDocument, str], Instance] = {}
 
-    def has(self, *kinds: Kind) -> bool:
+    def has(self, *kinds: SheetKind) -> bool:
         return any(kind in table.kinds and table.rows for table in self.tables for kind in kinds)
 
-    def read(self, kind: Kind, read_row: Callable[[Row], None]) -> None:
+    def read(self, kind: SheetKind, read_row: Callable[[Row], None]) -> None:
         for_each_row(self.tables, kind, read_row)
 
     def context(self, row: Row, domain: str) -> Instance:

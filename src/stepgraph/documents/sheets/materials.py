@@ -7,13 +7,13 @@ from stepgraph.documents.sheets.headings import MATERIALS
 from stepgraph.documents.sheets.linking import Sheets
 from stepgraph.documents.sheets.parts import NamedPart
 from stepgraph.documents.sheets.properties import check_unit
-from stepgraph.documents.sheets.tables import Quantity, Row
+from stepgraph.documents.sheets.tables import CellQuantity, Row
 
 
 def read_materials(sheets: Sheets) -> None:
-    stated: dict[tuple[NamedPart, str], tuple[Quantity | str, Row]] = {}
+    stated: dict[tuple[NamedPart, str], tuple[CellQuantity | str, Row]] = {}
 
-    def is_new(row: Row, part: NamedPart, name: str, value: Quantity | str) -> bool:
+    def is_new(row: Row, part: NamedPart, name: str, value: CellQuantity | str) -> bool:
         earlier, first = stated.setdefault((part, name), (value, row))
         if earlier != value:
             raise InputError(f"{part.id} already has another {name}, in {first}")
@@ -40,7 +40,7 @@ def read_materials(sheets: Sheets) -> None:
     sheets.read(MATERIALS, read)
 
 
-def _measure(row: Row, name: str) -> Quantity | None:
+def _measure(row: Row, name: str) -> CellQuantity | None:
     if value := row.quantity(name):
         check_unit(value, name)
         if value.value < 0 or (name == "density" and value.value == 0):

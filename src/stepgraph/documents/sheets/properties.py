@@ -9,8 +9,8 @@ from stepgraph.base.errors import InputError
 from stepgraph.base.values import Enumeration
 from stepgraph.base.wording import number_text
 from stepgraph.documents.building import BuiltDocument, Place
-from stepgraph.documents.sheets.headings import Kind
-from stepgraph.documents.sheets.tables import Quantity, Row
+from stepgraph.documents.sheets.headings import SheetKind
+from stepgraph.documents.sheets.tables import CellQuantity, Row
 from stepgraph.documents.sheets.units import UnitWriter, measure_of
 from stepgraph.documents.unit_tables import dimensions
 from stepgraph.express.instances import Instance
@@ -29,11 +29,11 @@ class TypedLimit(NamedTuple):
     """With neither bound, it is one that could not be read, and by which nothing can be judged."""
 
     property: str
-    minimum: Quantity | None = None
-    maximum: Quantity | None = None
+    minimum: CellQuantity | None = None
+    maximum: CellQuantity | None = None
 
 
-def check_unit(quantity: Quantity, property_: str) -> None:
+def check_unit(quantity: CellQuantity, property_: str) -> None:
     """The unit must be of the right kind for a property that stepgraph computes."""
     if (wanted := _KINDS_OF_UNIT.get(property_key(property_))) is None:
         return
@@ -75,17 +75,17 @@ def _check_limit(limit: TypedLimit) -> None:
         raise InputError(f"'min' is {_text(low)}, which is above the 'max' of {_text(high)}")
 
 
-def _size(quantity: Quantity) -> float:
+def _size(quantity: CellQuantity) -> float:
     return quantity.value * (quantity.unit.size if quantity.unit else 1)
 
 
-def _text(value: Quantity | str) -> str:
+def _text(value: CellQuantity | str) -> str:
     if isinstance(value, str):
         return value
     return number_text(value.value) + (f" {value.unit.text}" if value.unit else "")
 
 
-def other_values(row: Row, kind: Kind) -> Iterator[tuple[str, Quantity | str]]:
+def other_values(row: Row, kind: SheetKind) -> Iterator[tuple[str, CellQuantity | str]]:
     """The name and value of each filled cell whose heading is not known, if they describe this kind of thing."""
     for column in row.table.other_columns if kind is row.table.kinds[0] else ():
         try:
@@ -106,12 +106,12 @@ class PropertyWriter:
         self._representations: dict[tuple[BuiltDocument, object], Instance] = {}
         self._written: set[tuple[Instance, object]] = set()
 
-    def keep_others(self, row: Row, kind: Kind, owners: Iterable[Instance], key: str) -> None:
+    def keep_others(self, row: Row, kind: SheetKind, owners: Iterable[Instance], key: str) -> None:
         for name, value in other_values(row, kind):
             for owner in owners:
                 self.assign(row, owner, key, name, value)
 
-    def assign(self, row: Row, owner: Instance, key: str, name: str, value: Quantity | str) -> None:
+    def assign(self, row: Row, owner: Instance, key: str, name: str, value: CellQuantity | str) -> None:
         """`key` tells the owner from others."""
         if (owner, (name, value)) in self._written:
             return
@@ -133,7 +133,7 @@ class PropertyWriter:
         if limit.minimum or limit.maximum:
             add("Property_representation", key, row.place, property=property_, rep=self._bounds(row, limit))
 
-    def _value_representation(self, row: Row, name: str, value: Quantity | str) -> Instance:
+    def _value_representation(self, row: Row, name: str, value: CellQuantity | str) -> Instance:
         document, place = row.table.document, row.place
         if (document, (name, value)) not in self._representations:
             key = f"{name}-{_text(value)}"
@@ -163,7 +163,7 @@ class PropertyWriter:
             )
         return self._representations[document, limit]
 
-    def _measure(self, row: Row, quantity: Quantity) -> dict[str, object]:
+    def _measure(self, row: Row, quantity: CellQuantity) -> dict[str, object]:
         document, unit = row.table.document, quantity.unit
         if document not in self._units:
             self._units[document] = UnitWriter(document)

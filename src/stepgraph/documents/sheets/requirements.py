@@ -20,7 +20,7 @@ from stepgraph.express.instances import Instance
 from stepgraph.facts.requirements import DECOMPOSITION, Requirement, read_requirements
 
 
-class _Entry(NamedTuple):
+class _RequirementRow(NamedTuple):
     """A row of a sheet of requirements."""
 
     row: Row
@@ -33,19 +33,19 @@ class _Entry(NamedTuple):
 
 
 @dataclass(eq=False, slots=True)
-class _Version:
+class _SheetVersion:
     id: str
-    entries: list[_Entry] = field(default_factory=list)
+    entries: list[_RequirementRow] = field(default_factory=list)
     text: str = ""
     instance: Instance | None = None
     view: Instance | None = None
 
 
 @dataclass(eq=False, slots=True)
-class _Requirement:
+class _SheetRequirement:
     id: str
     product: Instance
-    versions: list[_Version]
+    versions: list[_SheetVersion]
     """The last is in force."""
 
 
@@ -58,9 +58,9 @@ def _same(text: str, other: str) -> bool:
     return text == other or text.split() == other.split()
 
 
-def _versions_of(id_: str, entries: list[_Entry]) -> list[_Version]:
+def _versions_of(id_: str, entries: list[_RequirementRow]) -> list[_SheetVersion]:
     """A row that repeats a version, or has neither a version nor a new text, adds a part or a limit to it."""
-    versions: list[_Version] = []
+    versions: list[_SheetVersion] = []
     for entry in entries:
         if entry.version:
             version = next((version for version in versions if version.id == entry.version), None)
@@ -71,7 +71,7 @@ def _versions_of(id_: str, entries: list[_Entry]) -> list[_Version]:
             if versions and (before := versions[-1].entries[0].row).table.document is not entry.row.table.document:
                 cause = f"{id_} is also in {before}; by the order of the files' names, this is its later version"
                 entry.row.table.warn(cause, entry.row.number)
-            versions.append(_Version(entry.version, [entry], entry.text))
+            versions.append(_SheetVersion(entry.version, [entry], entry.text))
         elif entry.text and version.text and not _same(entry.text, version.text):
             entry.row.fault(f"version {version.id} of {id_} has another text in {version.entries[0].row}")
         else:
@@ -87,12 +87,12 @@ def _versions_of(id_: str, entries: list[_Entry]) -> list[_Version]:
 class _RequirementReader:
     def __init__(self, sheets: Sheets) -> None:
         self._sheets = sheets
-        self._entries: dict[str, list[_Entry]] = defaultdict(list)
+        self._entries: dict[str, list[_RequirementRow]] = defaultdict(list)
         self._spellings: dict[str, str] = {}
-        self._requirements: dict[str, _Requirement] = {}
-        self._version_of_row: dict[Row, tuple[_Requirement, _Version]] = {}
+        self._requirements: dict[str, _SheetRequirement] = {}
+        self._version_of_row: dict[Row, tuple[_SheetRequirement, _SheetVersion]] = {}
         self._part_limits: dict[Row, TypedLimit] = {}
-        self._assignments: dict[tuple[_Version, Instance], Instance] = {}
+        self._assignments: dict[tuple[_SheetVersion, Instance], Instance] = {}
 
     @cached_property
     def _elsewhere(self) -> dict[str, list[Requirement]]:
@@ -120,9 +120,9 @@ class _RequirementReader:
         typed = row.required("requirement")
         id_ = self._spellings.setdefault(tidy(typed), typed)
         version, name, text, parent, part = map(row.text, ("version", "name", "text", "parent", "part"))
-        self._entries[id_].append(_Entry(row, version, name, text, parent, part, limit_in(row)))
+        self._entries[id_].append(_RequirementRow(row, version, name, text, parent, part, limit_in(row)))
 
-    def _write(self, id_: str, entries: list[_Entry]) -> None:
+    def _write(self, id_: str, entries: list[_RequirementRow]) -> None:
         versions, first = _versions_of(id_, entries), entries[0].row
         if self._only_adds_to_another_input(id_, versions):
             requirement = self._find(first, id_)
@@ -131,7 +131,7 @@ class _RequirementReader:
         else:
             name = next((entry.name for entry in reversed(entries) if entry.name), None)
             product = first.table.document.add("Requirement", id_, first.place, id=id_, name=name)
-            requirement = self._requirements[id_] = _Requirement(id_, product, versions)
+            requirement = self._requirements[id_] = _SheetRequirement(id_, product, versions)
             for version in versions:
                 self._write_version(version.entries[0].row, requirement, version)
             for earlier, later in pairwise(versions):
@@ -142,7 +142,7 @@ class _RequirementReader:
         for version in versions:
             self._write_limits_and_properties(requirement, version)
 
-    def _only_adds_to_another_input(self, id_: str, versions: list[_Version]) -> bool:
+    def _only_adds_to_another_input(self, id_: str, versions: list[_SheetVersion]) -> bool:
         """Whether the rows only add to a requirement of another input, as by giving limits to one from ReqIF.
 
         They may also repeat its text.
@@ -160,7 +160,7 @@ class _RequirementReader:
         row.table.warn(f"{graph.file_name(other.product)} has {id_} with another text; both are kept", row.number)
         return False
 
-    def _write_version(self, row: Row, requirement: _Requirement, version: _Version) -> None:
+    def _write_version(self, row: Row, requirement: _SheetRequirement, version: _SheetVersion) -> None:
         add, key = row.table.document.add, _key(requirement, version)
         version.instance = version.instance or add(
             "Requirement_version",
@@ -180,7 +180,9 @@ class _RequirementReader:
             defined_version=version.instance,
         )
 
-    def _write_succession(self, row: Row, requirement: _Requirement, earlier: _Version, later: _Version) -> None:
+    def _write_succession(
+        self, row: Row, requirement: _SheetRequirement, earlier: _SheetVersion, later: _SheetVersion
+    ) -> None:
         row.table.document.add(
             "Requirement_version_relationship",
             f"{_key(requirement, earlier)}-{later.id}",
@@ -190,7 +192,7 @@ class _RequirementReader:
             successor=later.instance,
         )
 
-    def _write_limits_and_properties(self, requirement: _Requirement, version: _Version) -> None:
+    def _write_limits_and_properties(self, requirement: _SheetRequirement, version: _SheetVersion) -> None:
         """Where the rows of a version give different parts different limits, each holds for its part alone."""
         by_part: dict[str, set[TypedLimit]] = defaultdict(set)
         for entry in version.entries:
@@ -206,31 +208,31 @@ class _RequirementReader:
                 self._sheets.properties.limit(entry.row, view, key, entry.limit)
             self._sheets.properties.keep_others(entry.row, REQUIREMENTS, [view], key)
 
-    def _view(self, row: Row, requirement: _Requirement, version: _Version) -> Instance:
+    def _view(self, row: Row, requirement: _SheetRequirement, version: _SheetVersion) -> Instance:
         """A requirement of a STEP file may have none yet."""
         if version.view is None:
             self._write_version(row, requirement, version)
         assert version.view
         return version.view
 
-    def _find(self, row: Row, typed: str) -> _Requirement:
+    def _find(self, row: Row, typed: str) -> _SheetRequirement:
         id_ = typed if typed in self._requirements else self._ids.find(typed)
         if id_ not in self._requirements:
             self._requirements[id_] = self._from_another_input(row, self._elsewhere[id_])
         return self._requirements[id_]
 
-    def _from_another_input(self, row: Row, found: list[Requirement]) -> _Requirement:
+    def _from_another_input(self, row: Row, found: list[Requirement]) -> _SheetRequirement:
         others, outside, requirement = self._sheets.others, row.table.document.outside, found[0]
         if len(found) > 1:
             files = listed(dict.fromkeys(others.graph.file_name(each.product) for each in found))
             raise InputError(f"{len(found)} requirements have the id '{requirement.id}', in {files}; give only one")
         versions = [
-            _Version(v.id, [], v.text, outside(v.iri, others), outside(v.views[0], others) if v.views else None)
+            _SheetVersion(v.id, [], v.text, outside(v.iri, others), outside(v.views[0], others) if v.views else None)
             for v in requirement.versions
         ]
-        return _Requirement(requirement.id, outside(requirement.product, others), versions or [_Version("")])
+        return _SheetRequirement(requirement.id, outside(requirement.product, others), versions or [_SheetVersion("")])
 
-    def _version(self, row: Row, requirement: _Requirement, typed: str) -> _Version:
+    def _version(self, row: Row, requirement: _SheetRequirement, typed: str) -> _SheetVersion:
         """A version that no row lists any more is added, if its id comes before that of the one in force."""
         versions = requirement.versions
         if not typed or typed == versions[-1].id:
@@ -244,13 +246,13 @@ class _RequirementReader:
         if natural_order(typed) > natural_order(versions[-1].id):
             raise InputError(f"{requirement.id} has no version '{typed}', only {listed(lookup.things)}")
         at = next(at for at, later in enumerate(versions) if natural_order(typed) <= natural_order(later.id))
-        versions.insert(at, _Version(typed))
+        versions.insert(at, _SheetVersion(typed))
         self._write_version(row, requirement, versions[at])
         self._write_succession(row, requirement, versions[at], versions[at + 1])
         return versions[at]
 
     def _write_parents(self) -> None:
-        links: dict[tuple[_Version, _Requirement], Row] = {}
+        links: dict[tuple[_SheetVersion, _SheetRequirement], Row] = {}
         for row, (_, version) in self._version_of_row.items():
             try:
                 if typed := row.text("parent"):
@@ -270,9 +272,9 @@ class _RequirementReader:
                     related_view=version.view,
                 )
 
-    def _cycle_closers(self, links: dict[tuple[_Version, _Requirement], Row]) -> set[Row]:
+    def _cycle_closers(self, links: dict[tuple[_SheetVersion, _SheetRequirement], Row]) -> set[Row]:
         """The rows without which no requirement in force is above itself. Each is a fault."""
-        parents: dict[_Requirement, list[tuple[_Requirement, Row]]] = defaultdict(list)
+        parents: dict[_SheetRequirement, list[tuple[_SheetRequirement, Row]]] = defaultdict(list)
         for (version, parent), row in links.items():
             if version is (child := self._version_of_row[row][0]).versions[-1]:
                 parents[child].append((parent, row))
@@ -321,5 +323,5 @@ class _RequirementReader:
         self._sheets.properties.keep_others(row, ASSIGNMENTS, owners, key)
 
 
-def _key(requirement: _Requirement, version: _Version) -> str:
+def _key(requirement: _SheetRequirement, version: _SheetVersion) -> str:
     return f"{requirement.id}-{version.id}" if version.id else requirement.id

@@ -16,7 +16,7 @@ from stepgraph.base.errors import Diagnostic, InputError
 from stepgraph.documents.building import BuiltDocument, Place
 from stepgraph.documents.sheets import headings
 from stepgraph.documents.sheets.grids import Cell, Grid, NoValue
-from stepgraph.documents.sheets.headings import KINDS, Heading, Kind, heading_of
+from stepgraph.documents.sheets.headings import KINDS, Heading, SheetKind, heading_of
 from stepgraph.documents.sheets.numbers import decimal_marks, typed_number
 from stepgraph.documents.sheets.unit_symbols import TypedUnit, find_unit, unit_of
 
@@ -35,7 +35,7 @@ class Column(NamedTuple):
     heading: Heading
 
 
-class Quantity(NamedTuple):
+class CellQuantity(NamedTuple):
     value: float
     unit: TypedUnit | None
 
@@ -75,7 +75,7 @@ def _lacking(grid: Grid, candidates: list[set[str]]) -> str:
 
 
 class Table:
-    def __init__(self, document: BuiltDocument, grid: Grid, heading_row: int, kinds: tuple[Kind, ...]) -> None:
+    def __init__(self, document: BuiltDocument, grid: Grid, heading_row: int, kinds: tuple[SheetKind, ...]) -> None:
         self.document = document
         self.sheet = grid.sheet or ""
         self.kinds = kinds
@@ -212,7 +212,7 @@ class Row:
             return text
         raise InputError(f"the cell under '{name}' is empty")
 
-    def quantity(self, name: str) -> Quantity | None:
+    def quantity(self, name: str) -> CellQuantity | None:
         """The cell's quantity, or `None` if it is empty.
 
         The cell's own unit comes first, and then the row's and the heading's.
@@ -227,7 +227,7 @@ class Row:
         is_shared = name == "density" and any(other in self.table.columns for other in ("mass", "min", "max"))
         in_row, in_heading = "" if is_shared else self.text("unit"), column.heading.unit
         unit = number[1] or (in_heading if name == "density" and in_heading else in_row or in_heading)
-        return Quantity(number[0], unit_of(unit) if unit else None)
+        return CellQuantity(number[0], unit_of(unit) if unit else None)
 
     def _number(self, column: Column, text: str) -> tuple[float, str] | None:
         cell = self.cells[column.position]
@@ -237,7 +237,7 @@ class Row:
             return cell.total_seconds(), "s"
         return (float(cell), "") if isinstance(cell, int | float) and not isinstance(cell, bool) else None
 
-    def value(self, column: Column) -> Quantity | str:
+    def value(self, column: Column) -> CellQuantity | str:
         """The value in a column that is kept as a property, and so may hold anything."""
         text = self._text(column)
         is_text = isinstance(self.cells[column.position], str) and not _is_measure(text)
@@ -248,11 +248,11 @@ class Row:
         in_row = self.text("unit") if self.table.kinds[0] is headings.OPERATIONS else ""
         unit = number[1] or column.heading.unit or in_row
         try:
-            return Quantity(number[0], unit_of(unit) if unit else None)
+            return CellQuantity(number[0], unit_of(unit) if unit else None)
         except InputError as error:
             cause = f"values under '{column.heading.text}' compare only with limits in the same unit: {error}"
             self.table.warn(cause, self.table.heading_line if unit == column.heading.unit else self.number)
-            return Quantity(number[0], TypedUnit(unit, ()))
+            return CellQuantity(number[0], TypedUnit(unit, ()))
 
     def date(self, name: str) -> datetime.date | None:
         if not (text := self.text(name)):
@@ -268,7 +268,7 @@ class Row:
         return moment_of(text)
 
 
-def for_each_row(tables: Iterable[Table], kind: Kind, read: Callable[[Row], None]) -> None:
+def for_each_row(tables: Iterable[Table], kind: SheetKind, read: Callable[[Row], None]) -> None:
     """A row that cannot be used is a fault of its file, and the others are still read.
 
     In a sheet of several kinds, a row need not say something of each. Nor need a list of parts say something of all.

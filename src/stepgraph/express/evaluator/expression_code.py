@@ -20,7 +20,7 @@ from stepgraph.express.evaluator.analysis import (
 )
 from stepgraph.express.evaluator.constructed import constructor
 from stepgraph.express.evaluator.scalars import Tagged
-from stepgraph.express.evaluator.scope import Alias, Local, Nested, Scope
+from stepgraph.express.evaluator.scope import AliasBinding, Local, Nested, Scope
 from stepgraph.express.evaluator.unit import UnitBuilder
 from stepgraph.express.predefined import ARITIES
 from stepgraph.express.schema import Attribute, Entity
@@ -241,7 +241,7 @@ class ExpressionCompiler:
         match scope.bindings.get(name):
             case Local(symbol):
                 return symbol
-            case Alias(target, outer):
+            case AliasBinding(target, outer):
                 return self.value(target, outer)
             case tree.Constant(value):
                 return self._unit.value(value)

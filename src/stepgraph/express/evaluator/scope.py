@@ -21,7 +21,7 @@ class Local:
 
 
 @dataclass(frozen=True, slots=True)
-class Alias:
+class AliasBinding:
     target: tree.Expression
     scope: Scope
 
@@ -34,7 +34,7 @@ class Nested:
     algorithm: tree.Algorithm
 
 
-Binding: TypeAlias = Local | Alias | Nested | tree.Constant
+Binding: TypeAlias = Local | AliasBinding | Nested | tree.Constant
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,7 +64,7 @@ class Scope:
         symbols = set()
         for name in names:
             binding = self.bindings.get("self" if self.own_attribute(name) else name)
-            if isinstance(binding, Alias | Nested):
+            if isinstance(binding, AliasBinding | Nested):
                 return None
             if isinstance(binding, Local):
                 symbols.add(binding.symbol)
@@ -108,7 +108,7 @@ class Scope:
         binding = self.bindings.get(name)
         if isinstance(binding, Local):
             return binding.type
-        if isinstance(binding, Alias):
+        if isinstance(binding, AliasBinding):
             return binding.scope.type_of(binding.target)
         if attribute := self.own_attribute(name):
             return attribute.type

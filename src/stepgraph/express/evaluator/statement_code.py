@@ -10,7 +10,7 @@ from stepgraph.express import tree
 from stepgraph.express.evaluator.analysis import copying_loop, is_costly, only_asks_type
 from stepgraph.express.evaluator.expression_code import ExpressionCompiler
 from stepgraph.express.evaluator.scalars import Tagged
-from stepgraph.express.evaluator.scope import Alias, Local, Nested, Scope
+from stepgraph.express.evaluator.scope import AliasBinding, Local, Nested, Scope
 from stepgraph.express.evaluator.transitive import Reachable, neighbours_in
 from stepgraph.express.evaluator.unit import UnitBuilder, indented
 from stepgraph.express.evaluator.visited import VisitedMemo, visited_variables
@@ -158,7 +158,7 @@ class StatementCompiler:
             case tree.Repeat():
                 return self._with_shortcut(node, self._repeat(node, context), scope)
             case tree.Alias(name, target, body):
-                return self._block(body, replace(context, scope=scope.bind(name, Alias(target, scope))))
+                return self._block(body, replace(context, scope=scope.bind(name, AliasBinding(target, scope))))
             case tree.ProcedureCall():
                 return self._procedure_call(node, scope)
             case tree.Return(value) if value and context.result:
@@ -233,7 +233,7 @@ class StatementCompiler:
         match target:
             case tree.Name(name) if isinstance(local := scope.bindings.get(name), Local):
                 return f"{local.symbol} = {self._converted(code, local)}"
-            case tree.Name(name) if isinstance(alias := scope.bindings.get(name), Alias):
+            case tree.Name(name) if isinstance(alias := scope.bindings.get(name), AliasBinding):
                 return self._assign(alias.target, code, alias.scope)
             case tree.Group(base):
                 return self._assign(base, code, scope)

@@ -28,7 +28,7 @@ class ParseError(InputError):
     """A syntax error, which the parser may get past."""
 
 
-class Heading(TypedDict):
+class DeclarationFields(TypedDict):
     """The fields that every declaration has."""
 
     name: str
@@ -81,7 +81,7 @@ class Cursor:
         self.expect(")")
         return tuple(found)
 
-    def heading(self) -> Heading:
+    def heading(self) -> DeclarationFields:
         """Reads the name that a declaration introduces."""
         line, column = self.tokens.place(self.position)
         label = self.tokens.spellings[self.position]

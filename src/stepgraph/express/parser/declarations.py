@@ -8,7 +8,7 @@ from typing import Any
 
 from stepgraph.base.errors import InputError
 from stepgraph.express import tree
-from stepgraph.express.parser.cursor import DECLARATION_STARTS, Heading, ParseError
+from stepgraph.express.parser.cursor import DECLARATION_STARTS, DeclarationFields, ParseError
 from stepgraph.express.parser.entities import EntityParser
 from stepgraph.express.parser.lexer import END, Remark
 
@@ -97,7 +97,7 @@ class DeclarationParser(EntityParser):
             self.depth = depth
             return self._remains(keyword, heading, self.report(error, heading["label"]))
 
-    def _remains(self, kind: Any, heading: Heading, fault: str) -> list[tree.Declaration]:
+    def _remains(self, kind: Any, heading: DeclarationFields, fault: str) -> list[tree.Declaration]:
         """A faulty algorithm keeps its name, and a rule its clauses, so that what cannot run can be listed."""
         end = f"end_{kind}"
         self.skip_to({end, "where"} if kind == "rule" else {end})
@@ -108,7 +108,7 @@ class DeclarationParser(EntityParser):
             return []
         return [tree.Algorithm(**heading, kind=kind, where=where, fault=fault)]
 
-    def _defined_type(self, heading: Heading) -> tree.TypeDeclaration:
+    def _defined_type(self, heading: DeclarationFields) -> tree.TypeDeclaration:
         underlying: tree.Type = tree.GenericType()
         fault, depth = None, self.depth
         try:
@@ -121,7 +121,7 @@ class DeclarationParser(EntityParser):
         self.close("end_type", heading["label"])
         return tree.TypeDeclaration(**heading, underlying=underlying, where=where, fault=fault)
 
-    def _algorithm(self, kind: Any, heading: Heading) -> tree.Algorithm:
+    def _algorithm(self, kind: Any, heading: DeclarationFields) -> tree.Algorithm:
         entities, parameters, result = self._signature(kind)
         declarations: list[tree.Declaration] = []
         self.enter()
@@ -170,7 +170,7 @@ class DeclarationParser(EntityParser):
         self.expect(";")
         return entities, tuple(parameters), result
 
-    def _typed_names(self, headings: list[Heading]) -> tuple[list[Heading], tree.Type]:
+    def _typed_names(self, headings: list[DeclarationFields]) -> tuple[list[DeclarationFields], tree.Type]:
         """`a, b : type`. The names go into `headings` as they are read, so that they outlive a fault."""
         while not headings or self.accept(","):
             headings.append(self.heading())
@@ -182,7 +182,7 @@ class DeclarationParser(EntityParser):
         self.expect(block)
         found: list[tree.Variable] = []
         while self.at_name():
-            headings: list[Heading] = []
+            headings: list[DeclarationFields] = []
             depth = self.depth
             try:
                 _, type_ = self._typed_names(headings)

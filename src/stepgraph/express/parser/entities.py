@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Literal, TypeAlias
 
 from stepgraph.express import tree
-from stepgraph.express.parser.cursor import Heading, ParseError
+from stepgraph.express.parser.cursor import DeclarationFields, ParseError
 from stepgraph.express.parser.statements import StatementParser
 
 _Kind: TypeAlias = Literal["explicit", "derived", "inverse"]
@@ -17,7 +17,7 @@ _INDETERMINATE = tree.Constant(None)
 
 
 class EntityParser(StatementParser):
-    def entity(self, heading: Heading) -> tree.EntityDeclaration:
+    def entity(self, heading: DeclarationFields) -> tree.EntityDeclaration:
         label = heading["label"]
         head = self._entity_head(heading)
         attributes = self._attributes("explicit", label)
@@ -49,7 +49,7 @@ class EntityParser(StatementParser):
         ended = self.word in _ENDS or (self.word in _SECTIONS and self.words[self.position + 1] != ":")
         return not ended and not self.at_boundary()
 
-    def _entity_head(self, heading: Heading) -> tree.EntityDeclaration:
+    def _entity_head(self, heading: DeclarationFields) -> tree.EntityDeclaration:
         abstract, depth = self.accept("abstract"), self.depth
         supertypes: tuple[str, ...] = ()
         expression, fault = None, None
@@ -91,7 +91,7 @@ class EntityParser(StatementParser):
         self.depth -= 1
         return tree.SubtypeExpression("oneof", tuple(operands)) if oneof else operands[0]
 
-    def subtype_constraint(self, heading: Heading) -> tree.SubtypeConstraint:
+    def subtype_constraint(self, heading: DeclarationFields) -> tree.SubtypeConstraint:
         self.expect("for")
         entity = self.name()
         self.expect(";")
@@ -117,7 +117,7 @@ class EntityParser(StatementParser):
 
     def _attribute_clause(self, kind: _Kind, entity: str) -> list[tree.AttributeDeclaration]:
         """A faulty attribute keeps its place, so that the others stay where Part 21 writes them."""
-        names: list[tuple[Heading, tuple[str, str] | None]] = []
+        names: list[tuple[DeclarationFields, tuple[str, str] | None]] = []
         type_: tree.Type = tree.GenericType()
         expression: tree.Expression | None = _INDETERMINATE if kind == "derived" else None
         optional, inverse_of, fault, depth = False, None, None, self.depth
@@ -160,7 +160,7 @@ class EntityParser(StatementParser):
     def _at_label(self) -> bool:
         return self.at_name() and self.words[self.position + 1] == ":"
 
-    def _attribute_name(self, entity: str) -> tuple[Heading, tuple[str, str] | None]:
+    def _attribute_name(self, entity: str) -> tuple[DeclarationFields, tuple[str, str] | None]:
         if self.word.isidentifier() and not self.at_name() and self.words[self.position + 1] == ":":
             self.report(self.error(f"{self.word.upper()} may not be used as a name"), entity)
             self.position += 1
@@ -173,11 +173,11 @@ class EntityParser(StatementParser):
         inherited = self.heading()
         return self.heading() if self.accept("renamed") else inherited, (supertype, inherited["name"])
 
-    def _made_heading(self, name: str) -> Heading:
+    def _made_heading(self, name: str) -> DeclarationFields:
         line, column = self.tokens.place(self.position)
         return {"name": name, "label": name, "line": line, "column": column}
 
-    def _rule_heading(self, default: str) -> Heading:
+    def _rule_heading(self, default: str) -> DeclarationFields:
         if not self._at_label():
             return self._made_heading(default)
         heading = self.heading()

@@ -22,7 +22,7 @@ def check_names(flat: Flat, visible: Mapping[str, set[str]], schema: Schema) -> 
 
 
 @dataclass(frozen=True, slots=True)
-class _Fault:
+class _IllFormed:
     """What is ill-formed, and how."""
 
     subject: str
@@ -36,7 +36,7 @@ class _NameChecker:
         self._homes = {d.name: module for module in flat.modules for d in module.declarations}
         self._names = NameResolver(schema, {d.name: d for module in flat.modules for d in module.declarations})
         self._module = flat.modules[0]
-        self._faults: dict[Need | Rule, _Fault] = {}
+        self._faults: dict[Need | Rule, _IllFormed] = {}
         self._dependents: dict[Need | Rule, list[Need | Rule]] = {}
 
     def check(self, declared: tree.Declaration, module: tree.SchemaDeclaration) -> None:
@@ -68,7 +68,7 @@ class _NameChecker:
                 uses = self._names.in_expression(attribute.expression, entity, {"self"})
                 self._record(attribute, attribute.id, written, uses)
             if written.kind == "inverse" and attribute.kind != "inverse":
-                self._faults.setdefault(attribute, _Fault(attribute.id, "it inverts no attribute"))
+                self._faults.setdefault(attribute, _IllFormed(attribute.id, "it inverts no attribute"))
         for rule in entity.rules:
             for compared in rule.attributes:
                 self._dependents.setdefault(compared, []).append(rule)
@@ -94,7 +94,7 @@ class _NameChecker:
         for error in (*uses.errors, *uses.likely_mistakes):
             self._report(subject, place, error)
         if cause := place.fault or next(iter(uses.errors), None):
-            self._faults[user] = _Fault(subject, cause)
+            self._faults[user] = _IllFormed(subject, cause)
         self._check_visible(uses.needs, subject, place)
         for need in uses.needs:
             self._dependents.setdefault(need, []).append(user)

@@ -49,7 +49,7 @@ class Dimension(Annotation):
     """The file refers to a value that is missing, is no number or has no fitting unit."""
 
 
-class _Values(NamedTuple):
+class _DimensionValues(NamedTuple):
     nominal: WrittenMeasure | None
     lower: WrittenMeasure | None
     upper: WrittenMeasure | None
@@ -74,7 +74,7 @@ def _dimension(graph: ArmGraph, node: str) -> Dimension:
         *((bounds, bound) for bound in ("lower_bound", "upper_bound")),
         *((node, limit) for limit in ("lower_range", "upper_range")),
     ]
-    values = _Values(*(measure_at(graph, *place) for place in places))
+    values = _DimensionValues(*(measure_at(graph, *place) for place in places))
     name, first = graph.one(node, "name"), values.first
     by_entity = next((words for entity, words in _TYPES.items() if graph.is_a(node, entity)), "")
     type_ = by_entity if by_entity == "angle" else name.strip() or by_entity
@@ -108,7 +108,7 @@ def _fit(graph: ArmGraph, fit: str) -> str:
     return grade if grade.startswith(letter) else letter + grade.removeprefix("IT")
 
 
-def _text(graph: ArmGraph, node: str, type_: str, values: _Values, fit: str) -> str:
+def _text(graph: ArmGraph, node: str, type_: str, values: _DimensionValues, fit: str) -> str:
     modifiers = graph.all(node, "dimension_modifiers")
     words = [_size_text(values), fit, _deviations_text(values)]
     text = " ".join(filter(None, words))
@@ -129,7 +129,7 @@ def _prefix(type_: str, modifiers: list[str]) -> str:
     return stated or ("⌀" if type_.endswith("diameter") else "R" if type_.endswith("radius") else "")
 
 
-def _size_text(values: _Values) -> str:
+def _size_text(values: _DimensionValues) -> str:
     """Limits take the place of the nominal value, as on a drawing."""
     least, most, first = values.least, values.most, values.first
     if least and most:
@@ -139,7 +139,7 @@ def _size_text(values: _Values) -> str:
     return values.nominal.text() if values.nominal else ""
 
 
-def _deviations_text(values: _Values) -> str:
+def _deviations_text(values: _DimensionValues) -> str:
     lower, upper, first = values.lower, values.upper, values.first
     if lower and upper and upper.value > 0 and lower.text(first) == f"-{upper.text(first)}":
         return f"±{upper.text(first)}"

@@ -10,7 +10,7 @@ from stepgraph.base.errors import Diagnostic
 from stepgraph.base.values import Ref, Typed
 from stepgraph.express.instances import Instance, Population
 from stepgraph.express.schema import Schema
-from stepgraph.mapping.backward.drafts import Conflict, Draft, DraftStore
+from stepgraph.mapping.backward.drafts import Draft, DraftStore, PathConflictError
 from stepgraph.mapping.backward.existing import ExistingFile
 from stepgraph.mapping.backward.filling import Filler
 from stepgraph.mapping.backward.losses import Losses
@@ -93,7 +93,7 @@ class Backward:
             self.losses.add(instance, name, "the entity has no such attribute")
         try:
             self.writer.write(draft, plan.entities)
-        except Conflict as conflict:
+        except PathConflictError as conflict:
             self.losses.add(instance, None, str(conflict))
 
     def _write_conditions(self, instance: Instance, draft: Draft, plan: WritePlan, *, indirect: bool) -> None:
@@ -102,7 +102,7 @@ class Backward:
             if mapping.looks_back is indirect and not holds(draft, mapping.written) and not holds(draft, mapping.read):
                 try:
                     self.writer.write(draft, mapping.written)
-                except Conflict as conflict:
+                except PathConflictError as conflict:
                     self.losses.add(instance, None, f"it cannot be written as a {mapping.entity.label}: {conflict}")
 
     def _write_fillers(self, instance: Instance, draft: Draft, plan: WritePlan) -> None:
@@ -133,18 +133,18 @@ class Backward:
                     for member in members_of(value):
                         self._write_case(draft, planned.way, member)
                 elif planned.way.written is None:
-                    raise Conflict("the MIM has no place for it")
+                    raise PathConflictError("the MIM has no place for it")
                 else:
                     goals = list(self._goals(instance, planned, value))
                     there = set(self.writer.reader.ends(draft, planned.way.read or ())) if once else ()
                     self._write_goals(instance, draft, planned, [goal for goal in goals if goal not in there])
-            except Conflict as conflict:
+            except PathConflictError as conflict:
                 self.losses.add(instance, planned.name, str(conflict))
 
     def _write_case(self, draft: Draft, way: AttributeMapping, value: Any) -> None:
         condition = next((condition for case, condition in way.cases if case == value), None)
         if condition is None:
-            raise Conflict("the table has no path for this value")
+            raise PathConflictError("the table has no path for this value")
         if not self.writer.reader.holds(draft, condition):
             self.writer.write(draft, condition, is_case=True)
 
@@ -178,7 +178,7 @@ class Backward:
         for goal in goals:
             try:
                 self._write_goal(instance, draft, planned, goal)
-            except Conflict as conflict:
+            except PathConflictError as conflict:
                 self.losses.add(instance, planned.name, str(conflict))
 
     def _write_goal(self, instance: Instance, draft: Draft, planned: PlannedAttribute, goal: Any) -> None:
@@ -191,7 +191,7 @@ class Backward:
                     self.writer.write(draft, planned.way.written, Typed(kept, goal.value))
                     self.writer.write(draft, planned.kept_type.condition)
                 return
-            except Conflict:
+            except PathConflictError:
                 self.losses.add(instance, planned.kept_type.extra.name, f"the MIM does not allow {kept} there")
         self.writer.write(draft, planned.way.written, goal)
 
@@ -199,7 +199,7 @@ class Backward:
         """Each side takes one member. The last repeats if there are too few, and holds a link if there are too many."""
         mark = next(self.writer.reader.ends(root, flatten), None) if flatten else None
         if len(goals) > len(sides) and mark is None:
-            raise Conflict(f"the MIM holds no more than {len(sides)} there")
+            raise PathConflictError(f"the MIM holds no more than {len(sides)} there")
         draft, position = root, 0
         while len(goals) - position > len(sides):
             assert flatten

@@ -12,11 +12,11 @@ from stepgraph.mapping.combinable import breaks_oneof
 from stepgraph.mapping.targets import Target
 
 
-class Conflict(Exception):
+class PathConflictError(Exception):
     """A path cannot be made to hold. The text says why, for the user."""
 
 
-class Members:
+class DraftMembers:
     """The value of an aggregate attribute."""
 
     __slots__ = ("items", "seen", "typed")
@@ -63,14 +63,14 @@ class Draft:
 
     def referred(self) -> Iterator[Draft]:
         for value in self.values.values():
-            for item in value.items if isinstance(value, Members) else (value,):
+            for item in value.items if isinstance(value, DraftMembers) else (value,):
                 if isinstance(item, Draft):
                     yield item
 
 
 def _refuse_existing(draft: Draft) -> None:
     if draft.record:
-        raise Conflict(f"it would change #{draft.record.number}, which is one of the file's own records")
+        raise PathConflictError(f"it would change #{draft.record.number}, which is one of the file's own records")
 
 
 class DraftStore:
@@ -87,12 +87,12 @@ class DraftStore:
 
     @contextmanager
     def trial(self) -> Iterator[None]:
-        """A `Conflict` undoes what the block did, and is passed on."""
+        """A `PathConflictError` undoes what the block did, and is passed on."""
         mark = len(self._undo)
         self._trials += 1
         try:
             yield
-        except Conflict:
+        except PathConflictError:
             while len(self._undo) > mark:
                 self._undo.pop()()
             raise
@@ -130,7 +130,9 @@ class DraftStore:
         after = self._widened[before, entity]
         if after is None:
             known = entity in self.schema.entities
-            raise Conflict(f"a {before!r} cannot also be a {entity}" if known else f"the schema has no {entity}")
+            raise PathConflictError(
+                f"a {before!r} cannot also be a {entity}" if known else f"the schema has no {entity}"
+            )
         draft.type = after
         self._undo.append(lambda: setattr(draft, "type", before))
 
@@ -163,8 +165,8 @@ class DraftStore:
         copy = self.new()
         copy.type = original.type
         for attribute, value in original.values.items():
-            if isinstance(value, Members):
-                self.set(copy, attribute, Members(value.typed, is_set=value.seen is not None))
+            if isinstance(value, DraftMembers):
+                self.set(copy, attribute, DraftMembers(value.typed, is_set=value.seen is not None))
                 for item in value.items:
                     self.add(copy, attribute, item)
             else:

@@ -9,7 +9,7 @@ from typing import Any
 from stepgraph.base.values import Typed
 from stepgraph.express.instances import Instance, Population
 from stepgraph.express.schema import Attribute, InstanceType
-from stepgraph.mapping.backward.drafts import Draft, Members
+from stepgraph.mapping.backward.drafts import Draft, DraftMembers
 
 
 class ExistingFile:
@@ -52,7 +52,7 @@ class _ExistingDraft(Draft):
         typed, items = (value.type, value.value) if isinstance(value, Typed) else (None, value)
         if not isinstance(items, tuple):
             return self._file.draft(value) if isinstance(value, Instance) else value
-        members = Members(typed, is_set=True)
+        members = DraftMembers(typed, is_set=True)
         for item in items:
             members.add(self._value(item))
         return members

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from stepgraph.express import tree
 from stepgraph.express.schema import Attribute, InstanceType
-from stepgraph.mapping.backward.drafts import Draft, DraftStore, Members
+from stepgraph.mapping.backward.drafts import Draft, DraftMembers, DraftStore
 from stepgraph.mapping.backward.path_writing import PathWriter
 from stepgraph.mapping.steps import Get, Steps, settle
 from stepgraph.mapping.tables import Tables
@@ -51,7 +51,7 @@ class Filler:
     def _fill_slot(self, draft: Draft, slot: Attribute) -> None:
         target = self.store.target(draft.type.declarations[slot])
         if target.aggregate and not target.fewest:
-            draft.values[slot] = Members(None, is_set=True)
+            draft.values[slot] = DraftMembers(None, is_set=True)
         elif target.simple == "string" and not target.aggregate:
             draft.values[slot] = ""
         elif isinstance(target.member, tree.NamedType) and target.member.name in self.tables.shared:
@@ -66,14 +66,16 @@ class Filler:
             elif slot := next((slot for slot in self._needs(draft.type)[1] if slot not in draft.values), None):
                 found[draft] = f"the MIM demands {slot.id}, and there is no value for it"
         waiting = list(found)
-        left: dict[Members, int] = {}
+        left: dict[DraftMembers, int] = {}
         for lost in waiting:
             for slot, users in lost.users.items():
                 for user in (user for user in users if user not in found):
                     value = user.values[slot]
-                    if isinstance(value, Members):
+                    if isinstance(value, DraftMembers):
                         left[value] = (left[value] if value in left else len(set(value.items))) - 1
-                    if not user.type.declarations[slot].optional and not (isinstance(value, Members) and left[value]):
+                    if not user.type.declarations[slot].optional and not (
+                        isinstance(value, DraftMembers) and left[value]
+                    ):
                         found[user] = f"the MIM demands {slot.id}, and its value cannot be written"
                         waiting.append(user)
         return found

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from stepgraph.base.values import Typed
-from stepgraph.mapping.backward.drafts import Draft, DraftStore, Members
+from stepgraph.mapping.backward.drafts import Draft, DraftMembers, DraftStore
 from stepgraph.mapping.steps import Back, Either, Equal, Every, Get, Has, Is, Join, Repeat, Sole, Step, Steps
 from stepgraph.mapping.syntax import SERIAL, LooseText
 from stepgraph.mapping.walking import text_of
@@ -65,7 +65,7 @@ class PathReader:
     def _get(self, draft: Draft, step: Get) -> Iterable[Any]:
         attribute = self.store.attribute(step.entity, step.attribute)
         value = draft.values.get(attribute) if attribute else None
-        if isinstance(value, Members):
+        if isinstance(value, DraftMembers):
             if step.typed not in (None, value.typed):
                 return ()
             return value.items[step.member - 1 : step.member] if step.member else value.items

@@ -9,7 +9,7 @@ from typing import Any
 from stepgraph.base.values import Enumeration, Typed
 from stepgraph.express import tree
 from stepgraph.express.schema import Attribute
-from stepgraph.mapping.backward.drafts import Conflict, Draft, DraftStore, Members
+from stepgraph.mapping.backward.drafts import Draft, DraftMembers, DraftStore, PathConflictError
 from stepgraph.mapping.backward.path_reading import PathReader
 from stepgraph.mapping.steps import (
     Back,
@@ -58,7 +58,7 @@ class PathWriter:
     def write(
         self, subject: Draft, path: Steps, goal: Any = None, *, is_filler: bool = False, is_case: bool = False
     ) -> None:
-        """Writes the whole path, or raises `Conflict` and changes nothing."""
+        """Writes the whole path, or raises `PathConflictError` and changes nothing."""
         self._subject, self._is_filler, self._keep_types = subject, is_filler, False
         self._is_condition = goal is None and not (is_filler or is_case)
         with self.store.trial():
@@ -68,14 +68,14 @@ class PathWriter:
         """Write a filler, unless the data says otherwise."""
         try:
             self.write(subject, path, is_filler=True)
-        except Conflict:
+        except PathConflictError:
             return False
         return True
 
     def _make(self, node: Any, path: Steps, goal: Any) -> None:
         if not path:
             if goal is not None and node != goal:
-                raise Conflict("the MIM already has another value there")
+                raise PathConflictError("the MIM already has another value there")
             return
         step, rest = path[0], path[1:]
         if is_filter(step) and self.reader.holds(node, (step,)):
@@ -83,7 +83,7 @@ class PathWriter:
         elif isinstance(step, Either):
             self._choose(node, [(*branch, *rest) for branch in step.branches], goal)
         elif not isinstance(node, Draft) or isinstance(step, Equal) or (isinstance(step, Has) and not step.wanted):
-            raise Conflict("the MIM allows no such value there")
+            raise PathConflictError("the MIM allows no such value there")
         elif isinstance(step, Is):
             self._become(node, step.entity)
             self._make(node, rest, goal)
@@ -117,7 +117,7 @@ class PathWriter:
                 try:
                     with self.store.trial():
                         return self._make(node, path, goal)
-                except Conflict as conflict:
+                except PathConflictError as conflict:
                     conflicts.append(conflict)
         finally:
             self._keep_types = outer
@@ -130,14 +130,14 @@ class PathWriter:
             known = self.store.schema.entities.get(entity)
             related = known is not None and any(above.name in draft.type.names for above in known.lineage)
             if self._keep_types or not (related or draft is self._subject or not draft.type.names):
-                raise Conflict(f"the MIM needs a {entity} there")
+                raise PathConflictError(f"the MIM needs a {entity} there")
         self.store.widen(draft, entity)
 
     def _slot(self, draft: Draft, step: Get | Back) -> Attribute:
         self._become(draft, step.entity)
         attribute = self.store.attribute(step.entity, step.attribute)
         if attribute is None or draft.type.declarations[attribute].kind != "explicit":
-            raise Conflict(f"the schema has no explicit attribute {step.entity}.{step.attribute}")
+            raise PathConflictError(f"the schema has no explicit attribute {step.entity}.{step.attribute}")
         return attribute
 
     def _get(self, draft: Draft, step: Get, rest: Steps, goal: Any) -> None:
@@ -154,7 +154,7 @@ class PathWriter:
             self._put(draft, attribute, step.typed, value)
             return
         current = draft.values.get(attribute)
-        if isinstance(current, Members):
+        if isinstance(current, DraftMembers):
             if any(self._succeeds(member, rest, goal) for member in self._reusable(current, rest)):
                 return
         elif current is not None:
@@ -162,7 +162,7 @@ class PathWriter:
             return
         self._make(self._new_value(draft, attribute, step.typed), rest, goal)
 
-    def _reusable(self, members: Members, rest: Steps) -> list[Draft]:
+    def _reusable(self, members: DraftMembers, rest: Steps) -> list[Draft]:
         """The member that the previous attribute went through, and recent ones that `rest` picks out by a value."""
         recent = [member for member in members.items[-_RECENT:] if isinstance(member, Draft)]
         conditions = tuple(itertools.takewhile(is_filter, rest))
@@ -187,7 +187,7 @@ class PathWriter:
         # A condition may bring a role or a context, but not something that the ARM would have had to name.
         invents = self._is_condition and not self._mapped.isdisjoint(target.entities - self.shared)
         if invents or not (target.entities or target.open):
-            raise Conflict(f"nothing gives a value for {attribute.id}")
+            raise PathConflictError(f"nothing gives a value for {attribute.id}")
         value = self.store.new()
         if isinstance(target.member, tree.NamedType):
             self.store.widen(value, target.member.name)
@@ -216,7 +216,7 @@ class PathWriter:
         try:
             with self.store.trial():
                 self._make(node, path, goal)
-        except Conflict:
+        except PathConflictError:
             return False
         return True
 
@@ -248,29 +248,29 @@ class PathWriter:
             if current is None:
                 self.store.set(draft, attribute, value)
             elif current != value:
-                raise Conflict(f"{attribute.id} already has another value")
+                raise PathConflictError(f"{attribute.id} already has another value")
             return
         if current is None:
-            self.store.set(draft, attribute, Members(typed, is_set=target.aggregate == "set"))
+            self.store.set(draft, attribute, DraftMembers(typed, is_set=target.aggregate == "set"))
         elif current.typed != typed:
-            raise Conflict(f"{attribute.id} already has another value")
+            raise PathConflictError(f"{attribute.id} already has another value")
         self.store.add(draft, attribute, value)
         if target.most is not None and len(draft.values[attribute].items) > target.most:
-            raise Conflict(f"{attribute.id} holds no more than {target.most}")
+            raise PathConflictError(f"{attribute.id} holds no more than {target.most}")
 
     def _fitted(self, value: Any, target: Target, attribute: Attribute) -> Any:
         if isinstance(value, Draft):
             if not (target.open or not value.type.names or target.lists(value.type)):
-                raise Conflict(f"{attribute.id} cannot refer to a {value.type!r}")
+                raise PathConflictError(f"{attribute.id} cannot refer to a {value.type!r}")
             return value
         if not (target.types or target.entities or target.open):
             if isinstance(value, Enumeration) and target.lacks(value):
-                raise Conflict(f"{attribute.id} has no item '{value.item}'")
+                raise PathConflictError(f"{attribute.id} has no item '{value.item}'")
             return target.plain(value)
         if isinstance(value, Enumeration):
             value = Typed(target.type_with(value) or "", value)
         if not (isinstance(value, Typed) and value.type in target.types):
-            raise Conflict(f"{attribute.id} cannot hold such a value")
+            raise PathConflictError(f"{attribute.id} cannot hold such a value")
         return Typed(value.type, Target(self.store.schema, tree.NamedType(value.type)).plain(value.value))
 
     def _split(self, draft: Draft, step: Join, goal: Any) -> None:
@@ -283,7 +283,7 @@ class PathWriter:
             choices.append(("", *items) if attribute.optional else items)
         found = next((items for items in itertools.product(*choices) if "".join(items) == goal), None)
         if found is None:
-            raise Conflict(f"it is not made of {' and '.join(attribute.id for attribute in attributes)}")
+            raise PathConflictError(f"it is not made of {' and '.join(attribute.id for attribute in attributes)}")
         for attribute, item in zip(attributes, found, strict=True):
             if item:
                 self._put(draft, attribute, None, Enumeration(item))

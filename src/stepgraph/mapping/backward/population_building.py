@@ -8,7 +8,7 @@ from typing import Any
 from stepgraph.base.values import Typed
 from stepgraph.express.instances import Instance, Population
 from stepgraph.express.schema import Attribute, InstanceType
-from stepgraph.mapping.backward.drafts import Draft, DraftStore, Members
+from stepgraph.mapping.backward.drafts import Draft, DraftMembers, DraftStore
 
 _OWNER = object()
 
@@ -73,7 +73,7 @@ class PopulationBuilder:
         return draft.type, values, attached
 
     def _part(self, value: Any, owner: Draft | None) -> Any:
-        if isinstance(value, Members):
+        if isinstance(value, DraftMembers):
             return value.typed, tuple(self._part(item, owner) for item in value.items)
         if isinstance(value, Draft):
             return _OWNER if value is owner else self.representative(value)
@@ -94,7 +94,7 @@ class PopulationBuilder:
                 waiting += reversed([*draft.referred(), *draft.attached])
 
     def _value(self, value: Any) -> Any:
-        if isinstance(value, Members):
+        if isinstance(value, DraftMembers):
             members = [member for member in map(self._value, value.items) if member is not None]
             if value.items and not members:
                 return None

@@ -21,7 +21,7 @@ Value: TypeAlias = "str | Literal | tuple[Value, ...] | frozenset[Value] | None"
 _NO_TYPE = InstanceType((), ())
 
 
-class _Layout(NamedTuple):
+class _TypeProperties(NamedTuple):
     type: InstanceType
     properties: dict[str, str]
     """The property for each attribute's name, in the schema's order, and then for each extra value of the mapping."""
@@ -93,14 +93,16 @@ class AttributeValues:
             members[cell], cell = self._value(first[0]), graph.one(cell, "rdf:rest")
         return tuple(members.values()) if members or node == RDF + "nil" else node
 
-    def _find_layout(self, classes: tuple[str, ...]) -> _Layout:
+    def _find_layout(self, classes: tuple[str, ...]) -> _TypeProperties:
         """The layout in the schema that knows most of the classes, since a user's module may be in only some files."""
         names = [class_.removeprefix(ARM).lower() for class_ in classes if class_.startswith(ARM)]
         layouts = (_layout_in(document, names) for document in self._documents if names)
-        return max(layouts, key=lambda layout: len(layout.type.entities), default=_Layout(_NO_TYPE, {}, frozenset()))
+        return max(
+            layouts, key=lambda layout: len(layout.type.entities), default=_TypeProperties(_NO_TYPE, {}, frozenset())
+        )
 
 
-def _layout_in(document: Document, names: list[str]) -> _Layout:
+def _layout_in(document: Document, names: list[str]) -> _TypeProperties:
     vocabulary = document.arm_vocabulary
     assert vocabulary
     type_ = vocabulary.schema.instance_type(*names)
@@ -109,4 +111,4 @@ def _layout_in(document: Document, names: list[str]) -> _Layout:
     properties |= {extra.name: vocabulary.extra(extra.name) for extra in extras if extra.entity.name in type_.names}
     bases = {slot.name: vocabulary.schema.base_type(slot.type) for slot in type_.slots}
     sets = [name for name, base in bases.items() if isinstance(base, tree.AggregateType) and base.kind == "set"]
-    return _Layout(type_, properties, frozenset(sets))
+    return _TypeProperties(type_, properties, frozenset(sets))

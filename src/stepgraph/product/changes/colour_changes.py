@@ -13,13 +13,13 @@ from stepgraph.express.instances import Instance, Population, instances_in
 from stepgraph.product.changes.change import Change, subject_of
 from stepgraph.product.changes.digests import follow, referred_to
 from stepgraph.product.changes.placement_changes import Placed
-from stepgraph.product.changes.record_changes import Records
+from stepgraph.product.changes.record_changes import SideRecords
 
 _NO_COLOUR = "none of its own"
 
 
 def colour_changes(
-    old: Records, new: Records, uses: Sequence[tuple[Placed, Placed]], reported: Iterable[Change]
+    old: SideRecords, new: SideRecords, uses: Sequence[tuple[Placed, Placed]], reported: Iterable[Change]
 ) -> Iterator[Change]:
     """The changes in colour of what both sides have.
 
@@ -63,10 +63,10 @@ def _listed(colours: set[str] | None) -> str:
 
 
 class _Colours:
-    def __init__(self, records: Records) -> None:
+    def __init__(self, records: SideRecords) -> None:
         self._graph = records.side.graph
         self.of_items: dict[tuple[str, str, str], set[str]] = defaultdict(set)
-        """The colours of items, by the keys of `Records.surfaces`."""
+        """The colours of items, by the keys of `SideRecords.surfaces`."""
         self._of_uses: dict[str, set[str]] = defaultdict(set)
         """The colours of uses, by the IRI of the record of a usage or a mapped item."""
         keys: dict[Instance, list[tuple[str, str, str]]] = defaultdict(list)

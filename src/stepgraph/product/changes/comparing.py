@@ -14,7 +14,7 @@ from stepgraph.product.changes.colour_changes import colour_changes
 from stepgraph.product.changes.engineering_changes import ENGINEERING_KINDS, engineering_changes
 from stepgraph.product.changes.measured_changes import with_measures
 from stepgraph.product.changes.placement_changes import paired_uses, placement_changes
-from stepgraph.product.changes.record_changes import Records, shape_changes
+from stepgraph.product.changes.record_changes import SideRecords, shape_changes
 from stepgraph.product.changes.sides import Side, read_sides
 from stepgraph.product.changes.snapshot import ENTITY_FIELD, gather
 from stepgraph.product.changes.subjects import SUBJECTS
@@ -64,7 +64,7 @@ def compare(old: Inputs, new: Inputs, options: Options) -> Comparison:
     same: list[str] = []
     with task(options, "Comparing"):
         arm_only = [document.name for side in sides for document in side.with_records if document.mim is None]
-        records = None if arm_only else (Records(sides[0]), Records(sides[1]))
+        records = None if arm_only else (SideRecords(sides[0]), SideRecords(sides[1]))
         if any(files_without_engineering_data(side.dataset) for side in sides):
             omissions.append(
                 "tolerances, dimensions, placements, materials and colours, which a graph of stepgraph 0.1 lacks"
@@ -121,7 +121,7 @@ def _folded(subject: str) -> str:
     return subject.replace("_", " ").casefold()
 
 
-def _other_differences(old: Records, new: Records, changed_kinds: set[str]) -> Iterator[str]:
+def _other_differences(old: SideRecords, new: SideRecords, changed_kinds: set[str]) -> Iterator[str]:
     """Beside a change, the records that a mapping reads are taken to be explained by it.
 
     One that now points at another face is explained only by a change to something that applies to faces.

@@ -15,7 +15,7 @@ from stepgraph.product.changes.change import Change, Fields, change_between, sub
 from stepgraph.product.changes.colour_changes import colour_text
 from stepgraph.product.changes.descriptions import plain_words
 from stepgraph.product.changes.pairing import Pairing
-from stepgraph.product.changes.record_changes import Records
+from stepgraph.product.changes.record_changes import SideRecords
 from stepgraph.product.changes.sides import Side
 
 ENGINEERING_KINDS = ("body", "placement", "material", "colour", "datum", "datum target", "dimension", "tolerance")
@@ -30,7 +30,7 @@ _WEIGHTS = {"": 100.0, "feature": 10.0, "name": 10.0}
 
 
 @dataclass(frozen=True, eq=False)
-class _Row:
+class _ComparedRow:
     """Many things may share a kind and a subject, as the unnamed tolerances of a part do."""
 
     kind: str
@@ -47,10 +47,10 @@ class _Row:
         return {name: text for name, text in {**self.details, **self.fields, "": self.geometry}.items() if text}
 
 
-def engineering_changes(old: Side, new: Side, records: tuple[Records, Records] | None) -> Iterator[Change]:
+def engineering_changes(old: Side, new: Side, records: tuple[SideRecords, SideRecords] | None) -> Iterator[Change]:
     """Without `records`, the faces of an annotation are only counted."""
     old_records, new_records = records or (None, None)
-    before, after = _Rows(old, old_records, new_records), _Rows(new, new_records, old_records)
+    before, after = _ComparedRows(old, old_records, new_records), _ComparedRows(new, new_records, old_records)
     pairs = list(_paired(before.of_parts(), after.of_parts()))
     renamed = {was.iri: now.fields["name"] for was, now in pairs if was and now and was.kind == "body"}
     pairs += _paired(before.of_colours(renamed), after.of_colours({}))
@@ -58,7 +58,7 @@ def engineering_changes(old: Side, new: Side, records: tuple[Records, Records] |
     return filter(None, (_change(was, now) for was, now in pairs))
 
 
-def _change(was: _Row | None, now: _Row | None) -> Change | None:
+def _change(was: _ComparedRow | None, now: _ComparedRow | None) -> Change | None:
     if not (was and now):
         row = was or now
         assert row
@@ -72,9 +72,11 @@ def _change(was: _Row | None, now: _Row | None) -> Change | None:
     return change_between(now.kind, now.subject, old, new)
 
 
-def _paired(before: Iterable[_Row], after: Iterable[_Row]) -> Iterator[tuple[_Row | None, _Row | None]]:
+def _paired(
+    before: Iterable[_ComparedRow], after: Iterable[_ComparedRow]
+) -> Iterator[tuple[_ComparedRow | None, _ComparedRow | None]]:
     """Equal rows pair first. Each of the fewer that are left is taken to have become the one most like it."""
-    groups: dict[tuple[str, str], tuple[list[_Row], list[_Row]]] = defaultdict(lambda: ([], []))
+    groups: dict[tuple[str, str], tuple[list[_ComparedRow], list[_ComparedRow]]] = defaultdict(lambda: ([], []))
     for place, rows in enumerate((before, after)):
         for row in sorted(rows, key=lambda row: sorted(row.content.items())):
             groups[row.kind, row.subject][place].append(row)
@@ -85,12 +87,12 @@ def _paired(before: Iterable[_Row], after: Iterable[_Row]) -> Iterator[tuple[_Ro
         yield from (*pairing.pairs, *((row, None) for row in pairing.gone), *((None, row) for row in pairing.come))
 
 
-def _most_alike(pairing: Pairing[_Row]) -> list[tuple[_Row, _Row]]:
+def _most_alike(pairing: Pairing[_ComparedRow]) -> list[tuple[_ComparedRow, _ComparedRow]]:
     names = sorted({name for row in (*pairing.gone, *pairing.come) for name in row.content})
     weights = [_WEIGHTS.get(name, 1.0) for name in names]
     codes: dict[str | None, int] = {}
 
-    def coded(row: _Row) -> list[int]:
+    def coded(row: _ComparedRow) -> list[int]:
         return [codes.setdefault(text, len(codes)) for text in map(row.content.get, names)]
 
     return pairing.nearest(coded, lambda one, others: (others != one) @ weights)
@@ -106,22 +108,22 @@ def _feature(feature: Feature) -> str:
     return "the whole part" if feature.whole_part else ", ".join([*sorted(feature.names), *counts])
 
 
-class _Rows:
-    def __init__(self, side: Side, records: Records | None, other: Records | None) -> None:
+class _ComparedRows:
+    def __init__(self, side: Side, records: SideRecords | None, other: SideRecords | None) -> None:
         self._side, self._graph = side, side.graph
         self._records, self._other = records, other
 
-    def of_parts(self) -> Iterator[_Row]:
+    def of_parts(self) -> Iterator[_ComparedRow]:
         side = self._side
         for part in side.structure.parts:
             name = side.name_of(part)
             for material in side.physical.materials(part):
-                yield _Row(
+                yield _ComparedRow(
                     "material", name, {"name": material.name, "density": _amount(material.density_kg_m3, "kg/m³")}
                 )
             for body in side.physical.bodies(part):
                 geometry = self._geometry(self._graph.all(body.iri, "sg:mappedFrom"))
-                yield _Row("body", name, self._body_fields(body), geometry=geometry, iri=body.iri)
+                yield _ComparedRow("body", name, self._body_fields(body), geometry=geometry, iri=body.iri)
 
     def _body_fields(self, body: Body) -> Fields:
         faces = "" if body.faces is None else str(body.faces)
@@ -129,7 +131,7 @@ class _Rows:
         fields = {"name": self._side.steady(body.name), "kind": body.kind, "faces": faces, "layers": layers}
         return fields | {"hidden": "yes" if body.is_hidden else ""}
 
-    def of_colours(self, renamed: dict[str, str]) -> Iterator[_Row]:
+    def of_colours(self, renamed: dict[str, str]) -> Iterator[_ComparedRow]:
         """`renamed` has the later name of each body."""
         side = self._side
         for part in side.structure.parts:
@@ -137,9 +139,9 @@ class _Rows:
                 body = colouring.body
                 subject = subject_of(side.name_of(part), renamed.get(body.iri, side.steady(body.name)) if body else "")
                 colour = colour_text(colouring.colour, colouring.transparency)
-                yield _Row("colour", subject, {"colour": colour, "of": colouring.applies_to})
+                yield _ComparedRow("colour", subject, {"colour": colour, "of": colouring.applies_to})
 
-    def of_annotations(self) -> Iterator[_Row]:
+    def of_annotations(self) -> Iterator[_ComparedRow]:
         graph, pmi = self._graph, Pmi.read(self._graph)
         for tolerance in pmi.tolerances:
             fields = {"value": _amount(tolerance.value_mm, "mm"), "frame": tolerance.frame}
@@ -153,9 +155,9 @@ class _Rows:
         for target in graph.nodes("Datum_target"):
             fields = {"form": self._side.wording.kind(target)} | self._details(target)
             geometry = self._geometry(graph.all(target, "identified_item"))
-            yield _Row("datum target", self._side.wording.value(target), fields, geometry=geometry)
+            yield _ComparedRow("datum target", self._side.wording.value(target), fields, geometry=geometry)
 
-    def _annotation(self, kind: str, name: str, annotation: Annotation, fields: dict[str, str]) -> _Row:
+    def _annotation(self, kind: str, name: str, annotation: Annotation, fields: dict[str, str]) -> _ComparedRow:
         graph, node, wording = self._graph, annotation.iri, self._side.wording
         details = self._details(node)
         for zone in graph.users(node, "zone_for"):
@@ -170,7 +172,7 @@ class _Rows:
         details["kind of feature"] = ", ".join(sorted(map(wording.kind, ends)))
         subject = subject_of(self._side.name_of_view(annotation.view), name)
         geometry = self._geometry(item.iri for item in annotation.feature.geometry)
-        return _Row(kind, subject, fields | {"feature": _feature(annotation.feature)}, details, geometry)
+        return _ComparedRow(kind, subject, fields | {"feature": _feature(annotation.feature)}, details, geometry)
 
     def _details(self, node: str) -> dict[str, str]:
         values = self._side.values

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from stepgraph.facts.physical.measured_shapes import Measured
 from stepgraph.product.changes.change import Change, change_between
-from stepgraph.product.changes.record_changes import Records
+from stepgraph.product.changes.record_changes import SideRecords
 
 _ONE_SYSTEM = 1e-6
 _TWO_SYSTEMS = 2e-4
@@ -24,7 +24,7 @@ class Remeasured(NamedTuple):
     omissions: list[str]
 
 
-def with_measures(changes: list[Change], old: Records, new: Records) -> Remeasured:
+def with_measures(changes: list[Change], old: SideRecords, new: SideRecords) -> Remeasured:
     before, after = _measures(old), _measures(new)
     writers = [set(each.side.graph.column("sg:preprocessor").values()) for each in (old, new)]
     tolerance = _ONE_SYSTEM if writers[0] == writers[1] else _TWO_SYSTEMS
@@ -55,7 +55,7 @@ def _follows_from_rewriting(change: Change, same: set[str]) -> bool:
     return fields == {"feature"} and change.subject.rpartition(" / ")[0] in same
 
 
-def _measures(records: Records) -> dict[str, list[Measured]]:
+def _measures(records: SideRecords) -> dict[str, list[Measured]]:
     """Parts that share an id share a subject. One that could not be measured leaves its subject out."""
     side, found = records.side, defaultdict[str, list[Measured]](list)
     for part, own in side.physical.own_measures().items():
@@ -67,7 +67,7 @@ def _measures(records: Records) -> dict[str, list[Measured]]:
     }
 
 
-def _have_same_radii(old: Records, new: Records, name: str) -> bool:
+def _have_same_radii(old: SideRecords, new: SideRecords, name: str) -> bool:
     """A system that writes every cylinder as a spline has no radius of that kind to compare."""
     kinds = {kind for kind, _ in old.sizes[name]} & {kind for kind, _ in new.sizes[name]}
     return not any(kind in kinds for kind, _ in old.sizes[name].keys() ^ new.sizes[name].keys())

@@ -27,7 +27,7 @@ _COLOURED = {
 _ANNOTATIONS = ("annotation_occurrence", "draughting_callout")
 
 
-class Records:
+class SideRecords:
     """The records of one side. Each of its documents has a MIM population."""
 
     def __init__(self, side: Side) -> None:
@@ -83,7 +83,7 @@ class Records:
         annotations = (record for record in self._outside_shapes if any(map(record.is_a, _ANNOTATIONS)))
         return closure(annotations, referred_to).intersection(records)
 
-    def differing(self, other: Records) -> list[Instance]:
+    def differing(self, other: SideRecords) -> list[Instance]:
         """The records outside any shape that the other side lacks, though it has all that they refer to."""
         ours, theirs = self.digest_counts, other.digest_counts
         return [
@@ -96,7 +96,7 @@ class Records:
     def _in_one_cycle(self, one: Instance, other: Instance) -> bool:
         return self._cycle_of.get(one, one) is self._cycle_of.get(other, other)
 
-    def tally(self, records: Iterable[Instance], other: Records) -> Counter[str]:
+    def tally(self, records: Iterable[Instance], other: SideRecords) -> Counter[str]:
         """Counts the records by entity. Of several equal records, only as many count as the other side lacks."""
         equal = Counter((repr(record.type), self._digests[record]) for record in records)
         entities: Counter[str] = Counter()
@@ -161,7 +161,7 @@ def _merged(several: list[dict[str, str]]) -> dict[str, str]:
     return {name: "; ".join(sorted({fields[name] for fields in several if name in fields})) for name in names}
 
 
-def shape_changes(old: Records, new: Records) -> Iterator[Change]:
+def shape_changes(old: SideRecords, new: SideRecords) -> Iterator[Change]:
     for name in old.shapes.keys() | new.shapes.keys():
         was, now = old.shapes.get(name), new.shapes.get(name)
         if was and now:

@@ -46,7 +46,7 @@ def export(
     if path and isinstance(input, str | os.PathLike) and os.path.realpath(path) == os.path.realpath(input):
         raise InputError("it is both the input and the output", str(path))
     found = documents.sources(input, options)
-    texts = _Job(found, output, level, options, force=force).texts()
+    texts = _ExportJob(found, output, level, options, force=force).texts()
     gc.collect()  # The inputs, whose instances refer to each other, would otherwise stay in memory during the check.
     not_carried = list(dict.fromkeys(loss for text in texts.values() for loss in text.not_carried))
     for warning in (*not_carried, *(note for text in texts.values() for note in text.notes)):
@@ -62,7 +62,7 @@ def export(
     return ExportResult(schemas=schemas, instances=instances, not_carried=not_carried, report=report)
 
 
-class _Job:
+class _ExportJob:
     def __init__(
         self,
         found: Sequence[Source],

@@ -33,7 +33,7 @@ class Item:
 
 
 @dataclass(eq=False, slots=True)
-class Node:
+class AssemblyNode:
     item: Item
     links: list[Link] = field(default_factory=list, repr=False)
     part: Part | None = field(default=None, repr=False)
@@ -42,7 +42,7 @@ class Node:
 @dataclass(eq=False, slots=True)
 class Link:
     usage: str
-    child: Node
+    child: AssemblyNode
     elements: tuple[tuple[str, ...], ...]
     """What a configuration of this place may be assigned to, in groups from the most specific to the least."""
     quantity: Decimal = ONE
@@ -97,7 +97,7 @@ class Assemblies:
         above = set(finishing_order(holders, lambda part: (edge.node for edge in part.used_in)))
         return [top for top in self.tops if top in above or wanted.intersection(_definitions(top))]
 
-    def missing_below(self, top: Node) -> list[Reference]:
+    def missing_below(self, top: AssemblyNode) -> list[Reference]:
         """The files that should say what is in a component, and were not given."""
         views = {node.item.iri for node in finishing_order([top], _children)}
         return [reference for reference in self._structure.unresolved if reference.view in views]
@@ -110,9 +110,11 @@ class Assemblies:
             names = " -> ".join(str(_item(part)) for part in path)
             return fault(self._cite(usage, f"the assembly contains itself, in the cycle {names}"))
 
-        nodes: dict[Part, Node] = {}
+        nodes: dict[Part, AssemblyNode] = {}
         for part in bottom_up([root], lambda part: (edge.node for edge in part.components), cycle):
-            nodes[part] = Node(_item(part), [_link(usage, nodes[usage.component]) for usage in part.usages], part)
+            nodes[part] = AssemblyNode(
+                _item(part), [_link(usage, nodes[usage.component]) for usage in part.usages], part
+            )
             private: set[Link] = set()
             for path, elements in self._paths.get(part, ()):
                 _copy_path(nodes[part], path, elements, private)
@@ -142,7 +144,7 @@ class Assemblies:
             names = " -> ".join(str(self._unplaced_item(view)) for view in reversed(path))
             return fault(self._cite(above[path[0]][0], f"the element contains itself, in the cycle {names}"))
 
-        nodes = {view: Node(self._unplaced_item(view)) for view in bottom_up(unplaced, parents, cycle)}
+        nodes = {view: AssemblyNode(self._unplaced_item(view)) for view in bottom_up(unplaced, parents, cycle)}
         for view, node in nodes.items():
             for usage, parent in zip(above.get(view, ()), parents(view), strict=True):
                 nodes[parent].links.append(Link(usage, node, ((view,),)))
@@ -153,7 +155,7 @@ class Assemblies:
         return replace(_item(part), key=view, iri=view) if part else Item(view, "", "", "", view)
 
 
-def _copy_path(top: Node, path: list[str], elements: tuple[str, ...], private: set[Link]) -> None:
+def _copy_path(top: AssemblyNode, path: list[str], elements: tuple[str, ...], private: set[Link]) -> None:
     """Give one path its own copy of the shared assemblies along it, and its own condition at the end."""
     nodes = [top]
     for usage in path[:-1]:
@@ -161,22 +163,24 @@ def _copy_path(top: Node, path: list[str], elements: tuple[str, ...], private: s
         for link in links:
             if link not in private:
                 private.add(link)
-                link.child = Node(link.child.item, [replace(below) for below in link.child.links], link.child.part)
+                link.child = AssemblyNode(
+                    link.child.item, [replace(below) for below in link.child.links], link.child.part
+                )
         nodes = [link.child for link in links]
     for link in (link for node in nodes for link in node.links if link.usage == path[-1]):
         link.elements = (elements, *link.elements)
 
 
-def _link(usage: Usage, child: Node) -> Link:
+def _link(usage: Usage, child: AssemblyNode) -> Link:
     elements = (usage.iri, *usage.through), _definitions(usage.component)
     return Link(usage.iri, child, elements, usage.quantity, usage.unit, usage)
 
 
-def _children(node: Node) -> list[Node]:
+def _children(node: AssemblyNode) -> list[AssemblyNode]:
     return [link.child for link in node.links]
 
 
-def top_down(first_links: Iterable[Link]) -> Iterator[tuple[Node | None, Link]]:
+def top_down(first_links: Iterable[Link]) -> Iterator[tuple[AssemblyNode | None, Link]]:
     """Each link once with its assembly, after all links that lead to that assembly."""
     first_links = list(first_links)
     yield from ((None, link) for link in first_links)

@@ -10,9 +10,9 @@ from enum import IntEnum
 from typing import TypeAlias
 
 from stepgraph.facts.walks import ARITHMETIC, Edge, roll_up
-from stepgraph.product.variants.assemblies import Item, Link, Node
+from stepgraph.product.variants.assemblies import AssemblyNode, Item, Link
 from stepgraph.product.variants.boolean_formulas import Formula
-from stepgraph.product.variants.conditions import EXCEPTION, FULL, LOCAL, Clause, Condition
+from stepgraph.product.variants.conditions import EXCEPTION, FULL, LOCAL, Condition, ConfigurationInForce
 from stepgraph.product.variants.variant_results import VariantPart, VariantReason
 
 
@@ -20,7 +20,7 @@ from stepgraph.product.variants.variant_results import VariantPart, VariantReaso
 class Place:
     """A link with its assembly and its condition."""
 
-    parent: Node | None
+    parent: AssemblyNode | None
     link: Link
     condition: Condition | None
     usage: VariantReason
@@ -36,7 +36,7 @@ class State(IntEnum):
     IN = 2
 
 
-_NodeInState: TypeAlias = tuple[Node | None, State]
+_NodeInState: TypeAlias = tuple[AssemblyNode | None, State]
 _ABOVE_ALL: _NodeInState = None, State.IN
 
 
@@ -52,7 +52,7 @@ def bill(
 ) -> list[VariantPart]:
     """Every item, in or out. `places` are in top-down order."""
     # An assembly may be in along one path and out along another, so the totals are over pairs of node and state.
-    states: dict[Node | None, dict[State, None]] = defaultdict(dict, {None: {State.IN: None}})
+    states: dict[AssemblyNode | None, dict[State, None]] = defaultdict(dict, {None: {State.IN: None}})
     edges: dict[_NodeInState, list[Edge[_NodeInState]]] = defaultdict(list)
     tallies: dict[Item, _Tally] = defaultdict(_Tally)
     for place in places:
@@ -79,7 +79,7 @@ def bill(
     return [part for item, tally in tallies.items() for part in _lines(item, tally)]
 
 
-def _state(clause: Clause, above: State) -> State:
+def _state(clause: ConfigurationInForce, above: State) -> State:
     """The state of a place whose clause holds, given the state of its assembly."""
     if clause.inheritance == EXCEPTION or above is State.IN:
         return State.IN
@@ -90,7 +90,7 @@ def _worded(place: Place, source: VariantReason, verb: str, why: str) -> Variant
     return replace(source, text=f"{verb} {place.parent.item}: {why}" if place.parent else why)
 
 
-def _why_in(place: Place, met: list[Clause], above: State) -> Iterator[VariantReason]:
+def _why_in(place: Place, met: list[ConfigurationInForce], above: State) -> Iterator[VariantReason]:
     if place.condition is None:
         yield _worded(place, place.usage, "in", "no condition")
     for clause in met:
@@ -99,7 +99,7 @@ def _why_in(place: Place, met: list[Clause], above: State) -> Iterator[VariantRe
             yield _worded(place, clause.reason, "in", f"{clause.reason.text} holds{despite}")
 
 
-def _why_out(place: Place, met: list[Clause], above: State) -> Iterator[VariantReason]:
+def _why_out(place: Place, met: list[ConfigurationInForce], above: State) -> Iterator[VariantReason]:
     if place.condition is None:
         yield _worded(place, place.usage, "not in", "the assembly is out")
         return

@@ -20,7 +20,7 @@ FULL, LOCAL, EXCEPTION = "full_inheritance", "no_inheritance", "exception_case"
 
 
 @dataclass(frozen=True, slots=True)
-class Clause:
+class ConfigurationInForce:
     """A configuration that is in force."""
 
     formula: Formula
@@ -31,7 +31,7 @@ class Clause:
 
 @dataclass(frozen=True, slots=True)
 class Condition:
-    clauses: tuple[Clause, ...]
+    clauses: tuple[ConfigurationInForce, ...]
     inactive: tuple[VariantReason, ...]
     """Why each of the other configurations does not count."""
 
@@ -87,11 +87,11 @@ class Configurations:
         for group in link.elements:
             if nodes := dict.fromkeys(node for element in group for node in self._of.get(element, ())):
                 found = [outcome for node in nodes for outcome in self._read(node, moment)]
-                clauses = tuple(one for one in found if isinstance(one, Clause))
+                clauses = tuple(one for one in found if isinstance(one, ConfigurationInForce))
                 return Condition(clauses, tuple(one for one in found if isinstance(one, VariantReason)))
         return None
 
-    def _read(self, node: str, moment: date) -> list[Clause] | list[VariantReason]:
+    def _read(self, node: str, moment: date) -> list[ConfigurationInForce] | list[VariantReason]:
         graph = self._graph
         owner, association = self._owner(node), graph.one(node, "is_solution_for")
         if not owner:
@@ -111,4 +111,4 @@ class Configurations:
         if inheritance not in (FULL, LOCAL, EXCEPTION):
             self._warn(self._cite(node, f"the configuration has no inheritance type; it is read as {FULL}"))
             inheritance = FULL
-        return [Clause(formula, inheritance, self._cite(node, words))]
+        return [ConfigurationInForce(formula, inheritance, self._cite(node, words))]

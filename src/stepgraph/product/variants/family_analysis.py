@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import cached_property, partial
 
 from stepgraph.base.reaching import finishing_order
-from stepgraph.product.variants.assemblies import Item, Link, Node
+from stepgraph.product.variants.assemblies import AssemblyNode, Item, Link
 from stepgraph.product.variants.bill import Place
 from stepgraph.product.variants.boolean_formulas import Specification
 from stepgraph.product.variants.choosing import Chooser
@@ -88,7 +88,7 @@ class Analysis:
         switches = {place.link: self._circuit.input() for place in self._places if place.condition}
         goals = self._items(switches) if items else {}
         places_of: dict[Item, list[Place]] = defaultdict(list)
-        arriving: dict[Node | None, list[Place]] = defaultdict(list)
+        arriving: dict[AssemblyNode | None, list[Place]] = defaultdict(list)
         for place in self._places:
             places_of[place.link.child.item].append(place)
             arriving[place.link.child].append(place)
@@ -112,7 +112,7 @@ class Analysis:
     def _contradictions(self) -> Iterator[VariantFinding]:
         circuit = self._circuit
         everywhere = use_of_nodes(circuit, self._places, circuit.all_of, {})
-        nearest: dict[Node | None, dict[VariantReason, None]] = defaultdict(dict)
+        nearest: dict[AssemblyNode | None, dict[VariantReason, None]] = defaultdict(dict)
         for done, place in enumerate(self._places, 1):
             self._progress("Comparing conditions with their parents", done, len(self._places))
             parent, item = place.parent, place.link.child.item

@@ -11,7 +11,7 @@ from stepgraph.base.wording import first_few
 from stepgraph.facts.compliance import Assignment, Compliance, Verdict, worst
 from stepgraph.facts.product_model import ProductModel
 from stepgraph.facts.structure import Part
-from stepgraph.product.variants.assemblies import Node
+from stepgraph.product.variants.assemblies import AssemblyNode
 from stepgraph.product.variants.bill import Place
 from stepgraph.product.variants.boolean_formulas import Specification
 from stepgraph.product.variants.circuit import Circuit
@@ -22,9 +22,9 @@ from stepgraph.product.variants.variant_results import VariantRequirement
 
 def placed_assignments(
     compliance: Compliance, places: Sequence[Place]
-) -> Iterator[tuple[Assignment, list[tuple[Assignment, Node]]]]:
+) -> Iterator[tuple[Assignment, list[tuple[Assignment, AssemblyNode]]]]:
     """Each assignment to a part of the structure, with its nodes. For a node, it is narrowed to that node's version."""
-    nodes: dict[Part | None, list[Node]] = defaultdict(list)
+    nodes: dict[Part | None, list[AssemblyNode]] = defaultdict(list)
     for node in dict.fromkeys(place.link.child for place in places):
         nodes[node.part].append(node)
     for assignment in compliance.assignments:
@@ -37,7 +37,7 @@ def placed_assignments(
             yield assignment, placed
 
 
-def reported(assignment: Assignment, verdict: Verdict, node: Node) -> VariantRequirement:
+def reported(assignment: Assignment, verdict: Verdict, node: AssemblyNode) -> VariantRequirement:
     assert verdict.status != "varies"
     return VariantRequirement(
         assignment.requirement.id,
@@ -93,7 +93,7 @@ class Variant:
             if not requirement.mark and requirement.product not in assigned:
                 yield VariantRequirement(requirement.id, "", "unassigned", iri=requirement.product)
 
-    def verdict(self, assignment: Assignment, node: Node, state: Presence) -> Verdict:
+    def verdict(self, assignment: Assignment, node: AssemblyNode, state: Presence) -> Verdict:
         compliance, notes = self._model.compliance, {}
 
         def total(part: Part, property_: str) -> float | None:

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from stepgraph.product.variants.assemblies import Link, Node
+from stepgraph.product.variants.assemblies import AssemblyNode, Link
 from stepgraph.product.variants.bill import Place
 from stepgraph.product.variants.circuit import FALSE, TRUE, Circuit
 from stepgraph.product.variants.conditions import EXCEPTION, FULL, LOCAL
@@ -36,15 +36,15 @@ def presence_at(circuit: Circuit, place: Place, above: Presence, waived: int = F
 
 def use_of_nodes(
     circuit: Circuit, places: Sequence[Place], combine: Callable[[Iterable[int]], int], switches: Mapping[Link, int]
-) -> dict[Node | None, int]:
+) -> dict[AssemblyNode | None, int]:
     """Whether each node is used on some path from the top, or on every one, depending on `combine`.
 
     A condition whose switch is off counts as met, which shows whether that condition is the cause.
     """
-    arriving: dict[Node | None, list[Presence]] = defaultdict(list, {None: [IN]})
-    settled: dict[Node | None, Presence] = {}
+    arriving: dict[AssemblyNode | None, list[Presence]] = defaultdict(list, {None: [IN]})
+    settled: dict[AssemblyNode | None, Presence] = {}
 
-    def at(node: Node | None) -> Presence:
+    def at(node: AssemblyNode | None) -> Presence:
         if node not in settled:
             settled[node] = Presence(*map(combine, zip(*arriving[node], strict=True)))
         return settled[node]
@@ -60,9 +60,9 @@ class Reach:
 
     def __init__(self, circuit: Circuit, places: Sequence[Place]) -> None:
         self._circuit = circuit
-        self._arriving: dict[Node | None, dict[Presence, list[int]]] = defaultdict(lambda: defaultdict(list))
+        self._arriving: dict[AssemblyNode | None, dict[Presence, list[int]]] = defaultdict(lambda: defaultdict(list))
         self._arriving[None][IN].append(TRUE)
-        self._settled: dict[Node | None, dict[Presence, int]] = {}
+        self._settled: dict[AssemblyNode | None, dict[Presence, int]] = {}
         self.usages: set[str] = set()
         """The usages that some product can include."""
         for place in places:
@@ -73,12 +73,12 @@ class Reach:
                 if used != FALSE:
                     self.usages.add(place.link.usage)
 
-    def states(self, node: Node | None) -> dict[Presence, int]:
+    def states(self, node: AssemblyNode | None) -> dict[Presence, int]:
         """The node's states, without those that plainly cannot occur."""
         if node not in self._settled:
             found = {state: self._circuit.any_of(literals) for state, literals in self._arriving[node].items()}
             self._settled[node] = {state: literal for state, literal in found.items() if literal != FALSE}
         return self._settled[node]
 
-    def states_in(self, node: Node) -> list[tuple[Presence, int]]:
+    def states_in(self, node: AssemblyNode) -> list[tuple[Presence, int]]:
         return [(state, literal) for state, literal in self.states(node).items() if state != OUT]

@@ -12,7 +12,7 @@ from stepgraph.base.wording import counted
 from stepgraph.facts.compliance import SUMMED, Assignment, Verdict
 from stepgraph.facts.limits import Amount, Limit
 from stepgraph.facts.product_model import ProductModel
-from stepgraph.product.variants.assemblies import Node
+from stepgraph.product.variants.assemblies import AssemblyNode
 from stepgraph.product.variants.bill import Place
 from stepgraph.product.variants.citations import Citations
 from stepgraph.product.variants.extremes import search_above
@@ -25,7 +25,7 @@ from stepgraph.product.variants.variant_results import VariantFinding, VariantRe
 _BEST_TO_WORST = ("met", "unknown", "undecided", "violated")
 
 
-class _Outcome(NamedTuple):
+class _RequirementOutcome(NamedTuple):
     row: VariantRequirement
     goals: Sequence[int] = ()
     """What holds in a product that violates it."""
@@ -62,28 +62,32 @@ class RequirementAnalysis:
         if limited:
             self._options.on_progress("Judging requirements in every variant", len(limited), len(limited))
 
-    def _outcomes(self, assignment: Assignment, node: Node, state: Presence, guard: int) -> Iterator[_Outcome]:
+    def _outcomes(
+        self, assignment: Assignment, node: AssemblyNode, state: Presence, guard: int
+    ) -> Iterator[_RequirementOutcome]:
         """The outcomes of an assignment with one limit, in the products for which `guard` holds."""
         compliance, valid, limit = self._compliance, self._valid, assignment.limits[0]
 
         def row(verdict: Verdict) -> VariantRequirement:
             return reported(assignment, verdict, node)
 
-        def undecided(note: str) -> _Outcome:
-            return _Outcome(replace(row(Verdict("unknown", limit, note=note)), status="undecided"))
+        def undecided(note: str) -> _RequirementOutcome:
+            return _RequirementOutcome(replace(row(Verdict("unknown", limit, note=note)), status="undecided"))
 
         if node not in self._totals.varying or limit.property not in SUMMED:
             whole = compliance.judge(assignment, lambda part, name: _si_value(compliance.value_of(part, name)))
-            yield _Outcome(row(whole), [guard])
+            yield _RequirementOutcome(row(whole), [guard])
             return
         if (trial := compliance.judge(assignment, lambda part, name: 0.0)).status == "unknown":
-            yield _Outcome(row(trial))
+            yield _RequirementOutcome(row(trial))
             return
         if limit.property not in ADDITIVE:
             # Leaving components out makes no assembly larger.
             whole = compliance.judge(assignment, lambda part, name: _si_value(compliance.value_of(part, name)))
             is_settled = whole.status == "unknown" or (whole.status == "met" and not limit.minimum)
-            yield _Outcome(row(whole._replace(value=None))) if is_settled else undecided("a size is not a sum")
+            yield (
+                _RequirementOutcome(row(whole._replace(value=None))) if is_settled else undecided("a size is not a sum")
+            )
             return
         try:
             total = self._totals.of(node, state, limit.property)
@@ -92,7 +96,7 @@ class RequirementAnalysis:
             return
         known = -valid.circuit.any_of(total.unknown)
         if valid.solver.allows([guard, -known]):
-            yield _Outcome(
+            yield _RequirementOutcome(
                 row(Verdict("unknown", limit, note=f"in some variants, {why_unknown(total, limit.property)}"))
             )
         if not valid.solver.allows([guard, known]):
@@ -107,11 +111,11 @@ class RequirementAnalysis:
             if holding is not None:
                 value = sum(total.terms[literal] for literal in holding)
                 goals = [guard, known, *(literal if literal in holding else -literal for literal in terms)]
-                yield _Outcome(row(compliance.judge(assignment, partial(_given, value))), goals)
+                yield _RequirementOutcome(row(compliance.judge(assignment, partial(_given, value))), goals)
                 return
             if passes(ceiling):
                 yield undecided(f"the search ended after {counted(seconds, 'second')}; raise --limit solver-seconds")
-        yield _Outcome(row(Verdict("met", limit)))
+        yield _RequirementOutcome(row(Verdict("met", limit)))
 
 
 def _is_beyond(limit: Limit, sign: int, bound: float, signed_value: float) -> bool:

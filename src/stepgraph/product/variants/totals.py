@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from stepgraph.base.reaching import finishing_order
 from stepgraph.facts.physical import Physical
 from stepgraph.facts.structure import Part, Usage
-from stepgraph.product.variants.assemblies import Node
+from stepgraph.product.variants.assemblies import AssemblyNode
 from stepgraph.product.variants.bill import Place
 from stepgraph.product.variants.circuit import FALSE, TRUE, Circuit
 from stepgraph.product.variants.presence import Presence, presence_at
@@ -43,15 +43,15 @@ class Totals:
         self._circuit = circuit
         self._physical = physical
         self._most_terms = most_terms
-        self._below: dict[Node | None, list[Place]] = defaultdict(list)
-        self.varying: set[Node | None] = set()
+        self._below: dict[AssemblyNode | None, list[Place]] = defaultdict(list)
+        self.varying: set[AssemblyNode | None] = set()
         for place in reversed(places):
             if place.link.source and physical.share(place.link.source) is not None:
                 self._below[place.parent].append(place)
                 if place.condition or place.link.child in self.varying:
                     self.varying.add(place.parent)
 
-    def of(self, top: Node, state: Presence, property_: str) -> Sum:
+    def of(self, top: AssemblyNode, state: Presence, property_: str) -> Sum:
         to_si, power = ADDITIVE[property_]
         found, steps = Sum(), 0
 
@@ -63,7 +63,7 @@ class Totals:
                 else:
                     found.terms[literal] += amount * factor * to_si
 
-        arriving: dict[Node, dict[Presence, float]] = defaultdict(lambda: defaultdict(float))
+        arriving: dict[AssemblyNode, dict[Presence, float]] = defaultdict(lambda: defaultdict(float))
         arriving[top][state] = 1.0
         for node in reversed(finishing_order([top], self._varying_children)):
             for above, factor in arriving.pop(node, {}).items():
@@ -82,5 +82,5 @@ class Totals:
                         add(presence.used, factor, usage, usage.component)
         return found
 
-    def _varying_children(self, node: Node) -> list[Node]:
+    def _varying_children(self, node: AssemblyNode) -> list[AssemblyNode]:
         return [place.link.child for place in self._below[node] if place.link.child in self.varying]

@@ -11,7 +11,7 @@ _NOT_REQUIRED = ("OPTIONAL", "MINUS", "EXISTS")
 
 
 @dataclass
-class Group:
+class GraphPatternGroup:
     """What stands between two braces. The sets hold the variables that stand there directly."""
 
     opening: Token
@@ -21,7 +21,7 @@ class Group:
     """The offset after its closing brace."""
     is_subquery: bool = False
     selects_all: bool = False
-    groups: list[Group] = field(default_factory=list)
+    groups: list[GraphPatternGroup] = field(default_factory=list)
     matched: set[str] = field(default_factory=set)
     """The variables outside parentheses: in a triple pattern, or selected by a subquery."""
     assigned: set[str] = field(default_factory=set)
@@ -29,7 +29,7 @@ class Group:
     """The variables in an expression, or in a subquery's GROUP BY or ORDER BY."""
 
     @property
-    def where(self) -> Group:
+    def where(self) -> GraphPatternGroup:
         """The WHERE clause of a subquery."""
         return next(group for group in self.groups if group.keyword != "EXISTS")
 
@@ -45,7 +45,7 @@ class Group:
         """Whether each of its solutions has a value for the variable."""
         if self.is_subquery:
             return name in self.assigned or (self.exposes(name) and self.where.binds(name))
-        unions: list[list[Group]] = []
+        unions: list[list[GraphPatternGroup]] = []
         for group in self.groups:
             if group.keyword == "UNION":
                 unions[-1].append(group)
@@ -54,15 +54,15 @@ class Group:
         return name in self.matched | self.assigned or any(all(g.binds(name) for g in union) for union in unions)
 
 
-def outermost_groups(tokens: Iterable[Token]) -> list[Group]:
+def outermost_groups(tokens: Iterable[Token]) -> list[GraphPatternGroup]:
     """The outermost groups of a valid query, in order."""
     before = Token("", "", 0, 0)
-    whole = Group(before, "")
+    whole = GraphPatternGroup(before, "")
     open_groups, parentheses = [whole], [0]
     for token in tokens:
         group = open_groups[-1]
         if token.text == "{":
-            group.groups.append(Group(token, before.keyword))
+            group.groups.append(GraphPatternGroup(token, before.keyword))
             open_groups.append(group.groups[-1])
             parentheses.append(0)
         elif token.text == "}" and group is not whole:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import TypeAlias
 
 from stepgraph.rdf import terms
-from stepgraph.rdf.sparql.groups import Group, outermost_groups
+from stepgraph.rdf.sparql.groups import GraphPatternGroup, outermost_groups
 from stepgraph.rdf.sparql.query_guard import CheckedQuery, QueryError
 from stepgraph.rdf.sparql.tokens import Token, tokenise
 
@@ -61,7 +61,7 @@ def _place_of_missing_where(text: str, tokens: list[Token]) -> int | None:
     return len(text)
 
 
-def _places(name: str, where: Group) -> Iterator[tuple[Group, bool]]:
+def _places(name: str, where: GraphPatternGroup) -> Iterator[tuple[GraphPatternGroup, bool]]:
     """The groups that need the value at their start, each with whether the data must hold it.
 
     A filter does not see the variables of the groups around its own, and a subquery sees none from outside.

@@ -21,8 +21,8 @@ from stepgraph.rdf.shacl.domains import (
     SimpleDomain,
 )
 from stepgraph.rdf.vocabulary import Vocabulary
+from stepgraph.validation.attribute_types import accepts_instances
 from stepgraph.validation.bulk.record_columns import RecordColumns, RecordGroup
-from stepgraph.validation.fitting import accepts_instances
 
 
 class ColumnStructure:

@@ -12,14 +12,14 @@ from stepgraph.rdf.shacl.shape import Severity
 from stepgraph.validation.common_rules import explanation
 from stepgraph.validation.report import REFERENCE_RULE, CommonCause, Finding
 from stepgraph.validation.rule_selection import matches
-from stepgraph.validation.showing import FOUND, NOT_IN_FILE
+from stepgraph.validation.value_text import FOUND, NOT_IN_FILE
 
 _INSTANCES = re.compile(r"#\d+(?:, #\d+)*(?: and [\d,]+ more)?")
 _KINDS = {"where": "WHERE rule", "unique": "UNIQUE rule", "global": "global rule"}
 
 
 @dataclass
-class Group:
+class FindingGroup:
     """The findings of one rule that have the same severity and the same common cause."""
 
     findings: list[Finding]
@@ -78,14 +78,14 @@ class Group:
         return list(alike.values())
 
 
-def groups(findings: Iterable[Finding]) -> list[Group]:
+def groups(findings: Iterable[Finding]) -> list[FindingGroup]:
     """Violations come first, then warnings, and last the violations with a common cause. Each fault is in one group."""
-    found: dict[tuple[str, str, str, str | None], Group] = {}
+    found: dict[tuple[str, str, str, str | None], FindingGroup] = {}
     also: dict[str, dict[str, None]] = {}
     for finding in sorted(findings, key=_place):
         if not finding.repeats:
             key = finding.severity, finding.level, finding.rule, finding.common_cause
-            found.setdefault(key, Group([])).findings.append(finding)
+            found.setdefault(key, FindingGroup([])).findings.append(finding)
         elif finding.rule != REFERENCE_RULE:
             also.setdefault(finding.repeats, {})[f"{finding.rule} ({finding.level.upper()})"] = None
     for group in found.values():
@@ -97,7 +97,7 @@ def _place(finding: Finding) -> tuple[str, int, bool, str, int, str]:
     return finding.file, finding.line or 0, finding.level != "mim", finding.rule, len(finding.focus), finding.focus
 
 
-def _rank(group: Group) -> tuple[int, ...]:
+def _rank(group: FindingGroup) -> tuple[int, ...]:
     """Lowest for what an importer cannot read, then for what it cannot find, then for what has the wrong form."""
     if group.common_cause:
         return (-len(group.findings),)

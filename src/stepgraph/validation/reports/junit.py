@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from stepgraph.base.wording import counted, visible
 from stepgraph.validation.report import Report, by_file
 from stepgraph.validation.reports import summary
-from stepgraph.validation.reports.grouping import Group, groups
+from stepgraph.validation.reports.grouping import FindingGroup, groups
 from stepgraph.validation.reports.summary import Strictness
 
 _OUTCOMES = {"failures": "failure", "errors": "error", "skipped": "skipped"}
@@ -66,7 +66,7 @@ def _case(suite: Element, name: str) -> Element:
     return SubElement(suite, "testcase", classname=suite.get("name", ""), name=visible(name))
 
 
-def _broken_rule(suite: Element, group: Group, strict: bool) -> None:
+def _broken_rule(suite: Element, group: FindingGroup, strict: bool) -> None:
     first = group.first
     note = "warning" if first.severity == "warning" else first.common_cause
     case = _case(suite, first.rule + (f" ({note})" if note else ""))

@@ -12,8 +12,8 @@ from stepgraph.base.errors import InputError
 from stepgraph.rdf import writing
 from stepgraph.rdf.namespaces import DEFAULT_BASE
 from stepgraph.validation import Report, report_triples
+from stepgraph.validation.report_triples import checked_file_triples
 from stepgraph.validation.reports.summary import Strictness
-from stepgraph.validation.triples import checked_file_triples
 
 ReportFormat: TypeAlias = Literal["text", "json", "turtle", "junit", "sarif", "html"]
 

@@ -14,9 +14,9 @@ from stepgraph.base.version import __version__
 from stepgraph.base.wording import counted
 from stepgraph.validation.report import ENTITY_RULE, REFERENCE_RULE, STATEMENT_RULE, SYNTAX_RULE, Finding, Report
 from stepgraph.validation.reports import summary
-from stepgraph.validation.reports.grouping import Group, groups
+from stepgraph.validation.reports.grouping import FindingGroup, groups
 from stepgraph.validation.reports.summary import Strictness
-from stepgraph.validation.showing import FOUND, shortened
+from stepgraph.validation.value_text import FOUND, shortened
 
 MOST_RESULTS = 25_000
 _LONGEST_DESCRIPTION = 1024
@@ -75,7 +75,7 @@ def _message(text: str, longest: int | None = None) -> dict[str, str]:
     return {"text": escaped(text)}
 
 
-def _kept(found: Sequence[Group]) -> set[int]:
+def _kept(found: Sequence[FindingGroup]) -> set[int]:
     """The ids of the findings that fit. Rules take turns, so that none is crowded out, and common causes come last."""
     tiers = ([g.findings for g in found if bool(g.common_cause) == is_common] for is_common in (False, True))
     in_turn = (finding for tier in tiers for turn in zip_longest(*tier) for finding in turn if finding)
@@ -98,7 +98,7 @@ def _notifications(report: Report, strictness: Strictness, omitted: int) -> list
     ]
 
 
-def _rule(group: Group) -> dict[str, Any]:
+def _rule(group: FindingGroup) -> dict[str, Any]:
     description, express = _description(group), group.first.express
     cause = f"{group.common_cause.capitalize()}: {group.explanation}" if group.common_cause else ""
     to_ignore = f"To leave this rule out, run shacl-check with --ignore {group.rule}."
@@ -113,7 +113,7 @@ def _rule(group: Group) -> dict[str, Any]:
     }
 
 
-def _description(group: Group) -> str:
+def _description(group: FindingGroup) -> str:
     """What the rule demands, without the values of any one finding."""
     first = group.first
     demand, found, _ = first.message.partition(FOUND)

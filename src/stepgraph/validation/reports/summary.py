@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from stepgraph.base.wording import counted
 from stepgraph.validation.coverage_of_file import joined_reasons
 from stepgraph.validation.report import Finding, NotChecked, Report, by_file
-from stepgraph.validation.showing import shortened
 from stepgraph.validation.usability import why_unusable
+from stepgraph.validation.value_text import shortened
 
 _OPENINGS = {0: "Conforms", 1: "Does not conform", 2: "Failed", 3: "Incomplete"}
 _WORST_FIRST = (2, 1, 3, 0)

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from stepgraph.base.wording import counted, visible
 from stepgraph.validation.report import NotChecked, Report
 from stepgraph.validation.reports import summary
-from stepgraph.validation.reports.grouping import Group, groups
+from stepgraph.validation.reports.grouping import FindingGroup, groups
 from stepgraph.validation.reports.summary import Strictness
 
 _SHOWN = {"violation": 10, "warning": 3}
@@ -41,7 +41,7 @@ def _verdicts(report: Report, strictness: Strictness, everything: bool) -> Itera
     yield from (f"  {line}" for line in (*summary.basis(report), *_gaps(report.not_checked, everything)))
 
 
-def _group(group: Group, everything: bool) -> Iterator[str]:
+def _group(group: FindingGroup, everything: bool) -> Iterator[str]:
     yield f"{group.rule} ({group.about}): {counted(len(group.findings), group.severity)}"
     cause = f"{group.common_cause.capitalize()}: {group.explanation}" if group.common_cause else ""
     for text in (group.heading, cause):
@@ -61,7 +61,7 @@ def _group(group: Group, everything: bool) -> Iterator[str]:
         )
 
 
-def _common_rule(group: Group) -> str:
+def _common_rule(group: FindingGroup) -> str:
     return f"  {group.rule}: {counted(len(group.findings), group.severity)}, {group.common_cause}. {group.explanation}"
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from stepgraph.geometry.meshes import Array, Mesh
 from stepgraph.web.models.pick_keys import pick_key, record_number
-from stepgraph.web.models.scenes import IDENTITY, Instance, Scene, Shape
+from stepgraph.web.models.scenes import IDENTITY, PartGeometry, PlacedShape, Scene
 
 _TO_METRES = [0.001, 0, 0, 0, 0, 0.001, 0, 0, 0, 0, 0.001, 0, 0, 0, 0, 1]
 _TO_METRES_FROM_Z_UP = [0.001, 0, 0, 0, 0, 0, -0.001, 0, 0, 0.001, 0, 0, 0, 0, 0, 1]
@@ -22,7 +22,7 @@ _EDGE_COLOUR = 0x20262E
 
 
 def glb(scene: Scene) -> bytes:
-    writer = _Writer()
+    writer = _GltfWriter()
     root: dict[str, Any] = {"name": "model", "matrix": _TO_METRES if scene.is_y_up else _TO_METRES_FROM_Z_UP}
     nodes, pending = [root], [(root, top) for top in scene.tops]
     # Each use of a subassembly repeats its instances, since a node of glTF has one parent.
@@ -55,18 +55,18 @@ def _chunk(kind: bytes, content: bytes) -> bytes:
     return struct.pack("<I4s", len(content), kind) + content
 
 
-class _Writer:
+class _GltfWriter:
     def __init__(self) -> None:
         self.buffer = bytearray()
         self.lists: dict[str, list[Any]] = {name: [] for name in ("meshes", "materials", "accessors", "bufferViews")}
-        self._meshes: dict[Shape, int] = {}
+        self._meshes: dict[PartGeometry, int] = {}
         self._materials: dict[int, int] = {}
 
     def _add(self, name: str, item: dict[str, Any]) -> int:
         self.lists[name].append(item)
         return len(self.lists[name]) - 1
 
-    def node(self, instance: Instance) -> dict[str, Any]:
+    def node(self, instance: PlacedShape) -> dict[str, Any]:
         shape, part = instance.shape, instance.shape.part
         node: dict[str, Any] = {"name": part.id or part.name, "extras": {"part": pick_key(part.view)}}
         if instance.usage:

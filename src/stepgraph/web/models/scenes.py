@@ -23,32 +23,32 @@ IDENTITY = np.eye(4)
 
 
 @dataclass(eq=False)
-class Shape:
+class PartGeometry:
     """A part with its own surfaces, and its components where they lie."""
 
     part: Part
     mesh: Mesh | None
-    components: list[Instance]
+    components: list[PlacedShape]
     size: int
     """How many instances it expands to, itself included."""
 
 
-class Instance(NamedTuple):
-    shape: Shape
+class PlacedShape(NamedTuple):
+    shape: PartGeometry
     matrix: Array
     usage: Usage | None = None
 
 
 @dataclass
 class Scene:
-    tops: list[Instance] = field(default_factory=list)
+    tops: list[PlacedShape] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     """What is not drawn."""
     is_y_up: bool = False
 
     def placed_meshes(self) -> Iterator[tuple[Mesh, Array]]:
         """Each mesh with the matrices of all its instances."""
-        matrices: dict[Shape, list[Array]] = defaultdict(list)
+        matrices: dict[PartGeometry, list[Array]] = defaultdict(list)
         for top in self.tops:
             matrices[top.shape].append(top.matrix[None])
         for shape in reversed(walks.finishing_order(list(matrices), _shapes_below)):
@@ -59,7 +59,7 @@ class Scene:
                 yield shape.mesh, stack
 
 
-def _shapes_below(shape: Shape) -> list[walks.Edge[Shape]]:
+def _shapes_below(shape: PartGeometry) -> list[walks.Edge[PartGeometry]]:
     return [walks.Edge(below.shape) for below in shape.components]
 
 
@@ -85,7 +85,7 @@ def build_scene(
     if sum(shape.size for shape in shapes) > _MOST_INSTANCES:
         raise Unavailable(f"it has more than {_MOST_INSTANCES:,} placed components; open one of its subassemblies")
     return Scene(
-        [Instance(shape, IDENTITY) for shape in shapes], list(builder.notes), builder.file(shapes[0].part).is_y_up
+        [PlacedShape(shape, IDENTITY) for shape in shapes], list(builder.notes), builder.file(shapes[0].part).is_y_up
     )
 
 
@@ -93,7 +93,7 @@ def _matrix(transform: Transform) -> Array:
     return np.vstack([np.transpose(transform), IDENTITY[3]])
 
 
-def _holds(mesh: Mesh | None, component: Shape) -> bool:
+def _holds(mesh: Mesh | None, component: PartGeometry) -> bool:
     """Whether an assembly's own shape draws a component, as it does when it repeats the component's faces."""
     if mesh is None or component.mesh is None:
         return mesh is not None
@@ -116,7 +116,7 @@ class _Builder:
         self._hidden_views = hidden_views
         self._files: dict[str, FileMeshes] = {}
         self._secret_faces: dict[str, Array] = {}
-        self.shapes: dict[Part, Shape] = {}
+        self.shapes: dict[Part, PartGeometry] = {}
         self.notes: dict[str, None] = {}
         self.without_surfaces: list[Part] = []
         self._unreadable: set[str] = set()
@@ -155,7 +155,7 @@ class _Builder:
         for usage in part.usages:
             if usage.component in shapes:
                 if transform := self._transform_of(usage):
-                    components.append(Instance(shapes[usage.component], _matrix(transform), usage))
+                    components.append(PlacedShape(shapes[usage.component], _matrix(transform), usage))
                 else:
                     unplaced.append(usage)
         if not components:
@@ -166,25 +166,25 @@ class _Builder:
         if part.missing:
             self.notes[f"{part.missing} is not among the files"] = None
         if mesh or components:
-            shapes[part] = Shape(part, mesh, components, 1 + sum(below.shape.size for below in components))
+            shapes[part] = PartGeometry(part, mesh, components, 1 + sum(below.shape.size for below in components))
         elif not (
             part.components or part.missing or part.file.iri in self._unreadable or part.view in self._hidden_views
         ):
             self.without_surfaces.append(part)
 
-    def _as_open_cascade_places(self, part: Part, unplaced: list[Usage]) -> list[Instance]:
+    def _as_open_cascade_places(self, part: Part, unplaced: list[Usage]) -> list[PlacedShape]:
         """A graph that version 0.1 wrote has no positions. The usages that this places leave `unplaced`."""
         placements, components = self.file(part).placements, []
         for usage in list(unplaced):
             if (matrix := placements.get(record_number(usage.iri))) is not None:
                 unplaced.remove(usage)
-                components.append(Instance(self.shapes[usage.component], matrix, usage))
+                components.append(PlacedShape(self.shapes[usage.component], matrix, usage))
         for component, matrix in self._mapped(part):
             found = next((usage for usage in unplaced if usage.component is component), None)
             if found:
                 unplaced.remove(found)
             if component in self.shapes and (found or not self._withholds):
-                components.append(Instance(self.shapes[component], matrix, found))
+                components.append(PlacedShape(self.shapes[component], matrix, found))
         return components
 
     def _own_mesh(self, part: Part, file: FileMeshes) -> Mesh | None:

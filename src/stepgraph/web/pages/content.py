@@ -45,7 +45,7 @@ class Badge:
 
 
 @dataclass(frozen=True)
-class Group:
+class InlineNode:
     """A list or another blank node, shown in its place."""
 
     members: Sequence[object]

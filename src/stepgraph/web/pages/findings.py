@@ -9,8 +9,8 @@ from stepgraph.base.wording import counted
 from stepgraph.rdf.arm_graph import GraphNode, followed, users_of
 from stepgraph.rdf.namespaces import SG, SH
 from stepgraph.validation.report import Finding, verdict_words
-from stepgraph.validation.reports.grouping import Group, groups
-from stepgraph.validation.triples import stored_finding
+from stepgraph.validation.report_triples import stored_finding
+from stepgraph.validation.reports.grouping import FindingGroup, groups
 from stepgraph.web.pages.content import Badge, Link
 from stepgraph.web.pages.properties import MAPPED_FROM
 from stepgraph.web.pages.reference.chapters import rule_owner
@@ -36,7 +36,7 @@ class ShownFinding:
 
 @dataclass(frozen=True)
 class ShownGroup:
-    group: Group
+    group: FindingGroup
     severity: Badge
     rule: Link
     findings: Sequence[ShownFinding]
@@ -94,7 +94,10 @@ def grouped(view: View, results: Iterable[GraphNode], *, name_files: bool = Fals
 
 
 def shown_group(
-    group: Group, link: Callable[[Finding], Link], record: Callable[[Finding, int], ShownRecord | None], rule: Link
+    group: FindingGroup,
+    link: Callable[[Finding], Link],
+    record: Callable[[Finding, int], ShownRecord | None],
+    rule: Link,
 ) -> ShownGroup:
     """`record` is given each finding with its rank in the group."""
     folded, items = group.folded(), []

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from markupsafe import Markup
 
-from stepgraph.web.pages.content import Badge, Group, Link, Table, escaped
+from stepgraph.web.pages.content import Badge, InlineNode, Link, Table, escaped
 
 _MOST_NARROW_COLUMNS = 3
 """On a phone, each row of a table with more columns becomes a card."""
@@ -17,7 +17,7 @@ def _html(item: object, joint: str = ", ") -> str:
         return escaped(item)
     if render := getattr(item, "__html__", None):
         return str(render())
-    if isinstance(item, Group):
+    if isinstance(item, InlineNode):
         separator = ", " if item.brackets == "()" else "; "
         return item.brackets[0] + separator.join(_html(member, " ") for member in item.members) + item.brackets[1]
     if not isinstance(item, list | tuple):

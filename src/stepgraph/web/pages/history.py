@@ -18,7 +18,7 @@ _MOST_VERSIONS = 200
 
 
 @dataclass(frozen=True)
-class Box:
+class VersionBox:
     x: int
     y: int
     text: str
@@ -29,7 +29,7 @@ class Box:
 
 
 @dataclass(frozen=True)
-class Arrow:
+class VersionArrow:
     path: str
     text: str
     x: int
@@ -39,8 +39,8 @@ class Arrow:
 
 @dataclass(frozen=True)
 class History:
-    boxes: list[Box]
-    arrows: list[Arrow]
+    boxes: list[VersionBox]
+    arrows: list[VersionArrow]
     width: int
     height: int
     latest: list[str]
@@ -95,26 +95,28 @@ def _cells(keys: list[str], steps: list[tuple[str, str]]) -> dict[str, tuple[int
     return cells
 
 
-def _box(view: View, version: GraphNode, x: int, y: int, styles: list[str]) -> Box:
+def _box(view: View, version: GraphNode, x: int, y: int, styles: list[str]) -> VersionBox:
     text = view.label(version) if "other" in styles else version.text("id") or "(no id)"
     description = version.text("description")
     title = f"{view.label(version)}: {description}" if description else view.label(version)
     text = text if len(text) <= 16 else text[:15] + "…"
-    return Box(
+    return VersionBox(
         x, y, text, shorten(description, 23, placeholder="…"), title, view.href_of(version.iri), " ".join(styles)
     )
 
 
-def _arrow(start: tuple[int, int], end: tuple[int, int], text: str) -> Arrow:
+def _arrow(start: tuple[int, int], end: tuple[int, int], text: str) -> VersionArrow:
     (x1, y1), (x2, y2) = start, end
     text = text if len(text) <= 12 else text[:11] + "…"
     if x2 - x1 == _ACROSS:
         x1, y1, y2 = x1 + WIDTH, y1 + HEIGHT // 2, y2 + HEIGHT // 2
         middle = (x1 + x2) // 2
-        return Arrow(f"M{x1} {y1}C{middle} {y1} {middle} {y2} {x2} {y2}", text, middle, (y1 + y2) // 2 - 7, False)
+        return VersionArrow(
+            f"M{x1} {y1}C{middle} {y1} {middle} {y2} {x2} {y2}", text, middle, (y1 + y2) // 2 - 7, False
+        )
     # A longer step passes above the boxes between, and a step back passes below.
     is_back = x2 <= x1
     x1, x2 = (x1 + WIDTH * 2 // 3, x2 + WIDTH // 3)
     y1, y2, bend = (y1 + HEIGHT, y2 + HEIGHT, 18) if is_back else (y1, y2, -18)
     lane = y1 + bend
-    return Arrow(f"M{x1} {y1}V{lane}H{x2}V{y2}", text, (x1 + x2) // 2, lane + (13 if is_back else -5), is_back)
+    return VersionArrow(f"M{x1} {y1}V{lane}H{x2}V{y2}", text, (x1 + x2) // 2, lane + (13 if is_back else -5), is_back)

@@ -11,18 +11,18 @@ from stepgraph.rdf.arm_graph import GraphNode, followed, users_of
 from stepgraph.rdf.namespaces import DCTERMS, SG
 from stepgraph.web.pages.addresses import is_iri
 from stepgraph.web.pages.classes import EXTERNAL_CLASS
-from stepgraph.web.pages.products import Scope
+from stepgraph.web.pages.products import ProductScope
 from stepgraph.web.pages.properties import LABEL
 from stepgraph.web.pages.view import View
 
 
-def classes_of(scope: Scope) -> list[tuple[GraphNode, str]]:
+def classes_of(scope: ProductScope) -> list[tuple[GraphNode, str]]:
     """The classes, each with its IRI in its library, or else with its own."""
     classes = followed(users_of(scope.items, "items", "Classification_assignment"), "assigned_class")
     return [(class_, class_.text(EXTERNAL_CLASS) or class_.iri) for class_ in classes]
 
 
-def counterparts(view: View, scope: Scope, parts: Iterable[Part]) -> dict[str, Part]:
+def counterparts(view: View, scope: ProductScope, parts: Iterable[Part]) -> dict[str, Part]:
     """The parts by their stable IRIs. A product links to products, and a version to versions."""
     of_version = scope.members[0].is_a("Product_version")
     nodes = {part.version_iri if of_version else part.product: part for part in parts if part.product}
@@ -30,7 +30,7 @@ def counterparts(view: View, scope: Scope, parts: Iterable[Part]) -> dict[str, P
     return {iri: part for node, part in nodes.items() if is_iri(iri := view.stable_iri(node))}
 
 
-def product_triples(view: View, scope: Scope) -> Iterator[Triple]:
+def product_triples(view: View, scope: ProductScope) -> Iterator[Triple]:
     subject = NamedNode(scope.node.iri)
     for predicate, value in _texts(view, scope):
         if value:
@@ -39,7 +39,7 @@ def product_triples(view: View, scope: Scope) -> Iterator[Triple]:
         yield from (Triple(subject, NamedNode(predicate), NamedNode(iri)) for iri in iris if is_iri(iri))
 
 
-def _texts(view: View, scope: Scope) -> Iterator[tuple[str, str | float | None]]:
+def _texts(view: View, scope: ProductScope) -> Iterator[tuple[str, str | float | None]]:
     """The material and the mass of a product are those of the version that its page shows."""
     physical = view.site_data.physical
     yield LABEL, scope.title(view)
@@ -52,7 +52,7 @@ def _texts(view: View, scope: Scope) -> Iterator[tuple[str, str | float | None]]
         yield SG + "mass", mass and float(f"{mass:.12g}")
 
 
-def _links(view: View, scope: Scope) -> Iterator[tuple[str, Iterable[str]]]:
+def _links(view: View, scope: ProductScope) -> Iterator[tuple[str, Iterable[str]]]:
     data, parts = view.site_data, scope.parts(view)
     if scope.members[0].is_a("Product_version"):
         yield DCTERMS + "isVersionOf", [view.stable_iri(product.iri) for product in scope.products]

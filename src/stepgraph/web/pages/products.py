@@ -27,7 +27,7 @@ _MOST_TREES = 10
 
 
 @dataclass(eq=False)
-class Scope:
+class ProductScope:
     node: GraphNode
     members: list[GraphNode]
     """The node itself, or what the files say under a stable IRI."""
@@ -89,17 +89,17 @@ class Scope:
         return next((text for product in self.products if (text := product.text(name))), "")
 
 
-def scope_of(view: View, node: GraphNode) -> Scope | None:
+def scope_of(view: View, node: GraphNode) -> ProductScope | None:
     if node.is_a(*_IDENTIFIED, "Product_view_definition"):
-        return Scope(node, [node])
+        return ProductScope(node, [node])
     if node.types:
         return None
     specific = [mention.subject for mention in view.graph.mentions(node.iri) if mention.predicate == SPECIALIZATION_OF]
     members = [member for member in view.graph.read_together(specific[:_MOST_FILES]) if member.is_a(*_IDENTIFIED)]
-    return Scope(node, members, len(specific[_MOST_FILES:])) if members else None
+    return ProductScope(node, members, len(specific[_MOST_FILES:])) if members else None
 
 
-def product_context(view: View, scope: Scope) -> dict[str, Any]:
+def product_context(view: View, scope: ProductScope) -> dict[str, Any]:
     items = scope.items
     parts = scope.parts(view)
     shown = parts[0] if parts and parts[0].is_part else None
@@ -130,7 +130,7 @@ def product_context(view: View, scope: Scope) -> dict[str, Any]:
     return context
 
 
-def _add_requirements(view: View, scope: Scope, context: dict[str, Any]) -> None:
+def _add_requirements(view: View, scope: ProductScope, context: dict[str, Any]) -> None:
     """The tables with statuses take the place of those that only list the links."""
     register = view.site_data.register
     if assigned := register.assigned_to(item.iri for item in scope.items):
@@ -151,9 +151,9 @@ def _which(view: View, shown: Part, parts: list[Part]) -> str:
     return f"the view “{_view_name(view.graph.node(shown.view))}” of {version}"
 
 
-def namesakes_context(view: View, scope: Scope) -> dict[str, Any]:
+def namesakes_context(view: View, scope: ProductScope) -> dict[str, Any]:
     def row(product: GraphNode) -> tuple[object, ...]:
-        parts = Scope(product, [product]).parts(view)
+        parts = ProductScope(product, [product]).parts(view)
         users = {edge.node: None for part in parts for edge in part.used_in}
         used_in = [bills.part_link(view, user) for user in list(users)[:_MOST_TREES]]
         return (
@@ -183,7 +183,7 @@ def _used(view: View, parts: list[Part]) -> list[Part]:
     ]
 
 
-def _facts(view: View, scope: Scope) -> list[tuple[str, object]]:
+def _facts(view: View, scope: ProductScope) -> list[tuple[str, object]]:
     node = scope.node
     facts: list[tuple[str, object]] = []
     if scope.members[0] not in scope.products:
@@ -200,7 +200,7 @@ def _facts(view: View, scope: Scope) -> list[tuple[str, object]]:
     return [*facts, ("Stable link", stable_links)]
 
 
-def _versions(view: View, scope: Scope) -> Table:
+def _versions(view: View, scope: ProductScope) -> Table:
     several_files = len(view.files_of(*scope.versions)) > 1
     rows = [
         (

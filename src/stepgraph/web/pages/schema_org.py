@@ -8,7 +8,7 @@ from stepgraph.rdf.arm_graph import GraphNode, followed, users_of
 from stepgraph.web.pages import attachments
 from stepgraph.web.pages.addresses import is_iri
 from stepgraph.web.pages.product_rdf import classes_of, counterparts
-from stepgraph.web.pages.products import Scope
+from stepgraph.web.pages.products import ProductScope
 from stepgraph.web.pages.properties import SPECIALIZATION_OF
 from stepgraph.web.pages.view import View
 
@@ -17,7 +17,7 @@ _CONTEXT = {"@vocab": "https://schema.org/", "additionalType": {"@type": "@id"},
 """As in schema.org's own, these two have IRIs for values."""
 
 
-def described(view: View, scope: Scope) -> dict[str, Any]:
+def described(view: View, scope: ProductScope) -> dict[str, Any]:
     """The context is written out, so that a reader of the page has nothing to fetch."""
     subject = scope.members[0]
     if not scope.products or subject.is_a("Product_view_definition") or scope.products[0].is_a("Requirement"):
@@ -54,7 +54,7 @@ def _latest(versions: list[GraphNode]) -> str:
     return next((version.text("id") for version in reversed(versions) if version not in followed_up), "")
 
 
-def _physical(view: View, scope: Scope) -> dict[str, Any]:
+def _physical(view: View, scope: ProductScope) -> dict[str, Any]:
     data = view.site_data
     for part in scope.parts(view)[:1]:
         mass = data.physical.mass(part).mass_kg

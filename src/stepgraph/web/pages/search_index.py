@@ -45,7 +45,7 @@ _LONGEST_NOTE = 200
 
 
 @dataclass
-class Entry:
+class SearchEntry:
     iri: str
     label: str
     kind: str
@@ -81,17 +81,17 @@ class Entry:
         return f"{self.label} {self.id} {self.note} {self.material}".casefold()
 
 
-def read_entries(dataset: Dataset, physical: Physical) -> list[Entry]:
+def read_entries(dataset: Dataset, physical: Physical) -> list[SearchEntry]:
     """A product that several files hold is one entry, under its stable IRI."""
-    entries: dict[str, Entry] = {}
-    of_node: dict[str, Entry] = {}
+    entries: dict[str, SearchEntry] = {}
+    of_node: dict[str, SearchEntry] = {}
     rows = [(class_, row) for class_ in _KINDS for row in _rows(dataset, class_)]
     keys = product_keys({(node, source, id_) for _, (_, node, stable, id_, _, _, source) in rows if stable})
     keys_of_stable = Counter(stable for stable, _ in {(row[2], keys[row[1]]) for _, row in rows if row[2]})
     for class_, (label, node, stable, id_, description, file, _) in rows:
         iri = stable if keys_of_stable[stable] == 1 else node
         kind = local_name(class_).replace("_", " ")
-        entry = of_node[node] = entries.setdefault(iri, Entry(iri, label or local_name(node), kind, id_))
+        entry = of_node[node] = entries.setdefault(iri, SearchEntry(iri, label or local_name(node), kind, id_))
         entry.notes |= dict.fromkeys((label, description))
         entry.files[file] = None
     for node, alias in sorted(tuple(map(text_of, row)) for row in dataset.select(_ALIASES).cells("node", "alias")):
@@ -116,7 +116,7 @@ def _rows(dataset: Dataset, class_: str) -> list[list[str]]:
     return sorted(texts, key=lambda row: (natural_order(row[0]), row))
 
 
-def matching(entries: Iterable[Entry], text: str) -> list[Entry]:
+def matching(entries: Iterable[SearchEntry], text: str) -> list[SearchEntry]:
     """The entries with every word: first the one with that id, then those whose label begins so."""
     wanted = text.casefold()
     found = (entry for entry in entries if all(word in entry.words for word in wanted.split()))

@@ -19,7 +19,7 @@ from stepgraph.web.pages.model_panel import thumbnail
 from stepgraph.web.pages.properties import DERIVED_FROM, LABEL, SPECIALIZATION_OF
 from stepgraph.web.pages.reference.chapters import LEVELS, declaration_of, rule_owner, rules_of
 from stepgraph.web.pages.reference.published_terms import VOCABULARIES, terms_of
-from stepgraph.web.pages.search_index import Entry, matching
+from stepgraph.web.pages.search_index import SearchEntry, matching
 from stepgraph.web.pages.view import View, kind_of
 
 _MOST_OTHERS = 50
@@ -30,17 +30,17 @@ def search_page(view: View) -> Page:
     text = " ".join(view.parameter("q").split()[:_MOST_WORDS])
 
     @cache
-    def named() -> list[Entry]:
+    def named() -> list[SearchEntry]:
         return matching(view.site_data.entries, text) + matching(_ontology_entries(), text) if text else []
 
     def with_others() -> bool:
         return bool(text) and (not named() or "all" in view.parameters)
 
     @cache
-    def others() -> tuple[list[Entry], bool]:
+    def others() -> tuple[list[SearchEntry], bool]:
         return _others(view, text) if with_others() else ([], False)
 
-    def found() -> list[Entry]:
+    def found() -> list[SearchEntry]:
         return named() + others()[0]
 
     def context() -> dict[str, Any]:
@@ -64,15 +64,15 @@ def search_page(view: View) -> Page:
     return Page("search.html", "Search", context, triples)
 
 
-def _modelled(view: View, entry: Entry) -> Part | None:
+def _modelled(view: View, entry: SearchEntry) -> Part | None:
     return next(filter(view.site_data.models.has_model, entry.parts), None)
 
 
-def _picture(view: View, entry: Entry) -> Html | None:
+def _picture(view: View, entry: SearchEntry) -> Html | None:
     return thumbnail(view, part) if (part := _modelled(view, entry)) else None
 
 
-def _href(view: View, entry: Entry) -> str | None:
+def _href(view: View, entry: SearchEntry) -> str | None:
     if not entry.page:
         return view.href_of(entry.iri)
     page = view.reference_href(entry.page)
@@ -80,18 +80,18 @@ def _href(view: View, entry: Entry) -> str | None:
 
 
 @cache
-def _ontology_entries() -> list[Entry]:
+def _ontology_entries() -> list[SearchEntry]:
     """Entities, then the other terms, then rules."""
     iris = sorted((iri for name in VOCABULARIES for iri in terms_of(name)), key=lambda iri: not declaration_of(iri))
-    entries = [Entry(iri, short_name(iri), "Ontology term", local_name(iri).replace("_", " ")) for iri in iris]
+    entries = [SearchEntry(iri, short_name(iri), "Ontology term", local_name(iri).replace("_", " ")) for iri in iris]
     for level in LEVELS:
         for rule in rules_of(level):
             page = rule_owner(rule.id, level) or ""
-            entries.append(Entry("", rule.id, f"{level.upper()} rule", rule.id, page=page))
+            entries.append(SearchEntry("", rule.id, f"{level.upper()} rule", rule.id, page=page))
     return entries
 
 
-def _others(view: View, text: str) -> tuple[list[Entry], bool]:
+def _others(view: View, text: str) -> tuple[list[SearchEntry], bool]:
     """Any other node by its label (usages, properties, values), and whether there are more than these.
 
     A product's versions and views would repeat it, so they are left out.
@@ -105,7 +105,7 @@ def _others(view: View, text: str) -> tuple[list[Entry], bool]:
     listed = {entry.iri for entry in view.site_data.entries}
     iris = view.site_data.iris(pattern)
     entries = [
-        Entry(node.iri, view.label(node), kind_of(node), files={node.text(DERIVED_FROM, LABEL): None})
+        SearchEntry(node.iri, view.label(node), kind_of(node), files={node.text(DERIVED_FROM, LABEL): None})
         for node in view.graph.read_together(iri for iri in iris[:_MOST_OTHERS] if iri not in listed)
     ]
     return entries, len(iris) > _MOST_OTHERS

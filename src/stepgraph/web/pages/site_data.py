@@ -29,7 +29,7 @@ from stepgraph.web.pages.content import Link
 from stepgraph.web.pages.properties import DERIVED_FROM, LABEL, PRIVATE
 from stepgraph.web.pages.reference.published_terms import UsedReference, WholeReference
 from stepgraph.web.pages.requirements.register import Register
-from stepgraph.web.pages.search_index import Entry, read_entries
+from stepgraph.web.pages.search_index import SearchEntry, read_entries
 from stepgraph.web.source_files import SourceFiles
 
 _MOST_NODES_KEPT = 20_000
@@ -139,7 +139,7 @@ class SiteData:
         return int(text_of(self.dataset.select(query).rows[0][0]))
 
     @cached_property
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[SearchEntry]:
         return read_entries(self.dataset, self.physical)
 
     @cached_property

@@ -14,7 +14,7 @@ from stepgraph.rdf.namespaces import ARM, HOME, RDF, RDFS, SG, XSD
 from stepgraph.rdf.sparql.results import Term, text_of
 from stepgraph.rdf.statement_sources import Mention
 from stepgraph.web.pages.addresses import short_name
-from stepgraph.web.pages.content import Group, Html, Link, Paged, Table, escaped
+from stepgraph.web.pages.content import Html, InlineNode, Link, Paged, Table, escaped
 from stepgraph.web.pages.properties import TYPE
 from stepgraph.web.pages.view import View, kind_of
 
@@ -58,16 +58,16 @@ def _value(view: View, graph: LookupGraph, value: Term, depth: int) -> object:
         return value.value if is_plain else f"{value.value} ({short_name(value.datatype.value)})"
     if isinstance(value, NamedNode):
         if value.value == RDF + "nil":
-            return Group([], "()")
+            return InlineNode([], "()")
         is_term = not _is_data(value)
         return view.term(value.value) if is_term else view.link(graph.node(value.value))
     if not isinstance(value, BlankNode) or not depth:
         return "…" if isinstance(value, BlankNode) else str(value)
     if (members := graph.opened(value)) != [value]:
-        return Group(_values(view, graph, members, depth - 1), "()")
+        return InlineNode(_values(view, graph, members, depth - 1), "()")
     inner = graph.properties(text_of(value))
     pairs = [[view.term(name), *_values(view, graph, inner[name], depth - 1)] for name in sorted(inner, key=_row_order)]
-    return Group(pairs, "[]")
+    return InlineNode(pairs, "[]")
 
 
 def incoming(view: View, node: GraphNode) -> tuple[Table, Paged[Mention]]:

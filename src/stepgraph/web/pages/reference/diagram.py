@@ -20,7 +20,7 @@ _LETTER = 7.3
 _BOX, _ROW, _GAP, _INDENT, _MARGIN, _DOT = 24, 30, 12, 36, 8, 4
 
 
-class Box(NamedTuple):
+class DiagramBox(NamedTuple):
     x: int
     y: int
     width: int
@@ -30,7 +30,7 @@ class Box(NamedTuple):
     """entity, reference, simple, type, select or enumeration."""
 
 
-class Line(NamedTuple):
+class DiagramLine(NamedTuple):
     path: str
     style: str
     """subtype, attribute or optional."""
@@ -42,8 +42,8 @@ class Line(NamedTuple):
 
 @dataclass
 class Diagram:
-    boxes: list[Box] = field(default_factory=list)
-    lines: list[Line] = field(default_factory=list)
+    boxes: list[DiagramBox] = field(default_factory=list)
+    lines: list[DiagramLine] = field(default_factory=list)
     width: int = 0
     height: int = 0
 
@@ -56,7 +56,7 @@ class _AttributeLine(NamedTuple):
 
 
 @dataclass
-class _Row:
+class _AttributeRow:
     link: Link
     style: str
     depth: int
@@ -65,18 +65,18 @@ class _Row:
 
 
 def draw(describer: Describer, entities: Sequence[Entity], types: Sequence[DefinedType]) -> Diagram | None:
-    rows = _Rows(describer, entities)
+    rows = _AttributeRows(describer, entities)
     for type_ in types:
         rows.add_type(type_)
     return _place(rows.rows) if rows.rows else None
 
 
-class _Rows:
+class _AttributeRows:
     def __init__(self, describer: Describer, entities: Sequence[Entity]) -> None:
         self._describer = describer
         self._own = entities
         self._drawn: set[Entity] = set()
-        self.rows: list[_Row] = []
+        self.rows: list[_AttributeRow] = []
         tops = (top for entity in entities for top in entity.supertypes or [entity])
         for top in dict.fromkeys(top for top in tops if top not in entities or not top.supertypes):
             self._add_entity(top, 0, None)
@@ -86,9 +86,11 @@ class _Rows:
         self._drawn.add(entity)
         if is_first and entity in self._own:
             link = Link("(ABS) " * entity.abstract + link.text, link.href)
-            self.rows.append(_Row(link, "entity", depth, [self._attribute(a) for a in entity.attributes], parent))
+            self.rows.append(
+                _AttributeRow(link, "entity", depth, [self._attribute(a) for a in entity.attributes], parent)
+            )
         else:
-            self.rows.append(_Row(link, "reference", depth, [], parent))
+            self.rows.append(_AttributeRow(link, "reference", depth, [], parent))
         index = len(self.rows) - 1
         for subtype in entity.subtypes if is_first else ():
             if subtype in self._own:
@@ -106,7 +108,7 @@ class _Rows:
             lines = [] if isinstance(underlying, tree.EnumerationType) else [self._line("", False, underlying)]
         link = self._describer.link(type_)
         if lines or all(line.target != link for row in self.rows for line in row.lines):
-            self.rows.append(_Row(link, _type_style(type_), 0, lines, None))
+            self.rows.append(_AttributeRow(link, _type_style(type_), 0, lines, None))
 
     def _attribute(self, attribute: Attribute) -> _AttributeLine:
         mark = {"derived": "(DER) ", "inverse": "(INV) "}.get(attribute.kind, "(RT) " if attribute.redeclares else "")
@@ -131,28 +133,30 @@ def _width(text: str) -> int:
     return int(len(text) * _LETTER) + 28
 
 
-def _place(rows: list[_Row]) -> Diagram:
+def _place(rows: list[_AttributeRow]) -> Diagram:
     diagram = Diagram()
     label_width = max((_width(line.text) for row in rows for line in row.lines), default=0)
     right = max((_left(row) + _width(row.link.text) for row in rows if row.lines), default=0)
     targets = right + label_width + 2 * _DOT
-    placed: list[Box] = []
+    placed: list[DiagramBox] = []
     y = _MARGIN - _GAP
     for row in rows:
         y += _GAP * (1 if row.depth or not placed else 2)
         height = _BOX + _ROW * max(0, len(row.lines) - 1)
-        box = Box(_left(row), y, _width(row.link.text), height, row.link, row.style)
+        box = DiagramBox(_left(row), y, _width(row.link.text), height, row.link, row.style)
         placed.append(box)
         if row.parent is not None:
             above, middle = placed[row.parent], y + _BOX // 2
             path = f"M{above.x + 12} {above.y + above.height}V{middle}H{box.x - 2 * _DOT}"
-            diagram.lines.append(Line(path, "subtype", (box.x - _DOT, middle)))
+            diagram.lines.append(DiagramLine(path, "subtype", (box.x - _DOT, middle)))
         for index, line in enumerate(row.lines):
             top = y + index * _ROW
             middle, style = top + _BOX // 2, "optional" if line.optional else "attribute"
             path = f"M{box.x + box.width} {middle}H{targets - 2 * _DOT}"
-            diagram.lines.append(Line(path, style, (targets - _DOT, middle), line.text, (right + 12, middle - 5)))
-            diagram.boxes.append(Box(targets, top, _width(line.target.text), _BOX, line.target, line.style))
+            diagram.lines.append(
+                DiagramLine(path, style, (targets - _DOT, middle), line.text, (right + 12, middle - 5))
+            )
+            diagram.boxes.append(DiagramBox(targets, top, _width(line.target.text), _BOX, line.target, line.style))
         y += height
     diagram.boxes += placed
     diagram.width = max(box.x + box.width for box in diagram.boxes) + _MARGIN
@@ -160,5 +164,5 @@ def _place(rows: list[_Row]) -> Diagram:
     return diagram
 
 
-def _left(row: _Row) -> int:
+def _left(row: _AttributeRow) -> int:
     return _MARGIN + row.depth * _INDENT

@@ -22,7 +22,7 @@ _ANY_ENTITY = "*"
 
 
 @dataclass(frozen=True)
-class AttributeEntry:
+class AttributeDescription:
     link: Link
     type: list[Link | str]
     note: Note
@@ -45,7 +45,7 @@ class Declared:
     link: Link
     note: Note
     facts: list[tuple[str, object]] = field(default_factory=list)
-    attributes: list[AttributeEntry] = field(default_factory=list)
+    attributes: list[AttributeDescription] = field(default_factory=list)
     rules: list[RuleEntry] = field(default_factory=list)
     mapping: str = ""
 
@@ -127,7 +127,7 @@ class Describer:
         link, note = Link(rule.label, None), self.schema.note(rule.name)
         return Declared("global rule", link, note, rules=self._rules(rule.rules))
 
-    def _attribute(self, attribute: Attribute, *, qualified: bool) -> AttributeEntry:
+    def _attribute(self, attribute: Attribute, *, qualified: bool) -> AttributeDescription:
         """`qualified` tells apart the attributes of one name that an entity inherits from two supertypes."""
         words = [] if attribute.kind == "explicit" else [attribute.kind.upper()]
         if attribute.optional:
@@ -138,7 +138,7 @@ class Describer:
         link = self.term(iri, f"{attribute.origin.entity.label}.{attribute.name}" if qualified else attribute.name)
         derivation = show(attribute.expression) if attribute.expression else ""
         note = self.schema.notes.get(attribute.id.lower()) or self.schema.note(attribute.origin.id)
-        return AttributeEntry(link, [*words, *self._type(attribute.type), *words_after], note, derivation)
+        return AttributeDescription(link, [*words, *self._type(attribute.type), *words_after], note, derivation)
 
     def _type(self, type_: tree.Type) -> list[Link | str]:
         aggregates, element = tree.element_of(type_)

@@ -39,32 +39,34 @@ CONCEPTS = (
 )
 
 
-class Box(NamedTuple):
+class ConceptBox(NamedTuple):
     concept: Concept
     x: int
     y: int
     href: str | None
 
 
-class Arrow(NamedTuple):
+class ConceptArrow(NamedTuple):
     path: str
     text: str
     x: int
     y: int
 
 
-def overview(view: View) -> tuple[list[Box], list[Arrow]]:
-    boxes = {c.entity: Box(c, _COLUMNS[c.column], 8 + c.row * _ROW, view.href_of(ARM + c.entity)) for c in CONCEPTS}
+def overview(view: View) -> tuple[list[ConceptBox], list[ConceptArrow]]:
+    boxes = {
+        c.entity: ConceptBox(c, _COLUMNS[c.column], 8 + c.row * _ROW, view.href_of(ARM + c.entity)) for c in CONCEPTS
+    }
     return list(boxes.values()), [
         _arrow(box, boxes[box.concept.target]) for box in boxes.values() if box.concept.target
     ]
 
 
-def _arrow(start: Box, end: Box) -> Arrow:
+def _arrow(start: ConceptBox, end: ConceptBox) -> ConceptArrow:
     if start.x == end.x:
         x1, y1, x2, y2 = start.x + WIDTH // 2, start.y, end.x + WIDTH // 2, end.y + HEIGHT
     else:
         x1, x2 = (start.x + WIDTH, end.x) if start.x < end.x else (start.x, end.x + WIDTH)
         y1, y2 = start.y + HEIGHT // 2, end.y + (HEIGHT // 2 if start.y == end.y else HEIGHT)
     lift = 6 if y1 == y2 else -4
-    return Arrow(f"M{x1} {y1}L{x2} {y2}", start.concept.attribute, (x1 + x2) // 2, (y1 + y2) // 2 - lift)
+    return ConceptArrow(f"M{x1} {y1}L{x2} {y2}", start.concept.attribute, (x1 + x2) // 2, (y1 + y2) // 2 - lift)

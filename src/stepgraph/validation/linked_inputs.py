@@ -15,7 +15,7 @@ from stepgraph.documents.batch.attempts import attempt
 from stepgraph.documents.linking import Linking
 from stepgraph.validation.check_job import Checked, CheckJob
 from stepgraph.validation.one_file import warnings_in_report
-from stepgraph.validation.surroundings import Statements, Surroundings
+from stepgraph.validation.other_inputs import Statements, Surroundings
 
 
 class _FirstLook(NamedTuple):

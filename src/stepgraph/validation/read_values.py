@@ -29,7 +29,7 @@ _CALL_DEPTH = 2
 
 def paths_read(rule: Rule, schema: Schema) -> list[Path]:
     """The longest paths that a WHERE or global rule follows, in the order in which it names them."""
-    reader = _Reader(schema)
+    reader = _ReadFinder(schema)
     if isinstance(rule.owner, Entity):
         names: dict[str, Path] = {a.name: (a.name,) for entity in rule.owner.lineage for a in entity.attributes}
         reader.walk(rule.condition, names | {"self": ()}, _CALL_DEPTH)
@@ -46,7 +46,7 @@ def _queries(query: tree.Query) -> Iterator[tree.Query]:
     yield query
 
 
-class _Reader:
+class _ReadFinder:
     def __init__(self, schema: Schema) -> None:
         self._schema = schema
         self.paths: dict[Path, None] = {}

@@ -22,7 +22,7 @@ from stepgraph.rdf.shacl.domains import (
     count_in_words,
     in_words,
 )
-from stepgraph.validation.showing import is_foreign_literal, shown
+from stepgraph.validation.value_text import is_foreign_literal, shown
 
 
 @dataclass(frozen=True, slots=True)
