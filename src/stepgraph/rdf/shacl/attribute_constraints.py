@@ -86,12 +86,17 @@ class AttributeConstraints:
 
 
 def required_attributes(rule: Rule) -> list[str]:
-    """The attributes in a WHERE rule `EXISTS(a) OR ...`. Whatever breaks such a rule lacks a value."""
+    """The attributes in a WHERE rule `EXISTS(a) OR ...` or `TRUE IN [EXISTS(a), ...]`.
+
+    Whatever breaks such a rule lacks a value.
+    """
     names, pending = [], [rule.condition] if isinstance(rule.owner, Entity) else []
     while pending:
         match pending.pop():
             case tree.Operation("or", left, right):
                 pending += [left, right]
+            case tree.Operation("in", tree.Constant(True), tree.AggregateValue(elements)):
+                pending += [element.value for element in elements]
             case tree.Call("exists", (tree.Name(name) | tree.Dot(_, name),)):
                 names.append(name)
     return names
