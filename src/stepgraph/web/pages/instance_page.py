@@ -59,7 +59,7 @@ def instance_page(view: View, node: GraphNode) -> Page:
     return Page(template, title, context, triples, kind, node.iri, described, length)
 
 
-def _stable_triples(view: View, scope: products.Scope) -> Iterable[Triple]:
+def _stable_triples(view: View, scope: products.ProductScope) -> Iterable[Triple]:
     return [*product_triples(view, scope), *node_triples(view, scope.node)]
 
 
