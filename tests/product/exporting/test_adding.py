@@ -118,7 +118,8 @@ def test_ap242_is_declared_only_where_the_records_need_it(small, tmp_path):
 
 
 @needs_shared
-@pytest.mark.parametrize("schema", ["ap242e1_mim_lf.exp", pytest.param("ap242e4_mim_lf_patched_TY.exp", marks=slow)])
+@slow
+@pytest.mark.parametrize("schema", ["ap242e1_mim_lf.exp", "ap242e4_mim_lf_patched_TY.exp"])
 def test_no_rule_of_ap242_is_newly_broken(small, full, tmp_path, schema):
     def broken(path):
         report = stepgraph.check(path, options=Options(schemas=[SCHEMAS / schema], on_warning=QUIET.on_warning))

@@ -8,7 +8,7 @@ import pytest
 import stepgraph
 from stepgraph import InputError, part21
 from tests.product.exporting.workbooks import QUIET, RIG, SHEETS, answers, records, written
-from tests.support import CORPUS, EXAMPLES, needs_shared, step_text
+from tests.support import CORPUS, EXAMPLES, needs_shared, slow, step_text
 
 FAMILY = {name: SHEETS[name] for name in ("options", "rules")} | {"conditions": SHEETS["conditions"][:3]}
 ONE_OPTION = [["family", "option"], ["F", "X"]]
@@ -74,6 +74,7 @@ def test_a_family_that_the_file_states_itself(tmp_path):
     assert stepgraph.check(tmp_path / "v.stp", options=QUIET).violations == []
 
 
+@slow
 def test_from_a_store_to_a_stream(tmp_path):
     source, stream = shutil.copy(RIG, tmp_path), io.BytesIO()
     inputs = [source, *written(tmp_path, FAMILY)]

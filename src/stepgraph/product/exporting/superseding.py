@@ -11,7 +11,7 @@ from stepgraph.mapping.tables import Tables
 from stepgraph.product.exporting.earlier_additions import EarlierAdditions
 from stepgraph.product.exporting.topics import Topics, described, is_rule, requirement_of
 
-_ONE_FOR_EACH_ID = ("requirement", "software", "product_class", "configuration")
+_ONE_FOR_EACH_ID = ("requirement", "software", "product_class")
 """These take the place even of records that no export added, since two of one id would contradict each other."""
 _SERVING = ("activity", "activity_method", "class", "specification_expression", "specification_inclusion")
 """These stay for as long as something uses them. Equal ones may serve different statements."""
