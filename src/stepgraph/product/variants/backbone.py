@@ -7,11 +7,14 @@ one by one takes a second instead of a minute.
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterator
+from collections import defaultdict
+from collections.abc import Container, Iterator, Mapping
 
 from stepgraph.base.progress import Step
 from stepgraph.product.variants.clauses import Clauses, independent_parts
 from stepgraph.product.variants.solver import is_satisfiable, solver_class
+
+_MOST_CHANGES = 500
 
 
 def backbone(problem: Clauses, wanted: Container[int], step: Step) -> set[int]:
@@ -35,17 +38,40 @@ def backbone(problem: Clauses, wanted: Container[int], step: Step) -> set[int]:
 def _search(part: Clauses, wanted: Container[int]) -> Iterator[tuple[int, int]]:
     """After each call, how many variables are done, and the number of a literal that always holds or else 0."""
     numbers = [number for number, variable in enumerate(part.variables, 1) if variable in wanted]
-    with solver_class()(bootstrap_with=part.numbered()) as solver:
+    clauses, holding = part.numbered(), defaultdict(list)
+    for clause in clauses:
+        for literal in clause:
+            holding[literal].append(clause)
+    with solver_class()(bootstrap_with=clauses) as solver:
         unseen = {sign * number for number in numbers for sign in (1, -1)}
+        model: set[int] = set()
         for done, number in enumerate(numbers):
             for literal in (number, -number):
                 if literal not in unseen:
                     continue
-                if is_satisfiable(solver, [literal]):
-                    unseen.difference_update(solver.get_model())
+                if model and (changed := _repair(model, literal, holding)):
+                    unseen -= changed
+                elif is_satisfiable(solver, [literal]):
+                    model = set(solver.get_model())
+                    unseen -= model
                     solver.set_phases(list(unseen))
                     yield done, 0
                 else:
                     unseen.remove(literal)
                     solver.add_clause([-literal])
                     yield done, -literal
+
+
+def _repair(model: set[int], wanted: int, holding: Mapping[int, list[list[int]]]) -> set[int] | None:
+    """A few changes that make `wanted` true in a model and leave it one. Most options need no solver for that."""
+    changed, pending = {wanted}, [wanted]
+    while pending and len(changed) <= _MOST_CHANGES:
+        for clause in holding[-pending.pop()]:
+            free = [literal for literal in clause if -literal not in changed]
+            if not free:
+                return None
+            if model.isdisjoint(free) and changed.isdisjoint(free):
+                # Dropping an option has fewer consequences than adding one.
+                pending.append(min(free))
+                changed.add(pending[-1])
+    return None if pending else changed

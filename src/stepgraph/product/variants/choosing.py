@@ -113,7 +113,8 @@ class Chooser:
                 groups[category.id] = tuple(one.label for one in category.members if one in left)
         return groups
 
-    def conflicts(self, product: Product) -> Iterator[VariantFinding]:
+    def conflicts(self, product: Product, forbidden: Container[Specification] = ()) -> Iterator[VariantFinding]:
+        """The `forbidden` options are not offered as a way out."""
         holds = evaluator(product)
         not_offered = [self._class.rule_against(one) for one in product if not one.offer]
         for rule in not_offered + self._class.rules:
@@ -124,7 +125,7 @@ class Chooser:
                     if one.offer or product[one] != "selected"
                 ]
                 yield VariantFinding(
-                    "conflict", self._class.label, _violation_text(rule, product), (rule.reason, *causes)
+                    "conflict", self._class.label, _violation_text(rule, product, forbidden), (rule.reason, *causes)
                 )
 
 
@@ -192,13 +193,13 @@ def _with_causes(formula: Formula, product: Product) -> list[Specification]:
     return finishing_order(present(formula), causes)
 
 
-def _violation_text(rule: Rule, product: Product) -> str:
+def _violation_text(rule: Rule, product: Product, forbidden: Container[Specification]) -> str:
     formula = rule.formula
     if rule.kind == "inclusion" and isinstance(formula, Expression):
         formula = formula.operands[1]
     named = specifications_in([formula])
     present = listed(one.label for one in named if one in product)
-    absent = listed(one.label for one in named if one not in product and one.offer)
+    absent = listed(one.label for one in named if one not in product and one.offer and one not in forbidden)
     if rule.kind == "exclusive":
         return f"these exclude each other: {present}"
     if rule.kind == "not offered":

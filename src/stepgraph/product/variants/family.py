@@ -199,11 +199,12 @@ class Family:
                 states = choice.states if choice.valid.exist() else {}
             except MissingExtraError as error:
                 self._families.warn(self._cite(self._class.iri, f"not all that the choice forces is added. {error}"))
-            if forced := [one for one, state in states.items() if state == "forced" and one not in product]:
-                product |= dict.fromkeys(forced, "forced")
-                conflicts = tuple(self._chooser.conflicts(product))
+        forbidden = {one for one, state in states.items() if state == "forbidden"}
+        if states:
+            product |= {one: "forced" for one, state in states.items() if state == "forced" and one not in product}
+            # The choice is only incomplete, so nothing in it is to blame.
+            conflicts = tuple(replace(one, rules=one.rules[:1]) for one in self._chooser.conflicts(product, forbidden))
         if conflicts:
-            forbidden = {one for one, state in states.items() if state == "forbidden"}
             open_groups = self._chooser.open_groups(product, forbidden)
             raise InvalidChoiceError(self._class.label, conflicts, self._specifications(product), open_groups)
         return product
