@@ -22,8 +22,8 @@ from stepgraph.rdf import terms
 from stepgraph.rdf.namespaces import SG
 from stepgraph.rdf.nodes import GraphInstance
 
-_LONGEST_KEY = 120
-"""A page's file is named after it."""
+_LONGEST_KEY = 60
+"""A static site names a folder after it, and changes an IRI whose last part has over 64 bytes."""
 
 
 class Place(NamedTuple):
