@@ -64,3 +64,16 @@ def test_a_company_rule_passes_one_file_and_fails_another(tmp_path, rule, name, 
     assert broken_rules(passing) == []
     (message,) = set(broken_rules(failing))
     assert message.split(".")[0] in (EXAMPLES / "company-rules" / f"{rule}.ttl").read_text()
+
+
+def test_a_folder_of_company_rules_is_all_of_them(tmp_path):
+    folder, bracket = EXAMPLES / "company-rules", EXAMPLES / "bracket.stp"
+    together = stepgraph.check(bracket, shapes=folder).violations
+    assert len({violation.message for violation in together}) > 1
+    assert together == stepgraph.check(bracket, shapes=sorted(folder.iterdir())).violations
+    with pytest.raises(stepgraph.InputError, match="no RDF file"):
+        stepgraph.check(bracket, shapes=tmp_path)
+
+
+def test_every_node_of_the_workbook_can_name_a_folder_of_a_site():
+    assert max(len(node.rpartition("/")[2]) for node in stepgraph.to_graph(RIG[:2]).subjects()) <= 64

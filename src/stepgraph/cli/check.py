@@ -48,7 +48,9 @@ def command(
     ] = "auto",
     shapes: Annotated[
         list[Path] | None,
-        typer.Option(metavar="FILE", help="Your own SHACL shapes. Repeatable.", rich_help_panel=_RULES),
+        typer.Option(
+            metavar="PATH", help="A file or folder of your own SHACL shapes. Repeatable.", rich_help_panel=_RULES
+        ),
     ] = None,
     select: Annotated[
         list[str] | None,

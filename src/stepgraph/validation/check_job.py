@@ -6,6 +6,7 @@ import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_args
 
 from stepgraph import documents
@@ -108,6 +109,18 @@ def check_job(
     if paths := several(shapes):
         from stepgraph.validation.user_shapes import read_shapes
 
-        files = tuple(read_shapes(path, options) for path in paths)
+        files = tuple(read_shapes(path, options) for given in paths for path in _shape_files(given))
         _user_shapes(files)
     return CheckJob(CheckSettings(Selection(_patterns(select), _patterns(ignore)), engine, shacl_results), files)
+
+
+def _shape_files(given: PathLike) -> list[PathLike]:
+    """A folder stands for the RDF files in it and in its subfolders."""
+    from stepgraph.rdf.rdf_reading import format_by_name
+
+    if not Path(given).is_dir():
+        return [given]
+    files: list[PathLike] = [path for path in sorted(Path(given).rglob("[!.]*")) if format_by_name(path.name)]
+    if not files:
+        raise InputError("this folder has no RDF file with shapes", str(given))
+    return files

@@ -56,7 +56,7 @@ def check(
     """Check each input against every rule of its schema, at MIM and ARM level, and its links to the other inputs.
 
     `engine="pyshacl"` runs every shape on every node, which is slower and gives the same findings.
-    `shapes` are files of further SHACL shapes. `select` and `ignore` take rule names or globs.
+    `shapes` are files or folders of further SHACL shapes. `select` and `ignore` take rule names or globs.
     `ignore_common` leaves out the violations that many CAD files have, and `baseline` the findings that it holds.
     `resume` is a folder that keeps each file's result.
     `exclude` is a file to pass over in a folder, such as the report of an earlier run.
