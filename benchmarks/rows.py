@@ -1,5 +1,6 @@
 """What is measured. Each row gives comparisons with a peer, the growth at ten times the size, and notes."""
 
+import os
 import shutil
 import sys
 from collections.abc import Callable, Generator, Iterator
@@ -232,7 +233,13 @@ def _analyze(*inputs: Path) -> Command:
 
 def uvl(meter: Meter, inputs: Inputs) -> Results:
     source = inputs.in_corpus("families/automotive02_v1.uvl")
-    ours, theirs = meter.measure(_analyze(source), peer("flamapy", source))
+    # It pins another python-sat than ours, so it needs an environment of its own.
+    if not (python := os.environ.get("FLAMAPY_PYTHON")):
+        alone = figures(meter.measure(_analyze(source))[0])
+        yield f"`--analyze` of {source.name}: {alone}. To compare it, set FLAMAPY_PYTHON to a Python with flamapy-sat."
+        return
+    flamapy = peer("flamapy", source)
+    ours, theirs = meter.measure(_analyze(source), replace(flamapy, words=(python, *flamapy.words[1:])))
     yield Comparison(f"`--analyze` of {source.name}", ours, "flamapy, core and dead features", theirs)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable
 from concurrent.futures import wait
 from functools import cache
@@ -19,6 +20,8 @@ _TICK_SECONDS = 0.5
 
 def require_counter() -> None:
     if not find_spec("pyganak"):
+        if sys.platform == "win32":
+            raise StepgraphError("Counting variants needs pyganak, which has no build for Windows; run it under WSL")
         raise MissingExtraError("Counting variants", "sat")
 
 
