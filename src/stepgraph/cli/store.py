@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import dataclasses
 import json
+from functools import partial
 from typing import Annotated, Literal
 
 import typer
 
+from stepgraph.base.options import Options
 from stepgraph.cli.store_options import QueryUrlOption, StoreOption, TokenOption, UserOption, location
+from stepgraph.cli.terminal import report
 
 app = typer.Typer(help="List and remove the files in a store.", no_args_is_help=True)
 
@@ -51,4 +54,5 @@ def remove(
     """Take files out of the store. The files themselves are not touched."""
     from stepgraph.store.managing import unload
 
-    print(f"{len(unload(files, location(store, query_url, user, token)))} removed")
+    options = Options(on_warning=partial(report, "warning"))
+    print(f"{len(unload(files, location(store, query_url, user, token), options=options))} removed")

@@ -60,7 +60,7 @@ def convert(
             if outcome.error:
                 errors.append(outcome.error)
             else:
-                yield from _outlined(*outcome.result(), outcome.source, linking)
+                yield from _outlined(*outcome.result(), outcome.source, linking, is_only_input=len(sources) == 1)
         if len(errors) == len(sources):
             raise errors[0] if len(errors) == 1 else BatchError(errors, len(sources))
         yield from _linked(linking, level)
@@ -77,17 +77,22 @@ def to_graph(inputs: Inputs, *, level: Levels = "arm", options: Options | None =
 
     def chunks() -> Iterator[tuple[str, str]]:
         work = partial(_streamed_triples, level=level, own_options=options)
-        for outcome in linking.run(work, documents.sources(inputs, options)):
-            yield from _outlined(*outcome.result(), outcome.source, linking)
+        sources = documents.sources(inputs, options)
+        for outcome in linking.run(work, sources):
+            yield from _outlined(*outcome.result(), outcome.source, linking, is_only_input=len(sources) == 1)
         yield from _linked(linking, level)
 
     return writing.to_rdflib(chunk for _, chunk in chunks())
 
 
-def _outlined(graph: str, triples: Iterable[str], source: Source, linking: Linking) -> Iterator[tuple[str, str]]:
+def _outlined(
+    graph: str, triples: Iterable[str], source: Source, linking: Linking, *, is_only_input: bool
+) -> Iterator[tuple[str, str]]:
     outliner = facts.Outliner()
     yield from ((graph, outliner.passing(chunk)) for chunk in triples)
-    linking.add(graph, outliner.outline(), source)
+    if is_only_input:
+        linking.table = outliner.table()
+    linking.add(graph, "" if is_only_input else outliner.outline(), source)
 
 
 def _linked(linking: Linking, level: Levels) -> Iterator[tuple[str, str]]:

@@ -22,6 +22,7 @@ from stepgraph.documents.readers import read
 from stepgraph.documents.sources import Source, sources
 from stepgraph.rdf.arm_graph import ArmGraph
 from stepgraph.rdf.namespaces import facts_graph
+from stepgraph.rdf.triple_table import TripleTable
 
 T = TypeVar("T")
 
@@ -31,6 +32,8 @@ class Linking:
         """Without `describe`, a file is read again if a link leads to one of its nodes that its outline lacks."""
         self.graph = facts_graph(base_of(options))
         self.outlines: list[str] = []
+        self.table: TripleTable | None = None
+        """The outline of a dataset's only input, where the caller has no need of its text."""
         self.waiting: list[Document] = []
         """The inputs that refer to others."""
         self._options = options
@@ -90,7 +93,10 @@ class Linking:
     def facts(self) -> list[str]:
         """Chunks of N-Triples, for `graph`."""
         with task(self._options, "Deriving facts"):
-            return list(facts.dataset_facts(ArmGraph.of_triples(self.outlines)))
+            table = self.table or TripleTable()
+            for outline in self.outlines:
+                table.add(outline)
+            return list(facts.dataset_facts(ArmGraph.of_triples(table)))
 
     def _read_again(self, terms: Sequence[str]) -> str:
         files, starts = {term.rsplit("/", 2)[0] + "> " for term in terms}, tuple(term + " " for term in terms)

@@ -25,7 +25,10 @@ _OF_A_ROW = re.compile(r"/file/[^/]+-[0-9a-f]{12}/arm/[a-z_]+-[^/]*$")
 _UNWANTED_OF_ROWS = frozenset([terms.LABEL, terms.DERIVED_FROM])
 """The same goes for an instance from a sheet or from ReqIF, whose line gives its order."""
 _WITHIN_A_FILE = frozenset(
-    SG + name for name in ("instance", "colour", "colouring", "layers", "bodyKind", "listedValue")
+    [
+        ARM + "face_colour",
+        *(SG + name for name in ("instance", "colour", "colouring", "layers", "bodyKind", "listedValue")),
+    ]
 )
 _WIDE = re.compile(r"[^\x00-\xff]")
 _LINES_AT_ONCE = 2000
@@ -97,9 +100,19 @@ class Outliner:
             self._own.add(chunk)
         return chunk
 
+    def table(self) -> TripleTable:
+        """The outline, for use in this process. Writing it out and reading it again adds a tenth to `convert`."""
+        with no_collection():
+            for table in self._tables:
+                table.remove(_details(table), _WITHIN_A_FILE)
+            *others, last = self._tables
+            for lines in (lines for other in others for lines in _written(other)):
+                last.add(lines)
+        return last
+
     def outline(self) -> str:
         with no_collection():
-            return "".join([lines for table in self._tables for lines in _without_details(table)])
+            return "".join(_written(self.table()))
 
 
 def path_triple(file: str, path: Path | None) -> str:
@@ -109,13 +122,11 @@ def path_triple(file: str, path: Path | None) -> str:
     return f"<{file}> <{SG}path> {terms.string(os.fsencode(path.resolve()).decode(errors='backslashreplace'))} .\n"
 
 
-def _without_details(table: TripleTable) -> Iterator[str]:
-    leaving = _details(table)
+def _written(table: TripleTable) -> Iterator[str]:
     for property_ in table.properties():
-        if property_ not in _WITHIN_A_FILE:
-            pairs = (pair for pair in table.pairs(property_) if pair[0] not in leaving)
-            while some := list(islice(pairs, _LINES_AT_ONCE)):
-                yield "".join([f"{written(node)} <{property_}> {_narrow(written(value))} .\n" for node, value in some])
+        pairs = table.pairs(property_)
+        while some := list(islice(pairs, _LINES_AT_ONCE)):
+            yield "".join([f"{written(node)} <{property_}> {_narrow(written(value))} .\n" for node, value in some])
 
 
 def _narrow(term: str) -> str:

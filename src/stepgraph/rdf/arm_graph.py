@@ -120,9 +120,10 @@ class ArmGraph:
         if key not in self._columns:
             found = self._index.values(path[0], of) if self._index and len(path) == 1 else None
             if found is None:
-                found = {}
-                for node, value in self._pairs(path, of):
-                    found[node] = min(found[node], value, key=file_order) if node in found else value
+                pairs = list(self._pairs(path, of))
+                found = dict(pairs)
+                for node, value in pairs if len(found) < len(pairs) else ():
+                    found[node] = min(found[node], value, key=file_order)
             self._columns[key] = found
         return self._columns[key]
 
@@ -236,10 +237,17 @@ class _TableGraph(ArmGraph):
         if of:
             instances = self._instances(of)
             pairs = (pair for pair in pairs if pair[0] in instances)
-        found = [(node, plain(value)) for node, value in pairs]
+        found = [(node, value if value[0] != '"' else plain(value)) for node, value in pairs]
         for attribute in path[1:]:
             found = [(node, value) for node, step in found for value in self.all(step, attribute)]
         return found
+
+    def one(self, node: str, *path: str) -> str:
+        """A column of single values takes less time and memory to build than one of lists."""
+        for attribute in path:
+            column = self._columns.get("." + attribute)
+            node = (self.column(attribute) if column is None else column).get(node, "")
+        return node
 
     def _term_pairs(self, attribute: str) -> Iterable[tuple[str, Term]]:
         import pyoxigraph

@@ -58,6 +58,11 @@ class TripleTable:
                     value = value[1:-3] if value[0] == "<" else value[:-2]
                     columns[property_] += node, shared(value, value)
 
+    def remove(self, subjects: Container[str], properties: Container[str]) -> None:
+        for name in self.properties():
+            pairs = () if name in properties else self.pairs(name)
+            self._columns[f"<{name}>"] = [term for pair in pairs if pair[0] not in subjects for term in pair]
+
     def properties(self) -> list[str]:
         return [name[1:-1] for name in self._columns]
 
