@@ -18,9 +18,10 @@ from stepgraph.documents.batch.result_settings import fingerprint
 from stepgraph.documents.linking import Linking
 from stepgraph.store.address import StoreLocation
 from stepgraph.store.file_graph import Chunk, Converted, Settings, graph_of, path_of, with_provenance
-from stepgraph.store.opening import StoreWriter, open_writer
+from stepgraph.store.opening import open_writer
 from stepgraph.store.relinking import Arrival, relink, upgrade
 from stepgraph.store.stored_files import StoredFile
+from stepgraph.store.writer import StoreWriter
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

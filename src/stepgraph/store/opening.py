@@ -2,45 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING
 
 from stepgraph.base.options import Options
 from stepgraph.rdf.sparql.datasets import Dataset
 from stepgraph.store.address import RemoteStore, StoreLocation, remote_of
-from stepgraph.store.stored_files import StoredFile, has_current_facts
+from stepgraph.store.stored_files import has_current_facts
+from stepgraph.store.writer import StoreWriter
 
 if TYPE_CHECKING:
-    from stepgraph.store.file_graph import Chunk, Converted
-    from stepgraph.store.outlines import Outlines
-
-
-class StoreWriter(Protocol):
-    base: str
-    outlines: Outlines
-
-    def dataset(self) -> Dataset:
-        """What has been committed, as it is."""
-
-    def files(self) -> list[StoredFile]: ...
-
-    def write_ahead(self, graph: str, chunk: Chunk) -> None: ...
-
-    def put(self, converted: Converted, replacing: Sequence[str], copy: bytes | None = None) -> None:
-        """`copy` is kept for as long as the file is."""
-
-    def copy_of(self, file: StoredFile) -> bytes | None: ...
-
-    def extend(self, graph: str, triples: Sequence[str]) -> None: ...
-
-    def replace(self, graph: str, triples: Sequence[str]) -> None:
-        """Replaces a graph that belongs to no file."""
-
-    def remove(self, graphs: Sequence[str]) -> None: ...
-
-    def commit(self, *, if_due: bool = False) -> None: ...
-
-    def close(self) -> None: ...
+    pass
 
 
 def open_dataset(store: StoreLocation) -> Dataset:

@@ -25,7 +25,6 @@ from stepgraph.rdf.arm_graph import ArmGraph
 from stepgraph.rdf.sparql.datasets import Dataset
 from stepgraph.rdf.sparql.query_guard import check_query
 from stepgraph.store.file_graph import Converted, Settings, linked_graphs, source_of, with_provenance
-from stepgraph.store.opening import StoreWriter
 from stepgraph.store.stored_files import (
     HAS_FACTS,
     NOT_CHECKED,
@@ -36,6 +35,7 @@ from stepgraph.store.stored_files import (
     mark,
     stored_stamp,
 )
+from stepgraph.store.writer import StoreWriter
 
 _COPY = re.compile(r"-[0-9a-f]{12}-(\d+)$")
 _NODES_PER_QUERY = 500

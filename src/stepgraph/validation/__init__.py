@@ -2,7 +2,8 @@
 
 from stepgraph.validation.baseline import write_baseline
 from stepgraph.validation.checking import check, check_document, check_sources
-from stepgraph.validation.report import CheckedFile, Finding, NotChecked, Report, verdict_words
+from stepgraph.validation.findings import CheckedFile, Finding, NotChecked
+from stepgraph.validation.report import Report, verdict_words
 from stepgraph.validation.report_triples import report_triples
 
 __all__ = [

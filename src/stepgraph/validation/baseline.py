@@ -15,7 +15,8 @@ from stepgraph.base.errors import InputError
 from stepgraph.base.options import Options, PathLike
 from stepgraph.base.text import read_text
 from stepgraph.part21.overwriting import write_output
-from stepgraph.validation.report import Finding, Report, keeping
+from stepgraph.validation.findings import Finding
+from stepgraph.validation.report import Report, keeping
 
 _FORMAT = "stepgraph baseline 1"
 Key: TypeAlias = tuple[str, str, str]

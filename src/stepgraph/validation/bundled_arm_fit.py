@@ -6,7 +6,7 @@ from stepgraph.documents import Document
 from stepgraph.documents.binding import FilePopulation
 from stepgraph.express.instances import Instance
 from stepgraph.schemas.schema_names import SchemaName
-from stepgraph.validation.report import NotChecked
+from stepgraph.validation.findings import NotChecked
 
 
 def has_wrong_length(instance: Instance) -> bool:

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
-from stepgraph.validation.report import CommonCause, Finding, Report, keeping
+from stepgraph.validation.findings import CommonCause, Finding
+from stepgraph.validation.report import Report, keeping
 from stepgraph.validation.value_text import FOUND
 
 _CLASH = re.compile(r"Only one \S+ may have (.*)", re.DOTALL)

@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, get_args
 from stepgraph.express.instances import Instance
 from stepgraph.express.schema import Rule
 from stepgraph.rdf.shacl.shape import Severity
+from stepgraph.validation.findings import NotChecked
 from stepgraph.validation.graphs import LevelGraph
-from stepgraph.validation.report import NotChecked
 from stepgraph.validation.screening import CandidateViolation, Engine, Focus, Screening
 from stepgraph.validation.value_text import listed, name_of
 

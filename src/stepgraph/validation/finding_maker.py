@@ -10,10 +10,11 @@ from stepgraph.express.schema import Attribute, Rule
 from stepgraph.rdf.shacl.express_source import attribute_text, rule_text
 from stepgraph.rdf.shacl.shape import Severity
 from stepgraph.validation.common_rules import explained
+from stepgraph.validation.findings import Finding
 from stepgraph.validation.fingerprints import Fingerprints, FirstFingerprints
 from stepgraph.validation.part_paths import PartFinder
 from stepgraph.validation.repeated_findings import Fault
-from stepgraph.validation.report import SYNTAX_RULE, Finding
+from stepgraph.validation.report import SYNTAX_RULE
 
 
 class FindingMaker:

@@ -5,15 +5,18 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from stepgraph.express.instances import Instance
+from stepgraph.base.limits import Limits
+from stepgraph.documents.binding import FilePopulation
+from stepgraph.express.instances import Instance, Population
 from stepgraph.express.schema import Entity, InstanceType
+from stepgraph.rdf.vocabulary import Vocabulary
 from stepgraph.validation.closed_shells import SHELL_RULES, check_shells
 from stepgraph.validation.confirming import Confirmation
+from stepgraph.validation.findings import NotChecked
 from stepgraph.validation.graphs import LevelGraph
-from stepgraph.validation.report import NotChecked
 from stepgraph.validation.rule_screen import RuleScreen
 from stepgraph.validation.screening import CandidateViolation, Engine, Screening, Wanted
-from stepgraph.validation.shortlist import shortlist_for
+from stepgraph.validation.shortlist import Shortlist
 from stepgraph.validation.structure_screen import StructureScreen
 from stepgraph.validation.unread_values import unread_values
 
@@ -27,7 +30,7 @@ def check_level(graph: LevelGraph, engine: Engine, wanted: Wanted) -> list[Scree
             types.setdefault(entity, []).append(type_)
     if not types:
         return []
-    shortlist = shortlist_for(population, graph.vocabulary, options.limits)
+    shortlist = _shortlist_for(population, graph.vocabulary, options.limits)
     evaluation = RuleScreen(population, options.limits, shortlist)
     structure = StructureScreen(population, graph.vocabulary, evaluation, shortlist)
     rules = [rule for rule in evaluation.rules_for(list(types)) if wanted(rule.id)]
@@ -71,3 +74,11 @@ def _flaws(instances: Iterable[Instance], screenings: dict[str, Screening], want
                 found[rule].of_references = rule in screenings and screenings[rule].of_references
             found[rule].add(instance, candidates)
     return (screening for rule, screening in found.items() if wanted(rule))
+
+
+def _shortlist_for(population: Population, vocabulary: Vocabulary, limits: Limits) -> Shortlist:
+    if isinstance(population, FilePopulation) and population.exchange.is_large and vocabulary.level == "mim":
+        from stepgraph.validation.bulk import BulkShortlist
+
+        return BulkShortlist(population, vocabulary, limits)
+    return Shortlist(population)

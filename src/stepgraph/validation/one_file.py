@@ -22,23 +22,13 @@ from stepgraph.validation.closed_shells import SHELL_RULES
 from stepgraph.validation.coverage_of_file import why_partial
 from stepgraph.validation.fact_shapes import fact_shapes, may_apply, screen_facts
 from stepgraph.validation.finding_maker import FindingMaker
+from stepgraph.validation.findings import CheckedFile, Finding, NotChecked, ResultTerms
 from stepgraph.validation.graphs import LevelGraph
 from stepgraph.validation.levels import check_level
 from stepgraph.validation.other_inputs import Surroundings
 from stepgraph.validation.record_faults import lacking_entities, missing_references, unknown_records
 from stepgraph.validation.repeated_findings import Fault, repeated_rules
-from stepgraph.validation.report import (
-    ENTITY_RULE,
-    REFERENCE_RULE,
-    STATEMENT_RULE,
-    SYNTAX_RULE,
-    CheckedFile,
-    Finding,
-    NotChecked,
-    Report,
-    ResultTerms,
-    summed,
-)
+from stepgraph.validation.report import ENTITY_RULE, REFERENCE_RULE, STATEMENT_RULE, SYNTAX_RULE, Report, summed
 from stepgraph.validation.rule_selection import Selection, rule_names
 from stepgraph.validation.screening import Engine, Focus, Screening
 from stepgraph.validation.shacl_results import ShaclResult, shacl_results

@@ -12,8 +12,9 @@ from stepgraph.documents.unknown_entities import UnknownEntity, unknown_entities
 from stepgraph.express.instances import Instance, Population
 from stepgraph.rdf.shacl.shape import Severity
 from stepgraph.schemas.library import bundled_with
+from stepgraph.validation.findings import NotChecked
 from stepgraph.validation.repeated_findings import Fault
-from stepgraph.validation.report import ENTITY_RULE, REFERENCE_RULE, NotChecked
+from stepgraph.validation.report import ENTITY_RULE, REFERENCE_RULE
 from stepgraph.validation.screening import CandidateViolation, Screening
 from stepgraph.validation.value_text import NOT_IN_FILE, listed
 

@@ -14,7 +14,8 @@ from stepgraph.rdf.shacl.shape import Severity
 from stepgraph.rdf.vocabulary import Level
 from stepgraph.validation.bundled_arm_fit import has_wrong_length
 from stepgraph.validation.common_rules import is_same_fault
-from stepgraph.validation.report import REFERENCE_RULE, ResultTerms
+from stepgraph.validation.findings import ResultTerms
+from stepgraph.validation.report import REFERENCE_RULE
 from stepgraph.validation.screening import CandidateViolation, Screening
 
 

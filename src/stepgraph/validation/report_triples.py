@@ -12,7 +12,8 @@ from stepgraph.base.limits import Limits
 from stepgraph.rdf import terms
 from stepgraph.rdf.namespaces import DEFAULT_BASE, SG, SH
 from stepgraph.rdf.rdf_reading import parse_triples, tabulate, untabulate
-from stepgraph.validation.report import Finding, Report, ResultTerms, by_file
+from stepgraph.validation.findings import Finding, ResultTerms
+from stepgraph.validation.report import Report, by_file
 
 _PATH_HOLDER = "<urn:stepgraph:result>"
 _PATH_BLANK = "_:path"

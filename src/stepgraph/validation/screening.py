@@ -14,7 +14,7 @@ from stepgraph.express.schema import Attribute, Entity, Rule
 from stepgraph.rdf.shacl.shape import Kind, Severity
 
 if TYPE_CHECKING:
-    from stepgraph.validation.report import NotChecked
+    from stepgraph.validation.findings import NotChecked
 
 Engine: TypeAlias = Literal["auto", "pyshacl"]
 Wanted: TypeAlias = Callable[[str], bool]

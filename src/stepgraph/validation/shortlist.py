@@ -4,12 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from stepgraph.base.limits import Limits
-from stepgraph.documents.binding import FilePopulation
 from stepgraph.express.instances import Instance, Population
 from stepgraph.express.schema import InstanceType, Rule
 from stepgraph.rdf.shacl.attribute_constraints import InverseConstraint
-from stepgraph.rdf.vocabulary import Vocabulary
 
 
 class Shortlist:
@@ -33,11 +30,3 @@ class Shortlist:
     def for_rule(self, rule: Rule) -> Sequence[Instance] | None:
         """The instances that may break a rule, or `None` for all that it applies to."""
         return None
-
-
-def shortlist_for(population: Population, vocabulary: Vocabulary, limits: Limits) -> Shortlist:
-    if isinstance(population, FilePopulation) and population.exchange.is_large and vocabulary.level == "mim":
-        from stepgraph.validation.bulk import BulkShortlist
-
-        return BulkShortlist(population, vocabulary, limits)
-    return Shortlist(population)

@@ -21,8 +21,8 @@ from stepgraph.express.evaluator.program import program_for
 from stepgraph.express.instances import Instance, Population, instances_in
 from stepgraph.express.schema import Attribute, DefinedType, Rule
 from stepgraph.part21 import ExchangeFile
+from stepgraph.validation.findings import NotChecked
 from stepgraph.validation.graphs import LevelGraph
-from stepgraph.validation.report import NotChecked
 from stepgraph.validation.screening import Screening
 
 _FAULTY = "it depends on a record that has a syntax fault"

@@ -3,23 +3,21 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import TYPE_CHECKING
+from collections.abc import Iterable
 
 from stepgraph.base.wording import first_few
 from stepgraph.validation.closed_shells import OPEN_SHELL_RULE
+from stepgraph.validation.findings import CheckedFile, Finding
 from stepgraph.validation.value_text import NOT_IN_FILE
-
-if TYPE_CHECKING:
-    from stepgraph.validation.report import Finding, Report
 
 _CYCLE_RULES = ("advice.assembly_cycle", "product_definition_usage.wr1")
 _FILES_NAMED = 3
 
 
-def why_unusable(report: Report) -> list[str]:
-    """Such as `2 open shells`."""
-    missing = sorted({name for file in report.files for name in file.missing_files})
-    counts = Counter(_harm(finding) for finding in report.findings if not finding.repeats)
+def why_unusable(files: Iterable[CheckedFile], findings: Iterable[Finding]) -> list[str]:
+    """The causes in words, such as `2 open shells`."""
+    missing = sorted({name for file in files for name in file.missing_files})
+    counts = Counter(_harm(finding) for finding in findings if not finding.repeats)
     causes = []
     if missing:
         named = ", ".join(first_few(missing, _FILES_NAMED))

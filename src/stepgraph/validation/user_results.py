@@ -13,7 +13,7 @@ from rdflib.term import Node
 from stepgraph.rdf import terms
 from stepgraph.rdf.namespaces import SG
 from stepgraph.rdf.shacl.shape import Kind, Severity
-from stepgraph.validation.report import ResultTerms
+from stepgraph.validation.findings import ResultTerms
 from stepgraph.validation.value_text import FOUND
 
 _VARIABLE = re.compile(r"\{[?$]\w+\}")

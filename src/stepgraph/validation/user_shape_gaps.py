@@ -18,8 +18,8 @@ from stepgraph.base import bundled
 from stepgraph.rdf.namespaces import PREFIXES, SG
 from stepgraph.rdf.vocabulary import Vocabulary
 from stepgraph.schemas import Model
+from stepgraph.validation.findings import NotChecked
 from stepgraph.validation.lossless_store import properties_and_classes
-from stepgraph.validation.report import NotChecked
 
 _NAMING_TERMS = {
     **dict.fromkeys([SH.targetClass, SH.targetSubjectsOf, SH.targetObjectsOf], "target"),

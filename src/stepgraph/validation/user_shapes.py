@@ -19,7 +19,7 @@ from stepgraph.base.text import read_text
 from stepgraph.documents import Document
 from stepgraph.rdf.namespaces import DEFAULT_BASE, PREFIXES, SG
 from stepgraph.rdf.rdf_reading import format_by_content, format_by_name, parse_triples, tabulate, untabulate
-from stepgraph.validation.report import NotChecked
+from stepgraph.validation.findings import NotChecked
 
 if TYPE_CHECKING:
     import rdflib

@@ -10,7 +10,7 @@ from stepgraph.base.errors import Diagnostic, InputError, StepgraphError
 from stepgraph.base.options import Options
 
 if TYPE_CHECKING:
-    from stepgraph.documents import Source
+    from stepgraph.documents.sources import Source
 
 Work: TypeAlias = Callable[["Source", Options], Any]
 

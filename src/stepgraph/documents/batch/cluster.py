@@ -22,7 +22,7 @@ from stepgraph.documents.batch.result_settings import SchemaFiles
 from stepgraph.schemas.installed import installed_by_name
 
 if TYPE_CHECKING:
-    from stepgraph.documents import Source
+    from stepgraph.documents.sources import Source
 
 T = TypeVar("T")
 

@@ -18,7 +18,7 @@ from stepgraph.documents.batch.attempts import Attempt
 from stepgraph.documents.batch.result_settings import fingerprint
 
 if TYPE_CHECKING:
-    from stepgraph.documents import Source
+    from stepgraph.documents.sources import Source
 
 
 def _unchanged(value: Any) -> Any:

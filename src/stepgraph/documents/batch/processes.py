@@ -13,7 +13,7 @@ from stepgraph.base.workers import Worker, WorkerLost
 from stepgraph.documents.batch.attempts import Attempt, Work, attempt, lost
 
 if TYPE_CHECKING:
-    from stepgraph.documents import Source
+    from stepgraph.documents.sources import Source
 
 _TRIES = 3
 _FILES_AHEAD = 4

@@ -13,7 +13,7 @@ from stepgraph.documents.batch.attempts import Attempt, Work, Workers, attempt
 from stepgraph.documents.batch.journal import Journal, OpenJournal
 
 if TYPE_CHECKING:
-    from stepgraph.documents import Source
+    from stepgraph.documents.sources import Source
 
 T = TypeVar("T")
 

@@ -44,7 +44,7 @@ def configure(
     with _families(inputs, store, options) as (families, dataset):
         product = families.family(product_class).configure(select, moment, type, root)
         if output is not None:
-            from stepgraph.product.exporting.variant_files import write_variant
+            from stepgraph.product.variants.variant_files import write_variant
 
             write_variant(product, families.model.structure, dataset, output, families.options)
         return product

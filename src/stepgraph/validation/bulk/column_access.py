@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cache
+from typing import Protocol
 
 import numpy as np
 
 from stepgraph.express import tree
 from stepgraph.express.evaluator.analysis import constant_value
+from stepgraph.express.evaluator.scope import Scope
 from stepgraph.express.schema import Attribute, Entity
 from stepgraph.part21 import value_table
 from stepgraph.part21.value_table import Array, spread
@@ -170,3 +172,15 @@ class ColumnAccess:
             elif base.kind == "set" != source.kind:
                 frame.give_up(places[sizes > 1])
         return values
+
+
+class ExpressionEvaluator(Protocol):
+    """Derivations and statements contain expressions, which in turn read attributes and call functions."""
+
+    access: ColumnAccess
+
+    def spend(self, evaluations: int) -> None: ...
+
+    def value(self, node: tree.Expression, scope: Scope, frame: Frame) -> Values: ...
+
+    def truth(self, node: tree.Expression, scope: Scope, frame: Frame) -> Array: ...

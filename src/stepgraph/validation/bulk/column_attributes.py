@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,11 +12,9 @@ from stepgraph.express.evaluator.constructed import find_attribute
 from stepgraph.express.evaluator.scope import Local, Scope
 from stepgraph.express.schema import Attribute
 from stepgraph.part21.value_table import Array
+from stepgraph.validation.bulk.column_access import ExpressionEvaluator
 from stepgraph.validation.bulk.column_values import INSTANCE, NUMBER, Frame, Values
 from stepgraph.validation.bulk.record_columns import RecordColumns, RecordGroup
-
-if TYPE_CHECKING:
-    from stepgraph.validation.bulk.column_expressions import ColumnExpressions
 
 DEEPEST_NESTING = 24
 """The limit on nesting derivations and calls.
@@ -34,7 +32,7 @@ class _Declarations(NamedTuple):
 
 
 class ColumnAttributes:
-    def __init__(self, columns: RecordColumns, expressions: ColumnExpressions) -> None:
+    def __init__(self, columns: RecordColumns, expressions: ExpressionEvaluator) -> None:
         self._columns = columns
         self._kind_ids = columns.table.kind_ids
         self._schema = columns.population.schema

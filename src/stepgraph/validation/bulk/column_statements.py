@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 from itertools import count
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from stepgraph.express import tree
 from stepgraph.express.evaluator.scope import Local, Scope
 from stepgraph.part21.value_table import Array
+from stepgraph.validation.bulk.column_access import ExpressionEvaluator
 from stepgraph.validation.bulk.column_attributes import DEEPEST_NESTING
 from stepgraph.validation.bulk.column_operators import compare
 from stepgraph.validation.bulk.column_values import NUMBER, TRUE, Frame, Values
-
-if TYPE_CHECKING:
-    from stepgraph.validation.bulk.column_expressions import ColumnExpressions
 
 _ONWARD, _SKIPPED, _ESCAPED, _RETURNED = range(4)
 """How a statement ends for each call."""
@@ -26,7 +23,7 @@ _FEW_CALLS = 16
 
 
 class ColumnStatements:
-    def __init__(self, expressions: ColumnExpressions) -> None:
+    def __init__(self, expressions: ExpressionEvaluator) -> None:
         self._expressions = expressions
         self._access = expressions.access
         self._depth = 0

@@ -10,7 +10,8 @@ from pathlib import Path
 
 from stepgraph.rdf.shacl.shape import Severity
 from stepgraph.validation.common_rules import explanation
-from stepgraph.validation.report import REFERENCE_RULE, CommonCause, Finding
+from stepgraph.validation.findings import CommonCause, Finding
+from stepgraph.validation.report import REFERENCE_RULE
 from stepgraph.validation.rule_selection import matches
 from stepgraph.validation.value_text import FOUND, NOT_IN_FILE
 

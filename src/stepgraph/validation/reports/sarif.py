@@ -12,7 +12,8 @@ from urllib.parse import quote
 
 from stepgraph.base.version import __version__
 from stepgraph.base.wording import counted
-from stepgraph.validation.report import ENTITY_RULE, REFERENCE_RULE, STATEMENT_RULE, SYNTAX_RULE, Finding, Report
+from stepgraph.validation.findings import Finding
+from stepgraph.validation.report import ENTITY_RULE, REFERENCE_RULE, STATEMENT_RULE, SYNTAX_RULE, Report
 from stepgraph.validation.reports import summary
 from stepgraph.validation.reports.grouping import FindingGroup, groups
 from stepgraph.validation.reports.summary import Strictness

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 from stepgraph.base.wording import counted
 from stepgraph.validation.coverage_of_file import joined_reasons
-from stepgraph.validation.report import Finding, NotChecked, Report, by_file
+from stepgraph.validation.findings import Finding, NotChecked
+from stepgraph.validation.report import Report, by_file
 from stepgraph.validation.usability import why_unusable
 from stepgraph.validation.value_text import shortened
 
@@ -66,21 +67,24 @@ def verdict(report: Report, strictness: Strictness) -> str:
     if status == 3 and report.complete:
         totals.append("but the check was partial and a full one is required")
     opening = "Passes a partial check" if status == 0 and report.coverage != "full" else _OPENINGS[status]
-    if not (causes := why_unusable(report)):
+    if not (causes := why_unusable(report.files, report.findings)):
         return f"{opening}: {', '.join(totals)}."
     return f"Not usable: {', '.join(causes)}. {f'{opening}:' if status else 'Otherwise'} {', '.join(totals)}."
 
 
 def standing(report: Report, strictness: Strictness) -> int:
     """The exit status that the verdict looks like. A file that is not usable never looks like a pass."""
-    return 1 if why_unusable(report) else strictness.status(report)
+    return 1 if why_unusable(report.files, report.findings) else strictness.status(report)
 
 
 def each_file(report: Report, strictness: Strictness) -> list[Report]:
     """The worst first. The report on a single file is the whole report, which also counts what was left out."""
     if len(report.files) == 1 and not report.errors:
         return [report]
-    return sorted(by_file(report), key=lambda own: (not why_unusable(own), _WORST_FIRST.index(strictness.status(own))))
+    return sorted(
+        by_file(report),
+        key=lambda own: (not why_unusable(own.files, own.findings), _WORST_FIRST.index(strictness.status(own))),
+    )
 
 
 def records_checked(report: Report) -> str:

@@ -6,7 +6,8 @@ import textwrap
 from collections.abc import Iterator, Sequence
 
 from stepgraph.base.wording import counted, visible
-from stepgraph.validation.report import NotChecked, Report
+from stepgraph.validation.findings import NotChecked
+from stepgraph.validation.report import Report
 from stepgraph.validation.reports import summary
 from stepgraph.validation.reports.grouping import FindingGroup, groups
 from stepgraph.validation.reports.summary import Strictness

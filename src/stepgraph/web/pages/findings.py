@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from stepgraph.base.wording import counted
 from stepgraph.rdf.arm_graph import GraphNode, followed, users_of
 from stepgraph.rdf.namespaces import SG, SH
-from stepgraph.validation.report import Finding, verdict_words
+from stepgraph.validation.findings import Finding
+from stepgraph.validation.report import verdict_words
 from stepgraph.validation.report_triples import stored_finding
 from stepgraph.validation.reports.grouping import FindingGroup, groups
 from stepgraph.web.pages.content import Badge, Link

@@ -11,7 +11,8 @@ from stepgraph.base import text
 from stepgraph.base.errors import Diagnostic, StepgraphError
 from stepgraph.base.options import Options
 from stepgraph.documents import Source
-from stepgraph.validation.report import Finding, Report
+from stepgraph.validation.findings import Finding
+from stepgraph.validation.report import Report
 from stepgraph.validation.reports import summary
 from stepgraph.validation.reports.grouping import groups
 from stepgraph.web.pages.content import Link, Table

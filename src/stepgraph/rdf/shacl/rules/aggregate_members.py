@@ -10,7 +10,7 @@ from typing import Final, TypeAlias
 from stepgraph.express import tree
 from stepgraph.rdf.namespaces import RDF
 from stepgraph.rdf.shacl.rules import chains
-from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
+from stepgraph.rdf.shacl.rules.errors import UntranslatableError
 from stepgraph.rdf.shacl.rules.formulas import (
     FALSE,
     THIS,

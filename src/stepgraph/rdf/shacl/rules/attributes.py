@@ -10,7 +10,7 @@ from typing import Final
 from stepgraph.express import tree
 from stepgraph.express.schema import Attribute, Entity
 from stepgraph.rdf.shacl.rules.chains import routes
-from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
+from stepgraph.rdf.shacl.rules.errors import UntranslatableError
 from stepgraph.rdf.shacl.rules.formulas import (
     FALSE,
     TRUE,

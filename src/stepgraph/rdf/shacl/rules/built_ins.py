@@ -8,7 +8,7 @@ from stepgraph.express.evaluator.functions import PURE_FUNCTIONS
 from stepgraph.express.evaluator.scalars import whole
 from stepgraph.rdf.shacl.rules.aggregate_members import INTEGER, RdfList, Size, SymbolicAggregate, listed
 from stepgraph.rdf.shacl.rules.algebra import known
-from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
+from stepgraph.rdf.shacl.rules.errors import UntranslatableError
 from stepgraph.rdf.shacl.rules.formulas import Apply, negate, predicate
 from stepgraph.rdf.shacl.rules.graph_values import Atom, Boolean, Known, TermValue, Truth, Unusable, Value
 

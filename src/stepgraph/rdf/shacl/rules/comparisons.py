@@ -12,7 +12,7 @@ from stepgraph.express.evaluator.comparison import same as same_constant
 from stepgraph.express.evaluator.scalars import is_number
 from stepgraph.express.evaluator.string_functions import like as like_constant
 from stepgraph.rdf.shacl.rules.aggregate_members import ListedAggregate, Size, SymbolicAggregate
-from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
+from stepgraph.rdf.shacl.rules.errors import UntranslatableError
 from stepgraph.rdf.shacl.rules.formulas import (
     FALSE,
     Among,

@@ -3,14 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Final, TypeAlias
+from typing import TypeAlias
 
+from stepgraph.rdf.shacl.rules.formulas import Formula
 from stepgraph.rdf.shacl.turtle import Statements
-
-if TYPE_CHECKING:
-    from stepgraph.rdf.shacl.rules.formulas import Formula
-
-TOO_LONG: Final = "its query would be too long"
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,11 +43,3 @@ class NotPortable:
     """The rule has no exact SHACL form that the compiler knows, and needs the evaluator."""
 
     reason: str
-
-
-class UntranslatableError(Exception):
-    """Ends the compilation of one rule. Its text is the reason, and completes "not portable because"."""
-
-
-class NotCoreError(Exception):
-    """SHACL Core cannot say this, so the rule becomes a SPARQL constraint."""

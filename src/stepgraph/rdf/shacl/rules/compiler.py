@@ -8,16 +8,9 @@ from typing import Final
 
 from stepgraph.express.evaluator.budget import UndecidedError
 from stepgraph.express.schema import Rule
-from stepgraph.rdf.shacl.rules.compiled_rules import (
-    TOO_LONG,
-    Constraint,
-    CoreConstraint,
-    NotCoreError,
-    NotPortable,
-    SparqlConstraint,
-    UntranslatableError,
-)
+from stepgraph.rdf.shacl.rules.compiled_rules import Constraint, CoreConstraint, NotPortable, SparqlConstraint
 from stepgraph.rdf.shacl.rules.core_printer import core_shape
+from stepgraph.rdf.shacl.rules.errors import TOO_LONG, NotCoreError, UntranslatableError
 from stepgraph.rdf.shacl.rules.expression_values import Translator
 from stepgraph.rdf.shacl.rules.formulas import FALSE, Formula, Variable, all_of, is_a, negate, predicate
 from stepgraph.rdf.shacl.rules.rule_messages import FoundValues, rule_message

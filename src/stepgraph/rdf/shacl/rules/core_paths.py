@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from stepgraph.rdf.shacl.rules.compiled_rules import NotCoreError
+from stepgraph.rdf.shacl.rules.errors import NotCoreError
 from stepgraph.rdf.shacl.rules.formulas import Hop, Path, reverse
 from stepgraph.rdf.shacl.shape import short
 from stepgraph.rdf.shacl.turtle import Node

@@ -7,8 +7,8 @@ from typing import Final
 from stepgraph.rdf import terms
 from stepgraph.rdf.shacl.helper_shapes import NOT_A_NUMBER, NUMBER, UNKNOWN_OR_MISSING
 from stepgraph.rdf.shacl.rules.chains import chain_of
-from stepgraph.rdf.shacl.rules.compiled_rules import NotCoreError
 from stepgraph.rdf.shacl.rules.core_paths import only_property, shacl_path
+from stepgraph.rdf.shacl.rules.errors import NotCoreError
 from stepgraph.rdf.shacl.rules.formulas import (
     THIS,
     TRUE,

@@ -7,7 +7,7 @@ from dataclasses import replace
 from stepgraph.express import tree
 from stepgraph.express.schema import Attribute, DefinedType
 from stepgraph.rdf.shacl.rules.aggregate_members import SymbolicAggregate
-from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
+from stepgraph.rdf.shacl.rules.errors import UntranslatableError
 from stepgraph.rdf.shacl.rules.expression_values import Translator
 from stepgraph.rdf.shacl.rules.formulas import FALSE, THIS, Formula, all_of, any_of, negate
 from stepgraph.rdf.shacl.rules.graph_values import Atom, TermValue, Then

@@ -18,7 +18,7 @@ from stepgraph.rdf.shacl.rules.aggregate_members import ComputedAggregate, RdfLi
 from stepgraph.rdf.shacl.rules.algebra import Algebra, known
 from stepgraph.rdf.shacl.rules.attributes import Attributes
 from stepgraph.rdf.shacl.rules.comparisons import Comparisons, opposite
-from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
+from stepgraph.rdf.shacl.rules.errors import UntranslatableError
 from stepgraph.rdf.shacl.rules.formulas import FALSE, TRUE, Formula, all_of, any_of, join, negate
 from stepgraph.rdf.shacl.rules.graph_patterns import GraphPatterns
 from stepgraph.rdf.shacl.rules.graph_values import (

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Final, TypeAlias
 
-from stepgraph.rdf.shacl.rules.compiled_rules import TOO_LONG, UntranslatableError
+from stepgraph.rdf.shacl.rules.errors import TOO_LONG, UntranslatableError
 from stepgraph.rdf.shacl.rules.work_limit import spend
 
 MAX_NODES: Final = 1200

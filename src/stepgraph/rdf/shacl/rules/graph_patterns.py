@@ -21,7 +21,7 @@ from stepgraph.rdf.shacl.rules.aggregate_members import (
     first_index,
     reached,
 )
-from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
+from stepgraph.rdf.shacl.rules.errors import UntranslatableError
 from stepgraph.rdf.shacl.rules.formulas import (
     FALSE,
     TRUE,

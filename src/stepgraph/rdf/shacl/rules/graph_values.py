@@ -14,7 +14,7 @@ from typing import Any, Final, TypeAlias, TypeVar
 from stepgraph.base.values import UNKNOWN
 from stepgraph.express import tree
 from stepgraph.express.schema import Attribute, Entity
-from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
+from stepgraph.rdf.shacl.rules.errors import UntranslatableError
 from stepgraph.rdf.shacl.rules.formulas import (
     FALSE,
     TRUE,

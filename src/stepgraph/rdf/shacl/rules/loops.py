@@ -21,8 +21,8 @@ from stepgraph.rdf.shacl.rules.aggregate_members import (
     Visit,
     listed,
 )
-from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
 from stepgraph.rdf.shacl.rules.control_flow import Flow, alternatives, followed_by
+from stepgraph.rdf.shacl.rules.errors import UntranslatableError
 from stepgraph.rdf.shacl.rules.formulas import FALSE, TRUE, Formula, Literal, all_of, any_of, exclusive, join, negate
 from stepgraph.rdf.shacl.rules.graph_values import (
     NOTHING,

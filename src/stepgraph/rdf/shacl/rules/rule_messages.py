@@ -14,7 +14,7 @@ from stepgraph.express.schema import Rule, Schema
 from stepgraph.rdf.namespaces import SG
 from stepgraph.rdf.shacl.rules.aggregate_members import Size, SymbolicAggregate
 from stepgraph.rdf.shacl.rules.chains import Chain, chain_of
-from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
+from stepgraph.rdf.shacl.rules.errors import UntranslatableError
 from stepgraph.rdf.shacl.rules.formulas import FALSE, Formula, Term, Variable, Yield, path_of
 from stepgraph.rdf.shacl.rules.graph_patterns import VALUE
 from stepgraph.rdf.shacl.rules.graph_values import Atom, TermValue, Then, Value, later

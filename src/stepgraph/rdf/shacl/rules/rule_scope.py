@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from stepgraph.express import tree
 from stepgraph.express.schema import Entity
-from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
+from stepgraph.rdf.shacl.rules.errors import UntranslatableError
 from stepgraph.rdf.shacl.rules.graph_values import NOTHING, Value
 
 

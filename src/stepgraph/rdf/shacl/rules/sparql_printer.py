@@ -16,7 +16,7 @@ from typing import Final
 
 from stepgraph.rdf.namespaces import PREFIXES, RDF
 from stepgraph.rdf.shacl.rules.chains import Chain, chain_of
-from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
+from stepgraph.rdf.shacl.rules.errors import UntranslatableError
 from stepgraph.rdf.shacl.rules.formulas import (
     THIS,
     Among,

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 from stepgraph.express import tree
 from stepgraph.rdf.shacl.rules import loops
-from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
 from stepgraph.rdf.shacl.rules.control_flow import Flow, alternatives, followed_by
+from stepgraph.rdf.shacl.rules.errors import UntranslatableError
 from stepgraph.rdf.shacl.rules.formulas import FALSE, TRUE, Formula, all_of, any_of, negate
 from stepgraph.rdf.shacl.rules.graph_values import NOTHING, Unusable, Value, are_distinct_constants, constant_of, later
 from stepgraph.rdf.shacl.rules.rule_scope import RuleScope, names_in

@@ -18,7 +18,7 @@ from stepgraph.rdf.shacl.rules.aggregate_members import (
     Visit,
     listed,
 )
-from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
+from stepgraph.rdf.shacl.rules.errors import UntranslatableError
 from stepgraph.rdf.shacl.rules.formulas import (
     FALSE,
     TRUE,

@@ -11,7 +11,7 @@ from stepgraph.base.values import Binary, Enumeration, Marker
 from stepgraph.express import tree
 from stepgraph.rdf.namespaces import SG, XSD
 from stepgraph.rdf.shacl.rules.aggregate_members import INTEGER, Size, SymbolicAggregate
-from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
+from stepgraph.rdf.shacl.rules.errors import UntranslatableError
 from stepgraph.rdf.shacl.rules.formulas import (
     FALSE,
     TRUE,

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from stepgraph.rdf.shacl.rules.compiled_rules import NotCoreError
+from stepgraph.rdf.shacl.rules.errors import NotCoreError
 from stepgraph.rdf.shacl.rules.formulas import (
     FALSE,
     TRUE,

@@ -13,8 +13,8 @@ from stepgraph.express.schema import Attribute, DefinedType, Entity, GlobalRule,
 from stepgraph.rdf.namespaces import PROV, RDF
 from stepgraph.rdf.shacl.rules.aggregate_members import SymbolicAggregate, reached
 from stepgraph.rdf.shacl.rules.chains import routes
-from stepgraph.rdf.shacl.rules.compiled_rules import UntranslatableError
 from stepgraph.rdf.shacl.rules.defined_type_values import DefinedTypeValues
+from stepgraph.rdf.shacl.rules.errors import UntranslatableError
 from stepgraph.rdf.shacl.rules.expression_values import Translator
 from stepgraph.rdf.shacl.rules.formulas import (
     FALSE,

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Final
 
-from stepgraph.rdf.shacl.rules.compiled_rules import TOO_LONG, UntranslatableError
+from stepgraph.rdf.shacl.rules.errors import TOO_LONG, UntranslatableError
 
 _LIMIT: Final = 25_000
 _spent: ContextVar[list[int] | None] = ContextVar("spent", default=None)

@@ -18,7 +18,7 @@ from stepgraph.web.pages.view import View
 
 def variant_file(view: View, path: str) -> Attachment | None:
     """None if no product class is at the path. The files of a split assembly come in a ZIP archive."""
-    from stepgraph.product.exporting.variant_files import write_variant
+    from stepgraph.product.variants.variant_files import write_variant
 
     data = view.site_data
     iris = data.addresses.iris_at(path.removeprefix(VARIANTS))

@@ -8,7 +8,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from decimal import Decimal
-from typing import TYPE_CHECKING
 
 from stepgraph import part21, schemas
 from stepgraph.base.errors import Diagnostic, InputError
@@ -24,12 +23,10 @@ from stepgraph.part21.editing import edited_text
 from stepgraph.product.exporting.earlier_additions import EarlierAdditions
 from stepgraph.product.exporting.output_files import Output, Pieces, places_of, write_files
 from stepgraph.product.exporting.record_removal import RecordRemoval
-from stepgraph.product.exporting.variant_records import VariantRecords
+from stepgraph.product.variants.variant_records import VariantRecords
+from stepgraph.product.variants.variant_results import ConfiguredProduct
 from stepgraph.rdf.sparql.datasets import Dataset
 from stepgraph.store.stored_files import StoredFile, files_in, read_source
-
-if TYPE_CHECKING:
-    from stepgraph.product.variants.variant_results import ConfiguredProduct
 
 _RECORD = re.compile(r"(.*)/arm/(\d+)[^/]*")
 _LONGEST_DESCRIPTION = 256
