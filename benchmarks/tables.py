@@ -27,7 +27,7 @@ class Comparison:
     """None where the two do different work, or the peer was stopped."""
 
     def cells(self) -> list[str]:
-        under = "under " * self.peer.stopped
+        under = "under " if self.peer.stopped else ""
         time, memory = self.ours.wall / self.peer.wall, self.ours.memory / self.peer.memory
         results = {None: "", True: ", same results", False: ", OTHER RESULTS"}[self.same_results]
         shares = [f"{under}{_ratio(time)}{results}", f"{under}{_ratio(memory)}"]
@@ -53,7 +53,9 @@ def _ratio(ratio: float) -> str:
 def figures(measured: Measurement) -> str:
     digits = 2 if measured.wall < 10 else 1
     text = f"{measured.wall:.{digits}f} s ({measured.cpu:.{digits}f}), {measured.memory / 1e6:,.0f} MB"
-    return f"stopped at {text}" if measured.stopped else text + " ¹" * (measured.runs == 1)
+    if measured.stopped:
+        return f"stopped at {text}"
+    return f"{text} ¹" if measured.runs == 1 else text
 
 
 def report(results: Sequence[Comparison | Growth | str]) -> Iterator[str]:

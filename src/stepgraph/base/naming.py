@@ -97,6 +97,8 @@ def _index(things: Mapping[T, Sequence[str]], normalise: Callable[[str], str]) -
     return index
 
 
-def listed(names: Iterable[str]) -> str:
+def listed(names: Iterable[str], most: int = _LISTED, total: int | None = None) -> str:
+    """The first `most` names and a count of the rest. `total` is for a caller that gives only the first few."""
     names = list(names)
-    return ", ".join(names[:_LISTED]) + (f" and {len(names) - _LISTED:,} more" if len(names) > _LISTED else "")
+    more = (len(names) if total is None else total) - most
+    return ", ".join(names[:most]) + (f" and {more:,} more" if more > 0 else "")

@@ -49,6 +49,11 @@ class Attribute:
         """The first declaration, which stands for all its redeclarations."""
         return self.redeclares.origin if self.redeclares else self
 
+    @property
+    def introduces_name(self) -> bool:
+        """Whether it is a first declaration or a RENAMED one."""
+        return self.redeclares is None or self.redeclares.name != self.name
+
     @cached_property
     def read_type(self) -> tree.Type:
         """The type by which a written value is understood: the first declaration's, unless that is GENERIC."""

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from stepgraph.base.naming import tidy
 from stepgraph.base.wording import number_text
-from stepgraph.facts.physical.shape_models import number
 from stepgraph.facts.property_values import unit_text
+from stepgraph.facts.quantities import finite_number
 from stepgraph.rdf.arm_graph import ArmGraph
 
 LIMIT = "limit"
@@ -94,7 +94,7 @@ class Amounts:
 
     def of(self, item: str) -> Amount | None:
         graph = self._graph
-        if (value := number(graph.one(item, "value_component"))) is None:
+        if (value := finite_number(graph.one(item, "value_component"))) is None:
             return None
         return Amount(value, self._scale(graph.one(item, "unit")))
 
@@ -103,7 +103,7 @@ class Amounts:
         name = unit_text(graph.node(unit)) if unit else ""
         if not name:
             return Scale()
-        factor, offset = (number(graph.one(unit, term)) for term in ("sg:siFactor", "sg:siOffset"))
+        factor, offset = (finite_number(graph.one(unit, term)) for term in ("sg:siFactor", "sg:siOffset"))
         return Scale(name, graph.one(unit, "sg:siSymbol"), factor or 1.0, offset or 0.0)
 
     def bounds(self, representation: str) -> dict[str, Amount | None]:
@@ -117,7 +117,7 @@ class Amounts:
                 found["maximum"] = self.of(graph.one(item, "upper_limit"))
             elif graph.is_a(item, "Value_with_tolerances") and (nominal := self.of(graph.one(item, "item_value"))):
                 for end, name in (("minimum", "lower_limit"), ("maximum", "upper_limit")):
-                    deviation = number(graph.one(item, f"Value_with_tolerances.{name}")) or 0.0
+                    deviation = finite_number(graph.one(item, f"Value_with_tolerances.{name}")) or 0.0
                     found[end] = nominal._replace(value=nominal.value + deviation)
         return found
 

@@ -8,8 +8,8 @@ from functools import cache
 
 from stepgraph.base.limits import Limits
 from stepgraph.facts import walks
-from stepgraph.facts.physical.shape_models import number
 from stepgraph.facts.product_model import ProductModel
+from stepgraph.facts.quantities import finite_number
 from stepgraph.facts.statements import entry, link
 
 
@@ -18,7 +18,7 @@ def steps(model: ProductModel) -> Iterator[str]:
     graph = model.graph
 
     def position(element: str) -> float:
-        return math.inf if (stated := number(graph.one(element, "sequence_position"))) is None else stated
+        return math.inf if (stated := finite_number(graph.one(element, "sequence_position"))) is None else stated
 
     @cache
     def within(plan: str) -> list[walks.Edge[str]]:

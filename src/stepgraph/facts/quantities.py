@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
 from typing import NamedTuple
@@ -57,3 +58,12 @@ def shown_unit(unit: str, usages: Iterable[Usage]) -> str:
 
 def quantity_text(quantity: Decimal, unit: str) -> str:
     return unit if quantity.is_nan() else f"{decimal_text(str(quantity))} {unit}".strip()
+
+
+def finite_number(text: str) -> float | None:
+    """The number that the text spells, or `None` for anything but a finite number."""
+    try:
+        value = float(text)
+    except ValueError:
+        return None
+    return value if math.isfinite(value) else None

@@ -41,9 +41,11 @@ def combine(entities: Iterable[Entity]) -> list[list[Entity]]:
     groups: list[list[Entity]] = []
     for entity in (entity for entity in matched if entity not in above):
         relatives = family(entity)
-        home = next((group for group in groups if group[0] in relatives and not breaks_oneof([*group, entity])), None)
-        if home is None:
+        compatible = next(
+            (group for group in groups if group[0] in relatives and not breaks_oneof([*group, entity])), None
+        )
+        if compatible is None:
             groups.append([entity])
         else:
-            home.append(entity)
+            compatible.append(entity)
     return groups

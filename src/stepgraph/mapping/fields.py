@@ -17,23 +17,23 @@ class Field:
     """One attribute or extra. `targets` are its declared types, the narrowest first."""
 
     def __init__(
-        self, name: str, way: AttributeMapping, targets: list[Target], walker: Walker, *, optional: bool
+        self, name: str, attribute_mapping: AttributeMapping, targets: list[Target], walker: Walker, *, optional: bool
     ) -> None:
         self.name = name
-        self.way = way
+        self.attribute_mapping = attribute_mapping
         self.targets = targets
         self.target = targets[0]
         self.optional = optional
         self.position: int | None = None
         """The attribute's position among the instance's values; `None` for an extra."""
         self.kept_type: KeptType | None = None
-        self.cases = [(value, walker.test(condition)) for value, condition in way.cases]
-        path = way.read or ()
+        self.cases = [(value, walker.test(condition)) for value, condition in attribute_mapping.cases]
+        path = attribute_mapping.read or ()
         self.refers = bool(self.target.entities or self.target.open)
         self.find = walker.finder(_relaxed(path, strip=False) if self.refers else path)
         self.fall_back = walker.finder(_relaxed(path, strip=True)) if self.refers and not optional else None
-        self.is_self = way.read is not None and stays(path)
-        may_split = not (self.target.aggregate or way.counts or way.takes_first)
+        self.is_self = attribute_mapping.read is not None and stays(path)
+        may_split = not (self.target.aggregate or attribute_mapping.counts or attribute_mapping.takes_first)
         self.splits = may_split and any(isinstance(step, Get) and step.member == 0 for step in moves(path))
         self.chosen: dict[Decision, list[Counterpart]] = {}
 
@@ -71,15 +71,17 @@ def _relaxed(path: Steps, *, strip: bool) -> Steps:
 
 def fields_of(type_: InstanceType, tables: Tables, walker: Walker) -> list[Field]:
     fields, kept_types = [], tables.kept_types(type_)
-    for origin, way in tables.ways(type_).items():
+    for origin, attribute_mapping in tables.attribute_mappings(type_).items():
         declared = type_.declarations[origin]
-        if declared.kind == "explicit" and (way.cases or way.read is not None):
-            field = Field(declared.name, way, _targets(declared, tables), walker, optional=declared.optional)
+        if declared.kind == "explicit" and (attribute_mapping.cases or attribute_mapping.read is not None):
+            field = Field(
+                declared.name, attribute_mapping, _targets(declared, tables), walker, optional=declared.optional
+            )
             field.position, field.kept_type = type_.positions[origin], kept_types.get(origin)
             fields.append(field)
-    for extra, way in tables.extras(type_).items():
+    for extra, attribute_mapping in tables.extras(type_).items():
         declared_type = tree.NamedType(extra.target.name) if extra.target else tree.SimpleType("string")
-        fields.append(Field(extra.name, way, [Target(tables.arm, declared_type)], walker, optional=True))
+        fields.append(Field(extra.name, attribute_mapping, [Target(tables.arm, declared_type)], walker, optional=True))
         fields[-1].splits = False
     return fields
 

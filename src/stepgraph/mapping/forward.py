@@ -34,7 +34,7 @@ class _MappedType:
     def __init__(self, fields: list[Field]) -> None:
         self.fields = fields
         self.splitting = [field for field in fields if field.splits]
-        self.flattening = [field for field in fields if field.way.flatten is not None]
+        self.flattening = [field for field in fields if field.attribute_mapping.flatten is not None]
         self.made: dict[Instance, tuple[Instance, ...]] = {}
 
 
@@ -162,21 +162,21 @@ class Forward:
     def _value(self, instance: Instance, field: Field, chosen: dict[Field, Any] | None) -> Any:
         source = instance.source
         assert source is not None
-        way, aggregate = field.way, field.target.aggregate
+        attribute_mapping, aggregate = field.attribute_mapping, field.target.aggregate
         if field.cases and not aggregate:
             return next((value for value, holds in field.cases if holds(source, None)), None)
         if chosen and field in chosen:
             ends = [] if chosen[field] is None else [chosen[field]]
-        elif way.flatten is not None:
+        elif attribute_mapping.flatten is not None:
             ends = self._leaves(field, source)
         else:
-            ends = [] if way.read is None else field.ends(source)
+            ends = [] if attribute_mapping.read is None else field.ends(source)
         if field.cases:
             ends += [value for value, holds in field.cases if holds(source, None)]
-        if way.counts:
+        if attribute_mapping.counts:
             return len(set(ends)) or None
-        if way.order is not None:
-            ends.sort(key=partial(self._rank, way.order))
+        if attribute_mapping.order is not None:
+            ends.sort(key=partial(self._rank, attribute_mapping.order))
         if not ends:
             return () if aggregate and not field.optional else None
         if len(ends) == 1 and not aggregate:
@@ -230,11 +230,11 @@ class Forward:
         return Typed(name, plain)
 
     def _is_link(self, field: Field, source: Instance, end: Any) -> bool:
-        assert field.way.flatten is not None
+        assert field.attribute_mapping.flatten is not None
         if not isinstance(end, Instance) or end is source or self._decision(end) is not self._decision(source):
             return False
-        mark = self.walker.ends(field.way.flatten, source)
-        return bool(mark) and mark == self.walker.ends(field.way.flatten, end)
+        mark = self.walker.ends(field.attribute_mapping.flatten, source)
+        return bool(mark) and mark == self.walker.ends(field.attribute_mapping.flatten, end)
 
     def _leaves(self, field: Field, root: Instance) -> list[Any]:
         """The ends of a tree of links. A link that leads back up is kept as a leaf, so that the cycle shows."""

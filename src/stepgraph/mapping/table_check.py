@@ -161,13 +161,13 @@ class _TableChecker:
                 attribute = self.arm_attribute(entity, written.name, written.file, written.line)
                 by_attribute.setdefault(attribute, []).append(written)
         for attribute, writtens in by_attribute.items():
-            mapping.ways[attribute.origin] = self.attribute_way(attribute, writtens, start)
+            mapping.attribute_mappings[attribute.origin] = self.map_attribute(attribute, writtens, start)
         for entry in entries:
             for extra in entry.extras:
                 self.extra(mapping, extra, start)
         mapping.fillers = [self.lowering.path(c.path, c.file, start).steps for c in self.clauses(entity.name, "FILLER")]
         type_ = self.arm.instance_type(entity.name)
-        mapped = self.tables.ways(type_)
+        mapped = self.tables.attribute_mappings(type_)
         for slot in type_.slots:
             if slot not in mapped and type_.declarations[slot].kind != "derived":
                 cause = f"{slot.id} has no path; give it one, or write '{slot.name}: UNMAPPED'"
@@ -180,13 +180,13 @@ class _TableChecker:
             raise InputError(no_such(f"{entity.label} has no explicit attribute", name, names), file, line)
         return attribute
 
-    def attribute_way(self, attribute: Attribute, entries: list[AttributeEntry], start: StaticType) -> AttributeMapping:
+    def map_attribute(self, attribute: Attribute, entries: list[AttributeEntry], start: StaticType) -> AttributeMapping:
         base = self.arm.base_type(attribute.type)
         is_set = isinstance(base, tree.AggregateType) and base.kind == "set"
         # Only a set can have both cases and a path: each adds members.
         as_cases = [e for e in entries if e.case] if is_set else entries if any(e.case for e in entries) else []
         clauses = [clause for entry in entries if entry not in as_cases for clause in entry.clauses]
-        if len(entries) == len(clauses) == 1 and (inherited := self.inherited_way(attribute, clauses[0])):
+        if len(entries) == len(clauses) == 1 and (inherited := self.inherited_mapping(attribute, clauses[0])):
             return inherited
         counts = any(entry.counts for entry in entries)
         if counts and base != tree.SimpleType("integer"):
@@ -197,21 +197,26 @@ class _TableChecker:
             raise InputError(
                 f"FIRST OF gives one value, and {attribute.id} holds many", entries[0].file, entries[0].line
             )
-        way = self.way(clauses, start, ANY_TYPE if counts else self.arm_types.of_members(attribute.type), attribute.id)
-        way.cases = [self.case(attribute, entry, start) for entry in as_cases]
-        way.counts, way.read_only = counts, counts or any(entry.read_only for entry in entries)
-        way.takes_first = any(entry.takes_first for entry in entries)
-        return way
+        attribute_mapping = self.attribute_mapping(
+            clauses, start, ANY_TYPE if counts else self.arm_types.of_members(attribute.type), attribute.id
+        )
+        attribute_mapping.cases = [self.case(attribute, entry, start) for entry in as_cases]
+        attribute_mapping.counts, attribute_mapping.read_only = (
+            counts,
+            counts or any(entry.read_only for entry in entries),
+        )
+        attribute_mapping.takes_first = any(entry.takes_first for entry in entries)
+        return attribute_mapping
 
-    def inherited_way(self, attribute: Attribute, clause: Clause) -> AttributeMapping | None:
+    def inherited_mapping(self, attribute: Attribute, clause: Clause) -> AttributeMapping | None:
         use = clause.path[0]
         if len(clause.path) > 1 or not isinstance(use, Use) or use.name != "SUPERTYPE":
             return None
         above = self.named_by(use, clause.file)
-        way = self.tables.ways(self.arm.instance_type(above.name)).get(attribute.origin)
-        if way is None:
+        attribute_mapping = self.tables.attribute_mappings(self.arm.instance_type(above.name)).get(attribute.origin)
+        if attribute_mapping is None:
             raise InputError(f"{above.label} does not map {attribute.name}", clause.file, clause.line)
-        return way
+        return attribute_mapping
 
     def case(self, attribute: Attribute, entry: AttributeEntry, start: StaticType) -> tuple[Any, Steps]:
         if entry.case is None or not entry.clauses:
@@ -219,11 +224,13 @@ class _TableChecker:
         value = Enumeration(entry.case.name) if isinstance(entry.case, Term) else entry.case.value
         if not self.arm_types.accepts(self.arm_types.of_members(attribute.type), value):
             raise InputError(f"{attribute.id} cannot have this value", entry.file, entry.line)
-        condition = self.way(entry.clauses, start, ANY_TYPE, attribute.id).read
+        condition = self.attribute_mapping(entry.clauses, start, ANY_TYPE, attribute.id).read
         assert condition is not None
         return value, condition
 
-    def way(self, clauses: Sequence[Clause], start: StaticType, wanted: StaticType, what: str) -> AttributeMapping:
+    def attribute_mapping(
+        self, clauses: Sequence[Clause], start: StaticType, wanted: StaticType, what: str
+    ) -> AttributeMapping:
         found: dict[str, list[Steps]] = {}
         may_end_at_number = False
         for clause in clauses:
@@ -258,9 +265,11 @@ class _TableChecker:
             mapping.kept_types[self.arm_attribute(entity, entry.type_of, *place).origin] = KeptType(extra, condition)
         else:
             wanted = self.arm_types.of(tree.NamedType(target.name) if target else tree.SimpleType("string"))
-            way = self.way(entry.clauses, start, wanted, entry.name)
-            way.read_only = entry.read_only
-            mapping.extras[replace(extra, may_be_number=way.may_end_at_number and not target)] = way
+            attribute_mapping = self.attribute_mapping(entry.clauses, start, wanted, entry.name)
+            attribute_mapping.read_only = entry.read_only
+            mapping.extras[replace(extra, may_be_number=attribute_mapping.may_end_at_number and not target)] = (
+                attribute_mapping
+            )
 
 
 def _same_sort(found: StaticType, wanted: StaticType) -> bool:

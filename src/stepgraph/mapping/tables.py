@@ -62,7 +62,7 @@ class EntityMapping:
     read_only: bool
     """Whether instances are never written back. Subtypes inherit this too."""
     text: str
-    ways: dict[Attribute, AttributeMapping] = field(default_factory=dict)
+    attribute_mappings: dict[Attribute, AttributeMapping] = field(default_factory=dict)
     """How each attribute that this entity maps, or maps anew, is found; the key is the attribute's origin."""
     extras: dict[Extra, AttributeMapping] = field(default_factory=dict)
     kept_types: dict[Attribute, KeptType] = field(default_factory=dict)
@@ -85,7 +85,7 @@ class Tables:
     fillers: list[tuple[Steps, Steps]] = field(default_factory=list)
     """Which MIM instances, and what they are filled with."""
     unchecked: dict[EntityMapping, Callable[[EntityMapping], None]] = field(default_factory=dict)
-    """The mappings whose ways, extras and fillers are not there yet, each with the function that adds them."""
+    """The mappings whose attributes, extras and fillers are not there yet, each with the function that adds them."""
     _lock: RLock = field(default_factory=RLock)
     _candidates: dict[frozenset[str], list[tuple[EntityMapping, Steps]]] = field(default_factory=dict)
 
@@ -119,12 +119,20 @@ class Tables:
                     check_body(mapping)
         return supertypes_first
 
-    def ways(self, type_: InstanceType) -> dict[Attribute, AttributeMapping]:
-        """A subtype's way replaces its supertype's."""
-        return {origin: way for mapping in self.of_type(type_) for origin, way in mapping.ways.items()}
+    def attribute_mappings(self, type_: InstanceType) -> dict[Attribute, AttributeMapping]:
+        """The mapping of each attribute. A subtype's replaces its supertype's."""
+        return {
+            origin: attribute_mapping
+            for mapping in self.of_type(type_)
+            for origin, attribute_mapping in mapping.attribute_mappings.items()
+        }
 
     def extras(self, type_: InstanceType) -> dict[Extra, AttributeMapping]:
-        return {extra: way for mapping in self.of_type(type_) for extra, way in mapping.extras.items()}
+        return {
+            extra: attribute_mapping
+            for mapping in self.of_type(type_)
+            for extra, attribute_mapping in mapping.extras.items()
+        }
 
     def kept_types(self, type_: InstanceType) -> dict[Attribute, KeptType]:
         return {origin: kept for mapping in self.of_type(type_) for origin, kept in mapping.kept_types.items()}

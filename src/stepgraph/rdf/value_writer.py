@@ -85,7 +85,7 @@ class ValueWriter:
     def _typed(self, value: Typed, expected: tree.Type | None) -> str:
         if value.type.startswith(("@", "<")):
             # A literal from a graph, with a language or a datatype that EXPRESS has no type for.
-            return terms.string(value.value) + "^^" * value.type.startswith("<") + value.type
+            return terms.string(value.value) + (f"^^{value.type}" if value.type.startswith("<") else value.type)
         named = tree.NamedType(value.type)
         if expected and self._is_plain_select(expected):
             return self.term(value.value, named)

@@ -126,7 +126,7 @@ class Vocabulary:
     def _named(self) -> list[Attribute]:
         """The declarations that bring in a name: first declarations and RENAMED ones."""
         every = (attribute for entity in self.schema.entities.values() for attribute in entity.attributes)
-        return [a for a in every if a.redeclares is None or a.redeclares.name != a.name]
+        return [a for a in every if a.introduces_name]
 
     @cached_property
     def _bare_names(self) -> dict[str, bool]:

@@ -56,7 +56,7 @@ def unknown_records(population: Population) -> Iterator[NotChecked]:
                 and all(exchange.keywords(numbers[r])[0][0] == "!" for r in section.rows)
             ):
                 in_other_sections.update(tuple(sorted(exchange.keywords(numbers[row]))) for row in section.rows)
-                what = f"record{'s' * (len(section.rows) > 1)} of the DATA section '{section.name}'"
+                what = f"record{'s' if len(section.rows) > 1 else ''} of the DATA section '{section.name}'"
                 yield NotChecked(what, len(section.rows), f"written in another schema, {section.schema}")
     for type_, count in population.counts().items():
         if type_.unknown and type_.unknown not in in_other_sections:

@@ -181,7 +181,9 @@ class StructureScreen:
             ]
             too_few = len(users) < constraint.low and not population.used_by_unknown(instance)
             if too_few or (constraint.high is not None and len(users) > constraint.high):
-                found = f"{len(users):,} do{'es' * (len(users) == 1)}: {names_of(users)}" if users else "none does"
+                found = (
+                    f"{len(users):,} {'does' if len(users) == 1 else 'do'}: {names_of(users)}" if users else "none does"
+                )
                 wanted = count_in_words(constraint.low, constraint.high).capitalize()
                 message = (
                     f"{wanted} {constraint.entity.label} must refer to it by {constraint.through.name}, but {found}."

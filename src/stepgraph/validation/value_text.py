@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from stepgraph.base import naming
 from stepgraph.base.values import UNKNOWN, Binary, Enumeration, Ref, Typed
 from stepgraph.express.instances import Instance
 from stepgraph.rdf.namespaces import XSD
@@ -28,8 +29,7 @@ def name_of(target: Instance | Ref) -> str:
 
 def listed(texts: Sequence[str], total: int | None = None) -> str:
     """The first few of `total` things."""
-    more = (len(texts) if total is None else total) - _MEMBERS
-    return ", ".join(texts[:_MEMBERS]) + (f" and {more:,} more" if more > 0 else "")
+    return naming.listed(texts, _MEMBERS, total)
 
 
 def names_of(instances: Sequence[Instance]) -> str:
@@ -56,7 +56,7 @@ def shown(value: Any) -> str:
         return f"({listed([shown(member) for member in value[:_MEMBERS]], len(value))})"
     if isinstance(value, Typed) and is_foreign_literal(value):
         datatype = value.type.replace(f"<{XSD}", "xsd:").removesuffix(">") if XSD in value.type else value.type
-        return shown(value.value) + "^^" * value.type.startswith("<") + datatype
+        return shown(value.value) + (f"^^{datatype}" if value.type.startswith("<") else datatype)
     if isinstance(value, Typed):
         return f"{value.type.upper()}({shown(value.value)})"
     if isinstance(value, Enumeration):

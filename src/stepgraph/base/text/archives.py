@@ -9,6 +9,7 @@ from typing import IO, TYPE_CHECKING
 
 from stepgraph.base.errors import Diagnostic, InputError, LimitError
 from stepgraph.base.limits import Limits, limit_error
+from stepgraph.base.naming import listed
 
 if TYPE_CHECKING:
     from zipfile import ZipFile, ZipInfo
@@ -148,8 +149,7 @@ def _is_step(archive: ZipFile, member: ZipInfo, name: str) -> bool:
 
 
 def _listed(members: list[ZipInfo]) -> str:
-    names = ", ".join(member.filename for member in members[:_MOST_NAMES_SHOWN])
-    return names + (f" and {len(members) - _MOST_NAMES_SHOWN} more" if len(members) > _MOST_NAMES_SHOWN else "")
+    return listed((member.filename for member in members), _MOST_NAMES_SHOWN)
 
 
 def _drain(data: bytes, name: str, limits: Limits) -> bytes:

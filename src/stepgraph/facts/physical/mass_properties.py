@@ -14,10 +14,11 @@ from stepgraph.facts.physical.measured_shapes import Measured, MeasuredShapes
 from stepgraph.facts.physical.part_bodies import Bodies
 from stepgraph.facts.physical.part_materials import Material, Materials
 from stepgraph.facts.physical.positions import Positions
-from stepgraph.facts.physical.shape_models import ShapeModels, number
+from stepgraph.facts.physical.shape_models import ShapeModels
 from stepgraph.facts.physical.stated_measures import Measures, stated_measures
 from stepgraph.facts.physical.stated_values import StatedValue, StatedValues
 from stepgraph.facts.physical.transforms import Vector, added, scaled
+from stepgraph.facts.quantities import finite_number
 from stepgraph.facts.structure import Part, Usage
 from stepgraph.rdf.namespaces import UNIT
 
@@ -194,7 +195,7 @@ class MassRollUp:
         """What one usage adds to its assembly. A component that closes a cycle adds nothing known."""
         graph, properties = self._shapes.graph, self.by_part.get(usage.component)
         if usage.unit and graph.one(usage.iri, "quantity", "sg:siUnit") == UNIT + "KiloGM":
-            return Measures(mass=number(graph.one(usage.iri, "quantity", "sg:siValue")))
+            return Measures(mass=finite_number(graph.one(usage.iri, "quantity", "sg:siValue")))
         count = float(usage.quantity)
         if properties is None or not properties.has_figures or usage.unit or not math.isfinite(count):
             return Measures()

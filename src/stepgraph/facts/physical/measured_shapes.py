@@ -12,8 +12,9 @@ from stepgraph.base.reaching import closure
 from stepgraph.facts.physical.extents import Extent, is_oblique
 from stepgraph.facts.physical.part_bodies import Bodies, Body
 from stepgraph.facts.physical.positions import Positions
-from stepgraph.facts.physical.shape_models import ShapeModels, number
+from stepgraph.facts.physical.shape_models import ShapeModels
 from stepgraph.facts.physical.transforms import Transform, Vector, added, scaled
+from stepgraph.facts.quantities import finite_number
 from stepgraph.facts.structure import Part, Usage
 
 _DEEPEST_COPY = 100
@@ -90,7 +91,7 @@ class MeasuredShapes:
 
     def of_body(self, body: str) -> Measured:
         graph = self._graph
-        area, volume = (number(graph.one(body, name)) for name in ("sg:measuredArea", "sg:measuredVolume"))
+        area, volume = (finite_number(graph.one(body, name)) for name in ("sg:measuredArea", "sg:measuredVolume"))
         box, centroid, hull = (_points(graph.one(body, f"sg:measured{name}")) for name in ("Box", "Centroid", "Hull"))
         if area is None or not box:
             return Measured()
@@ -163,7 +164,7 @@ def _of_one_kind(bodies: list[Body]) -> list[Body]:
 
 def _points(text: str) -> list[Vector]:
     """The points in millimetres; none if the text is not a list of coordinates."""
-    numbers = [at * 1000 for at in map(number, text.split()) if at is not None]
+    numbers = [at * 1000 for at in map(finite_number, text.split()) if at is not None]
     is_whole = len(numbers) % 3 == 0
     return list(zip(numbers[::3], numbers[1::3], numbers[2::3], strict=True)) if is_whole else []
 

@@ -8,7 +8,8 @@ from typing import Literal, NamedTuple
 
 from stepgraph.base.colours import NAMED_COLOURS, colour_byte
 from stepgraph.base.wording import natural_order
-from stepgraph.facts.physical.shape_models import ShapeModels, number
+from stepgraph.facts.physical.shape_models import ShapeModels
+from stepgraph.facts.quantities import finite_number
 from stepgraph.facts.structure import Part
 from stepgraph.rdf.arm_graph import file_order
 
@@ -94,7 +95,7 @@ class Bodies:
 
     def _body(self, node: str, models: list[str]) -> Body:
         graph = self._graph
-        instance, faces = graph.one(node, "sg:instance"), number(graph.one(node, "face_count"))
+        instance, faces = graph.one(node, "sg:instance"), finite_number(graph.one(node, "face_count"))
         kind = graph.one(node, "body_kind").rpartition(".")[2]
         layers = self._layers([node, *models], graph.all(node, "face_layer"))
         name = graph.one(node, "name").strip()
@@ -116,7 +117,7 @@ class Bodies:
         ]
         replaced = {graph.one(node, "over_ridden_element") for node, _, is_general in assignments if is_general}
         return [
-            _Style(colour, number(graph.one(side, "transparency")) or None, is_general)
+            _Style(colour, finite_number(graph.one(side, "transparency")) or None, is_general)
             for node, assignment, is_general in sorted(assignments, key=lambda found: not found[2])
             if node not in replaced
             for side in graph.all(assignment, "appearance_components")
@@ -141,7 +142,9 @@ class Bodies:
 
     def _colour_text(self, colour: str) -> str:
         shares = [
-            share for name in ("red", "green", "blue") if (share := number(self._graph.one(colour, name))) is not None
+            share
+            for name in ("red", "green", "blue")
+            if (share := finite_number(self._graph.one(colour, name))) is not None
         ]
         if len(shares) == 3:
             return "#" + "".join(f"{colour_byte(share):02x}" for share in shares)

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from stepgraph.base.wording import number_text
-from stepgraph.facts.physical.shape_models import number
 from stepgraph.facts.physical.stated_values import StatedValue, StatedValues
 from stepgraph.facts.property_values import decimal_text
+from stepgraph.facts.quantities import finite_number
 from stepgraph.facts.structure import Part
 from stepgraph.rdf.namespaces import UNIT
 
@@ -114,7 +114,7 @@ class Materials:
                 self._stated.structure.part(self._graph.one(node, f"{end}_view")) for end in ("relating", "related")
             )
             if part and stock:
-                found[part].append((number(self._graph.one(node, "priority")) or 0, node, stock))
+                found[part].append((finite_number(self._graph.one(node, "priority")) or 0, node, stock))
         return found
 
     @cached_property
@@ -148,12 +148,12 @@ class Materials:
         written, unit = graph.one(value.item, "value_component"), graph.one(value.item, "unit")
         symbol, note = graph.one(unit, "sg:siSymbol"), ""
         if graph.one(value.item, "sg:siUnit") == UNIT + "KiloGM-PER-M3":
-            density = number(graph.one(value.item, "sg:siValue"))
+            density = finite_number(graph.one(value.item, "sg:siValue"))
         elif symbol == "kg m3":
-            density = self._with_volume_inverted(number(written), unit)
+            density = self._with_volume_inverted(finite_number(written), unit)
             note = "the file's unit is mass times volume; read as mass per volume"
         elif self._powers(unit) == _OPEN_CASCADE_DENSITY:
-            density = (number(written) or 0) * 1000
+            density = (finite_number(written) or 0) * 1000
             note = "the file's unit is g3 cm2, which Open CASCADE writes for g/cm3; read as g/cm3"
         else:
             return replace(material, note=f"the density {decimal_text(written)} has no unit of mass per volume")
@@ -165,15 +165,18 @@ class Materials:
         """The QUDT name and the exponent of each factor of a derived unit."""
         graph = self._graph
         return {
-            (graph.one(element, "base_unit", "sg:qudtUnit").removeprefix(UNIT), number(graph.one(element, "exponent")))
+            (
+                graph.one(element, "base_unit", "sg:qudtUnit").removeprefix(UNIT),
+                finite_number(graph.one(element, "exponent")),
+            )
             for element in graph.all(unit, "elements")
         }
 
     def _with_volume_inverted(self, density: float | None, unit: str) -> float | None:
         """Several CAD systems write the exponent of the length as 3 where they mean -3."""
         for element in self._graph.all(unit, "elements"):
-            base, exponent = self._graph.one(element, "base_unit"), number(self._graph.one(element, "exponent"))
-            factor = number(self._graph.one(base, "sg:siFactor"))
+            base, exponent = self._graph.one(element, "base_unit"), finite_number(self._graph.one(element, "exponent"))
+            factor = finite_number(self._graph.one(base, "sg:siFactor"))
             if density is None or not factor or exponent not in (1, 3) or not 1e-30 < factor < 1e30:
                 return None
             density *= factor ** (exponent if self._graph.one(base, "sg:siSymbol") == "kg" else -exponent)

@@ -2,23 +2,14 @@
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from functools import cached_property
 
 from stepgraph.facts.physical.transforms import Transform, Vector, from_axes, from_operator, scaled
+from stepgraph.facts.quantities import finite_number
 from stepgraph.facts.structure import Part, Structure
 from stepgraph.rdf.arm_graph import ArmGraph
 from stepgraph.rdf.namespaces import UNIT
-
-
-def number(text: str) -> float | None:
-    """The number that the text spells, or `None` for anything but a finite number."""
-    try:
-        value = float(text)
-    except ValueError:
-        return None
-    return value if math.isfinite(value) else None
 
 
 class ShapeModels:
@@ -86,7 +77,7 @@ class ShapeModels:
     def _length_unit(self, context: str) -> float | None:
         for unit in self.graph.all(context, "units"):
             if self.graph.one(unit, "sg:siUnit") == UNIT + "M" and (
-                metres := number(self.graph.one(unit, "sg:siFactor"))
+                metres := finite_number(self.graph.one(unit, "sg:siFactor"))
             ):
                 return metres * 1000
         return None
@@ -117,10 +108,12 @@ class ShapeModels:
         if origin is None or any(node and axis is None for node, axis in zip(nodes, axes, strict=True)):
             return None
         if is_operator:
-            return from_operator(origin, axes[0], axes[1], axes[2], number(self.graph.one(item, "scale") or "1") or 0.0)
+            return from_operator(
+                origin, axes[0], axes[1], axes[2], finite_number(self.graph.one(item, "scale") or "1") or 0.0
+            )
         return from_axes(origin, axes[0], axes[1])
 
     def _vector(self, node: str, attribute: str) -> Vector | None:
-        numbers = [number(text) for text in self.graph.members(node, attribute)]
+        numbers = [finite_number(text) for text in self.graph.members(node, attribute)]
         x, y, z = [*numbers, 0.0][:3] if len(numbers) > 1 else (None, None, None)
         return None if x is None or y is None or z is None else (x, y, z)

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from stepgraph.facts.physical.shape_models import ShapeModels, number
+from stepgraph.facts.physical.shape_models import ShapeModels
 from stepgraph.facts.physical.stated_values import StatedValue
 from stepgraph.facts.physical.transforms import Vector
+from stepgraph.facts.quantities import finite_number
 from stepgraph.rdf.namespaces import UNIT
 
 _VOLUME_NAMES = frozenset(["volume", "volume measure"])
@@ -51,7 +52,10 @@ def _take(value: StatedValue, measures: Measures, shapes: ShapeModels) -> None:
             measures.centroid = shapes.point(value.item, value.representation)
             measures.items["centroid"] = value.item
         return
-    amount, unit = number(graph.one(value.item, "sg:siValue")), graph.one(value.item, "sg:siUnit").removeprefix(UNIT)
+    amount, unit = (
+        finite_number(graph.one(value.item, "sg:siValue")),
+        graph.one(value.item, "sg:siUnit").removeprefix(UNIT),
+    )
     if amount is not None and unit == "M3":
         if measures.volume is None and (value.is_validation or value.names & _VOLUME_NAMES):
             measures.volume, measures.items["volume"] = amount * 1e9, value.item

@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 from decimal import Decimal
 
+from stepgraph.facts.quantities import finite_number
 from stepgraph.rdf.arm_graph import ArmGraph
 
 _SHOWN_DECIMALS = 6
@@ -63,10 +64,10 @@ def _drawing_number(number: float, decimals: int) -> str:
 def measure_at(graph: ArmGraph, node: str, attribute: str) -> WrittenMeasure | None:
     """The attribute's measure, or None if it is unset or its value is no number."""
     measure = graph.one(node, attribute)
-    value, unit = _number(graph.one(measure, "value_component")), graph.one(measure, "unit")
+    value, unit = finite_number(graph.one(measure, "value_component")), graph.one(measure, "unit")
     if value is None:
         return None
-    factor, symbol = _number(graph.one(unit, "sg:siFactor")), graph.one(unit, "sg:siSymbol")
+    factor, symbol = finite_number(graph.one(unit, "sg:siFactor")), graph.one(unit, "sg:siSymbol")
     is_angle = symbol == "rad" or graph.is_a(unit, "Plane_angle_unit")
     scale = None
     if factor and symbol == "m":
@@ -74,11 +75,3 @@ def measure_at(graph: ArmGraph, node: str, attribute: str) -> WrittenMeasure | N
     elif factor and symbol == "rad":
         scale = 1.0 if math.isclose(math.degrees(factor), 1, rel_tol=_DEGREE_TOLERANCE) else math.degrees(factor)
     return WrittenMeasure(value, graph.one(unit, "name").lower(), is_angle, scale)
-
-
-def _number(text: str) -> float | None:
-    try:
-        number = float(text)
-    except ValueError:
-        return None
-    return number if math.isfinite(number) else None

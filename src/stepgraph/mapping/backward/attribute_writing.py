@@ -127,22 +127,22 @@ class Backward:
             if value is None or value == ():
                 continue
             try:
-                if planned.way.cases and not planned.target.aggregate:
-                    self._write_case(draft, planned.way, value)
-                elif planned.way.cases and planned.way.written is None:
+                if planned.attribute_mapping.cases and not planned.target.aggregate:
+                    self._write_case(draft, planned.attribute_mapping, value)
+                elif planned.attribute_mapping.cases and planned.attribute_mapping.written is None:
                     for member in members_of(value):
-                        self._write_case(draft, planned.way, member)
-                elif planned.way.written is None:
+                        self._write_case(draft, planned.attribute_mapping, member)
+                elif planned.attribute_mapping.written is None:
                     raise PathConflictError("the MIM has no place for it")
                 else:
                     goals = list(self._goals(instance, planned, value))
-                    there = set(self.writer.reader.ends(draft, planned.way.read or ())) if once else ()
+                    there = set(self.writer.reader.ends(draft, planned.attribute_mapping.read or ())) if once else ()
                     self._write_goals(instance, draft, planned, [goal for goal in goals if goal not in there])
             except PathConflictError as conflict:
                 self.losses.add(instance, planned.name, str(conflict))
 
-    def _write_case(self, draft: Draft, way: AttributeMapping, value: Any) -> None:
-        condition = next((condition for case, condition in way.cases if case == value), None)
+    def _write_case(self, draft: Draft, attribute_mapping: AttributeMapping, value: Any) -> None:
+        condition = next((condition for case, condition in attribute_mapping.cases if case == value), None)
         if condition is None:
             raise PathConflictError("the table has no path for this value")
         if not self.writer.reader.holds(draft, condition):
@@ -170,10 +170,12 @@ class Backward:
         return Typed(self.tables.value_types.get(name, name), plain)
 
     def _write_goals(self, instance: Instance, draft: Draft, planned: PlannedAttribute, goals: list[Any]) -> None:
-        path = planned.way.written
+        path = planned.attribute_mapping.written
         assert path
         if goals and planned.target.aggregate and isinstance(sides := path[-1], Every):
-            self._write_tree(draft, [(*path[:-1], *side) for side in sides.branches], planned.way.flatten, goals)
+            self._write_tree(
+                draft, [(*path[:-1], *side) for side in sides.branches], planned.attribute_mapping.flatten, goals
+            )
             return
         for goal in goals:
             try:
@@ -183,17 +185,17 @@ class Backward:
 
     def _write_goal(self, instance: Instance, draft: Draft, planned: PlannedAttribute, goal: Any) -> None:
         """A measure gets back its MIM type, unless that would make the MIM instance invalid."""
-        assert planned.way.written
+        assert planned.attribute_mapping.written
         kept = instance[planned.kept_type.extra.name] if planned.kept_type else None
         if planned.kept_type and isinstance(kept, str) and goal.type in self.tables.value_types.values():
             try:
                 with self.store.trial():
-                    self.writer.write(draft, planned.way.written, Typed(kept, goal.value))
+                    self.writer.write(draft, planned.attribute_mapping.written, Typed(kept, goal.value))
                     self.writer.write(draft, planned.kept_type.condition)
                 return
             except PathConflictError:
                 self.losses.add(instance, planned.kept_type.extra.name, f"the MIM does not allow {kept} there")
-        self.writer.write(draft, planned.way.written, goal)
+        self.writer.write(draft, planned.attribute_mapping.written, goal)
 
     def _write_tree(self, root: Draft, sides: list[Steps], flatten: Steps | None, goals: list[Any]) -> None:
         """Each side takes one member. The last repeats if there are too few, and holds a link if there are too many."""

@@ -34,7 +34,11 @@ def verify(
 
     @cache
     def unwritten(type_: InstanceType) -> set[Attribute]:
-        return {attribute for attribute, way in tables.ways(type_).items() if way.read_only}
+        return {
+            attribute
+            for attribute, attribute_mapping in tables.attribute_mappings(type_).items()
+            if attribute_mapping.read_only
+        }
 
     def same(value: Any, found: Any) -> bool:
         if isinstance(value, Instance):

@@ -17,13 +17,13 @@ class PlannedAttribute:
 
     name: str
     attribute: Attribute | None
-    way: AttributeMapping
+    attribute_mapping: AttributeMapping
     target: Target
     kept_type: KeptType | None = None
 
     @property
     def is_self(self) -> bool:
-        return self.way.written is not None and stays(self.way.written)
+        return self.attribute_mapping.written is not None and stays(self.attribute_mapping.written)
 
 
 def _written_mappings(tables: Tables, type_: InstanceType) -> list[EntityMapping]:
@@ -48,20 +48,22 @@ class WritePlan:
         self.entities = tuple(Is(entity) for mapping in self.mappings for entity in demanded(mapping.written))
         kept = tables.kept_types(type_)
         attributes = [
-            PlannedAttribute(extra.name, None, way, Target(tables.arm, tree.SimpleType("string")))
-            for extra, way in tables.extras(type_).items()
+            PlannedAttribute(extra.name, None, attribute_mapping, Target(tables.arm, tree.SimpleType("string")))
+            for extra, attribute_mapping in tables.extras(type_).items()
         ]
         self.extras = {*(one.extra.name for one in kept.values()), *(planned.name for planned in attributes)}
-        for origin, way in tables.ways(type_).items():
+        for origin, attribute_mapping in tables.attribute_mappings(type_).items():
             declared = type_.declarations[origin]
             attributes.append(
-                PlannedAttribute(declared.name, origin, way, Target(tables.arm, origin.type), kept.get(origin))
+                PlannedAttribute(
+                    declared.name, origin, attribute_mapping, Target(tables.arm, origin.type), kept.get(origin)
+                )
             )
-        attributes = [planned for planned in attributes if not planned.way.read_only]
+        attributes = [planned for planned in attributes if not planned.attribute_mapping.read_only]
         # A case may choose the MIM entity, on which the paths of other attributes depend.
-        attributes.sort(key=lambda planned: not planned.way.cases or bool(planned.target.aggregate))
+        attributes.sort(key=lambda planned: not planned.attribute_mapping.cases or bool(planned.target.aggregate))
         self.same_record = [planned for planned in attributes if planned.is_self]
-        self.indirect = [planned for planned in attributes if looks_back(planned.way.written or ())]
+        self.indirect = [planned for planned in attributes if looks_back(planned.attribute_mapping.written or ())]
         self.direct = [
             planned for planned in attributes if planned not in self.same_record and planned not in self.indirect
         ]

@@ -136,7 +136,7 @@ def _entities_looked_up(tables: Tables) -> set[str]:
     paths: list[Steps] = []
     for mapping in tables.all_mappings():
         paths.append(mapping.read)
-        for way in (*mapping.ways.values(), *mapping.extras.values()):
+        for way in (*mapping.attribute_mappings.values(), *mapping.extras.values()):
             paths += [way.read or (), *(condition for _, condition in way.cases)]
     return {step.entity for path in closure(paths, inner) for step in path if isinstance(step, Back)}
 

@@ -54,7 +54,9 @@ def _losses(arm: Population, carried: set[Instance]) -> list[Diagnostic]:
         for styled in arm.extent("styled_element")
     )
     with_faces = sum(bool(body["face_colour"]) for body in arm.extent("body"))
-    which = [counted(lost, "style")] * bool(lost) + [f"the faces of {with_faces:,} of the bodies"] * bool(with_faces)
+    which = [counted(lost, "style")] if lost else []
+    if with_faces:
+        which.append(f"the faces of {with_faces:,} of the bodies")
     cause = "only a colour that all the bodies of a shape have in every use can be written"
     return [Diagnostic(f"colours are not carried ({' and '.join(which)}): {cause}")] if which else []
 

@@ -172,12 +172,13 @@ class _Summariser:
             # The ARM has only the bodies that belong to a product, and some files have no products.
             kinds.update(solid=count("solid_model"), shell=count(*_MODELS["surface models"].split()))
         assemblies = {part.version_iri for part in parts if part.usages}
-        models = ["B-rep solids"] * (count("manifold_solid_brep") > count("faceted_brep"))
+        models = ["B-rep solids"] if count("manifold_solid_brep") > count("faceted_brep") else []
         models += [kind for kind, entities in _MODELS.items() if count(*entities.split())]
         models += [
             noun for kind, noun in _KINDS_OF_BODY.items() if kinds[kind] and (kind == "mesh" or not record_types)
         ]
-        models += ["wireframes"] * any(map(physical.all_bodies.has_wireframe, parts))
+        if any(map(physical.all_bodies.has_wireframe, parts)):
+            models.append("wireframes")
         protocol, edition = _shared_protocol(graph.all(source, "sg:fileSchema") for source in sources)
         missing_files = _distinct(reference.name for reference in here(self.missing))
         return FileSummary(

@@ -105,12 +105,12 @@ def _collect(vocabulary: Vocabulary, module: str | None, extras: list[Extra]) ->
     for extra in extras:
         if module in (None, extra.entity.module):
             attributes.add_extra(extra)
-    for name, home in terms.mentioned.items():
-        if module and home not in imported(module):
+    for name, declared_in in terms.mentioned.items():
+        if module and declared_in not in imported(module):
             terms.add(name, [("a", "owl:Class")])
-    for name, (kind, home) in terms.restricted.items():
+    for name, (kind, declared_in) in terms.restricted.items():
         # Where two modules import each other, the OWL API reads one before it has the other's declarations.
-        if module and (home not in imported(module) or module in imported(home)):
+        if module and (declared_in not in imported(module) or module in imported(declared_in)):
             terms.add(name, [("a", kind)])
     return terms
 

@@ -42,10 +42,6 @@ def _cardinalities(low: int, high: int | None, qualified: str = "") -> Iterator[
             yield f"owl:{name[0].lower()}{name[1:]}", f'"{count}"^^xsd:nonNegativeInteger'
 
 
-def _introduces_name(attribute: Attribute) -> bool:
-    return attribute.redeclares is None or attribute.redeclares.name != attribute.name
-
-
 class AttributeAxioms:
     def __init__(self, terms: TermStatements, extras: Sequence[Extra]) -> None:
         self._extras = extras
@@ -84,11 +80,11 @@ class AttributeAxioms:
         note = self._schema.note(f"{entity.name}.{attribute.name}")
         owner = entity.label if self._is_arm else ""
         statements: Statements = [("a", self._kind(attribute)), *description(attribute.name, note, owner)]
-        if not _introduces_name(attribute):
+        if not attribute.introduces_name:
             # What one subtype calls it is no label for the property as a whole.
             statements = [statement for statement in statements if statement[0] != "rdfs:label"]
         statements += source(self._schema, entity.module, note)
-        if _introduces_name(attribute):
+        if attribute.introduces_name:
             statements += self._domain_and_range(property_, entity, self._range(attribute))
         if self._is_arm:
             statements.append(("dcam:domainIncludes", self._terms.class_(entity)))
@@ -107,7 +103,7 @@ class AttributeAxioms:
     @cached_property
     def _with_domain(self) -> set[str]:
         attributes = (a for entity in self._schema.entities.values() for a in entity.attributes)
-        declared = [(self._property(a), a.entity) for a in attributes if self._is_written(a) and _introduces_name(a)]
+        declared = [(self._property(a), a.entity) for a in attributes if self._is_written(a) and a.introduces_name]
         added = [(self._terms.short(self._vocabulary.extra(extra.name)), extra.entity) for extra in self._extras]
         return properties_with_domain(declared + added)
 

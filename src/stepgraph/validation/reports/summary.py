@@ -48,7 +48,7 @@ def located(finding: Finding, message: str = "") -> str:
 def more_alike(others: Sequence[Finding], most_named: int = 3) -> str:
     """Follows the first of several findings that are alike."""
     names = [name for finding in others[:most_named] if (name := finding.instance)]
-    which = f": {', '.join(names)}{', ...' * (len(others) > len(names))}" if names else ""
+    which = f": {', '.join(names)}{', ...' if len(others) > len(names) else ''}" if names else ""
     return f" (and {len(others):,} more like it{which})" if others else ""
 
 
@@ -97,11 +97,12 @@ def basis(report: Report) -> list[str]:
     lines = [f"Checked {records_checked(report)}{where} against {counted(report.rules, 'rule')}."]
     schemas = Counter(file.schema for file in report.files)
     for schema, count in schemas.items():
-        lines.append(f"Schema: {schema}" + f", for {counted(count, 'file')}" * (len(schemas) > 1))
+        lines.append(f"Schema: {schema}, for {counted(count, 'file')}" if len(schemas) > 1 else f"Schema: {schema}")
     for why, count in joined_reasons(file.why_partial for file in report.files).items():
         lines.append(why if count == len(report.files) else f"For {counted(count, 'file')}: {why}")
     return lines
 
 
 def gap(entry: NotChecked) -> str:
-    return f"{entry.what}{f' ({entry.count:,} times)' * (entry.count > 1)}: {entry.why}"
+    times = f" ({entry.count:,} times)" if entry.count > 1 else ""
+    return f"{entry.what}{times}: {entry.why}"

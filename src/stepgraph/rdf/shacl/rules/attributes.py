@@ -134,8 +134,10 @@ class Attributes:
             nodes: list[TermValue] = []
 
             def note(atom: Atom) -> Formula:
-                nodes.extend([atom] if isinstance(atom, TermValue) and is_shared(atom) else [])
-                return Yield((atom.term,)) if isinstance(atom, TermValue) and is_shared(atom) else FALSE
+                if not (isinstance(atom, TermValue) and is_shared(atom)):
+                    return FALSE
+                nodes.append(atom)
+                return Yield((atom.term,))
 
             paths = routes(value.bind(note), owner.term)
             type_ = self.graph.common_type([node.type for node in nodes]) if len(nodes) > 1 else None

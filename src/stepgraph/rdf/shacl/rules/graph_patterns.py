@@ -225,11 +225,11 @@ class GraphPatterns:
         origin = attribute.origin
         # In a MIM, the property already tells the class. In an ARM, it also holds derived values.
         deriving = [d.entity for d in self.schema_index.derivations.get(origin, ()) if self.is_arm]
-        told = not self.is_arm and entity is origin.entity
+        is_class_implied = not self.is_arm and entity is origin.entity
 
         def is_user(term: Term) -> Formula:
             node = TermValue(term, ANY_ENTITY)
-            return all_of(TRUE if told else self.is_a(node, entity), negate(self.is_a(node, *deriving)))
+            return all_of(TRUE if is_class_implied else self.is_a(node, entity), negate(self.is_a(node, *deriving)))
 
         path = reverse(self.path_to_instances(origin))
         return reached(kind, target.term, path, lambda term: self.instance(term, entity), is_user, "user")

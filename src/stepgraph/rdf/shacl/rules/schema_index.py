@@ -9,6 +9,7 @@ from itertools import product
 from stepgraph.express import tree
 from stepgraph.express.evaluator.typenames import select_members
 from stepgraph.express.schema import Attribute, DefinedType, Entity, Rule, Schema
+from stepgraph.mapping.combinable import family
 from stepgraph.rdf.shacl.combinations import names_in as subtypes_in
 from stepgraph.rdf.shacl.domains import types_within
 from stepgraph.rdf.shacl.rules.rule_scope import names_in
@@ -31,7 +32,7 @@ class SchemaIndex:
         """The declarations that bring in each attribute name."""
         found: dict[str, list[Attribute]] = {}
         for attribute in self.attributes:
-            if attribute.redeclares is None or attribute.redeclares.name != attribute.name:
+            if attribute.introduces_name:
                 found.setdefault(attribute.name, []).append(attribute)
         return found
 
@@ -82,12 +83,8 @@ class SchemaIndex:
         """For each entity, one that stands for all those that subtyping connects it with."""
         families: dict[Entity, Entity] = {}
         for first in self.schema.entities.values():
-            waiting = [first]
-            while waiting:
-                entity = waiting.pop()
-                if entity not in families:
-                    families[entity] = first
-                    waiting += entity.supertypes + entity.subtypes
+            if first not in families:
+                families |= dict.fromkeys(family(first), first)
         return families
 
     def may_combine(self, one: Entity, other: Entity) -> bool:

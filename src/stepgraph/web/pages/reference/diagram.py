@@ -85,7 +85,7 @@ class _AttributeRows:
         link, is_first = self._describer.link(entity), entity not in self._drawn
         self._drawn.add(entity)
         if is_first and entity in self._own:
-            link = Link("(ABS) " * entity.abstract + link.text, link.href)
+            link = Link(f"(ABS) {link.text}" if entity.abstract else link.text, link.href)
             self.rows.append(
                 _AttributeRow(link, "entity", depth, [self._attribute(a) for a in entity.attributes], parent)
             )
