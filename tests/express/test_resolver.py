@@ -64,7 +64,7 @@ def test_use_is_passed_on_and_reference_is_not():
         SCHEMA b; USE FROM a (x); REFERENCE FROM a (y, f); USE FROM c; END_SCHEMA;
         SCHEMA c; USE FROM b; USE FROM a (f, z); USE FROM d; ENTITY e; p : x; q : y; END_ENTITY; END_SCHEMA;""")
     assert messages(schema) == [
-        "USE FROM a: f is no entity or type, so it needs REFERENCE",
+        "USE FROM a: f is not an entity or a type, so it needs REFERENCE",
         "USE FROM a: it neither declares nor USEs z",
         "USE FROM d: no such schema was given",
         "e.q: y needs a USE or REFERENCE FROM a",
@@ -121,13 +121,13 @@ def test_a_faulty_global_rule_keeps_its_clauses():
         ("ENTITY a SUPERTYPE OF (ONEOF (a)); END_ENTITY;", "a: a is not a subtype of a"),
         ("ENTITY a; x : SET OF b; END_ENTITY;", "a.x: b is not a declared entity or type"),
         ("ENTITY a; x, x : REAL; END_ENTITY;", "a.x: it is declared twice; this one becomes x_2"),
-        ("ENTITY a; SELF\\a.x : REAL; END_ENTITY;", "a.x: it redeclares an attribute of a, which is no supertype"),
+        ("ENTITY a; SELF\\a.x : REAL; END_ENTITY;", "a.x: it redeclares an attribute of a, which is not a supertype"),
         ("ENTITY a; INVERSE x : a FOR y; END_ENTITY;", "a.x: there is no attribute y for it to invert"),
         ("ENTITY a; UNIQUE y; END_ENTITY;", "a.UR1: there is no attribute y"),
         ("ENTITY a; WHERE w : TRUE; w : TRUE; END_ENTITY;", "a: two rules are labelled w; one becomes W_2"),
         ("ENTITY a; END_ENTITY; TYPE a = REAL; END_TYPE;", "a is declared twice; the first is kept"),
         ("TYPE t = LIST OF t; END_TYPE;", "t: this type is defined by itself"),
-        ("TYPE t = SELECT BASED_ON t; END_TYPE;", "t: it cannot be BASED_ON t, which is no other type of its kind"),
+        ("TYPE t = SELECT BASED_ON t; END_TYPE;", "t: it cannot be BASED_ON t, which is not another type of its kind"),
     ],
 )
 def test_faulty_declarations_are_reported(body, message):

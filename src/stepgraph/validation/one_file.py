@@ -48,7 +48,7 @@ class CheckSettings:
 
 
 def warnings_in_report(document: Document) -> set[Diagnostic]:
-    """Those of the document's warnings that a check reports as findings, and that need not be shown twice."""
+    """The document's warnings that a check reports as findings, and that need not be shown twice."""
     return {*document.syntax_warnings(), *document.unreadable_warnings, *document.faults}
 
 
@@ -160,7 +160,7 @@ class FileCheck:
         return not why_not
 
     def _is_reported(self, rule: str) -> bool:
-        """For a rule about the file's text, which counts as left out only if the file breaks it."""
+        """Whether a rule about the file's text is reported. It counts as left out only if the file breaks it."""
         if why_not := self._selection.why_not(rule):
             self._left_out[self._level, rule] = why_not
         return not why_not
@@ -170,7 +170,10 @@ class FileCheck:
             yield NotChecked(rule if why == "ignored" else "other rules", 1, why)
 
     def _count_instances(self) -> int:
-        """Those of the level that the file is written at. Unknown ones, at any level, are listed as not checked."""
+        """Counts the instances of the level that the file is written at.
+
+        Unknown ones, at any level, are listed as not checked.
+        """
         self._not_checked += [entry for graph in self._graphs for entry in unknown_records(graph.population)]
         counts = self._records.counts() if self._records else {}
         return sum(count for type_, count in counts.items() if type_.entities)

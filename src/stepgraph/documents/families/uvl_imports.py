@@ -136,7 +136,7 @@ class JoinedModel:
         else:
             close = difflib.get_close_matches(id_, self.features, 1)
             hint = f"; did you mean {close[0].removeprefix(prefix)}?" if close else ""
-            cause = f"the constraint names {name}, which is no feature{hint}"
+            cause = f"the constraint names {name}, which is not a feature{hint}"
         raise InputError(cause, file.name, line)
 
 

@@ -272,4 +272,6 @@ def _value(key: str, text: str) -> str | float | bool:
         return text[1:-1]
     if text[0] + text[-1] in ("[]", "{}"):
         return text
-    raise InputError(f"the attribute {key} has the value {_shown(text)}, which is no number, quoted text or list")
+    raise InputError(
+        f"the attribute {key} has the value {_shown(text)}, which is not a number, a quoted text or a list"
+    )

@@ -133,7 +133,7 @@ class _Merger:
                 if merged is None:
                     causes.append(f"it neither declares nor USEs {name}")
                 elif interface.kind == "use" and merged not in self._usable:
-                    causes.append(f"{name} is no entity or type, so it needs REFERENCE")
+                    causes.append(f"{name} is not an entity or a type, so it needs REFERENCE")
                 elif (scope.referenced | scope.offered)[alias or name] != merged:
                     causes.append(f"{alias or name} already means something else here; rename it with AS")
             subject = f"{interface.kind.upper()} FROM {interface.schema}"

@@ -156,7 +156,7 @@ class _Linker:
         while isinstance(own := chain[-1].underlying, tree.SelectType | tree.EnumerationType) and own.based_on:
             base = self.schema.types.get(own.based_on)
             if base is None or type(base.underlying) is not type(own) or base in chain:
-                cause = f"it cannot be BASED_ON {own.based_on}, which is no other type of its kind"
+                cause = f"it cannot be BASED_ON {own.based_on}, which is not another type of its kind"
                 self._report(chain[-1].module, self.types[chain[-1]], cause)
                 chain[-1].underlying = replace(own, based_on=None, extensible=True)
                 break
@@ -216,7 +216,7 @@ class _Linker:
         supertype = self.schema.entities.get(owner)
         if supertype is None or supertype not in entity.lineage[:-1]:
             self._report(
-                entity.module, declared, f"it redeclares an attribute of {owner}, which is no supertype", subject
+                entity.module, declared, f"it redeclares an attribute of {owner}, which is not a supertype", subject
             )
             return None
         inherited = supertype.attribute(name)

@@ -117,7 +117,7 @@ class ProductClass:
         graph = self._graph
         operator = _OPERATORS.get(enumeration_item(graph.one(node, "operation")))
         if operator is None:
-            raise fault(self._cite(node, "the expression's operator is none of and, or, oneof and not"))
+            raise fault(self._cite(node, "the expression's operator is not one of and, or, oneof and not"))
         operands = graph.all(node, "operand")
         for operand in operands or [""]:
             self._require_operand(operand, node, "operand")

@@ -21,7 +21,7 @@ _ASSIGNING = {
 
 
 def tables(view: View, items: list[GraphNode]) -> dict[str, Table]:
-    """By heading. Where the items are of several versions, each row says which one it holds for."""
+    """The tables by heading. Where the items are of several versions, each row says which one it holds for."""
     mentions = (mention for item in items for mention in view.graph.mentions(item.iri))
     if not any(each.predicate in _ASSIGNING for each in mentions) and not followed(items, "sg:machiningStep"):
         return {}
@@ -49,7 +49,7 @@ def tables(view: View, items: list[GraphNode]) -> dict[str, Table]:
 
 
 def _version_id(item: GraphNode) -> str:
-    """Empty for anything but a version or a view of one."""
+    """The id of the item's version; empty for anything but a version or a view of one."""
     versions = [item] if item.is_a("Product_version") else item.follow("defined_version")
     return (versions[0].text("id") or "(no id)") if versions else ""
 
@@ -101,7 +101,7 @@ def _step_order(activity: GraphNode) -> tuple[Any, ...]:
 
 
 def _activities(view: View, items: list[GraphNode]) -> Iterator[Sequence[object]]:
-    """Those that are applied to the items or, for a method, that follow it."""
+    """The activities that are applied to the items or, for a method, that follow it."""
     activities = [*followed(users_of(items, "items"), "assigned_activity"), *users_of(items, "chosen_method")]
     for activity in sorted(activities, key=_step_order):
         methods = activity.follow("chosen_method")

@@ -41,7 +41,7 @@ def bill_links(view: View, part: Part) -> list[Link]:
 
 
 def at_path(view: View, path: str) -> Attachment | None:
-    """None if nothing is there. Raises `Unavailable` for a model that cannot be made."""
+    """The attachment at a path, or None if nothing is there. Raises `Unavailable` for a model that cannot be made."""
     stem, _, extension = path.rpartition(".")
     if extension not in _FOLDERS or not stem.startswith(_FOLDERS[extension]):
         return None

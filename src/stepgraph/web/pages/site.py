@@ -66,13 +66,16 @@ class Site:
         return other
 
     def resource(self, path: str, parameters: Mapping[str, Sequence[str]] | None = None) -> Resource | None:
-        """None if nothing is at the path, which is percent-encoded and relative to the root."""
+        """The resource at a path, which is percent-encoded and relative to the root, or None if nothing is there."""
         view = self._view(path.removesuffix("/"), parameters or {})
         page = self._page(view)
         return Resource(view, page) if page else None
 
     def attachment(self, path: str, parameters: Mapping[str, Sequence[str]] | None = None) -> Attachment | None:
-        """None if nothing is at the path. Raises `Unavailable` for a model that cannot be made."""
+        """The attachment at a path, or None if nothing is there.
+
+        Raises `Unavailable` for a model that cannot be made.
+        """
         view = self._view("", parameters or {})
         if path.startswith(VARIANTS):
             return variant_file(view, path)

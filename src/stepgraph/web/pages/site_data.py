@@ -89,14 +89,14 @@ class SiteData:
 
     @cached_property
     def files(self) -> list[str]:
-        """In the order of their names."""
+        """The files, in the order of their names."""
         rows = self.dataset.select("SELECT ?x ?name WHERE { ?x a sg:File OPTIONAL { ?x rdfs:label ?name } }").rows
         named = [(natural_order(text_of(name)), file.value) for file, name in rows if isinstance(file, NamedNode)]
         return list(dict.fromkeys(iri for _, iri in sorted(named)))
 
     @cached_property
     def finding_counts(self) -> Counter[tuple[str, str]]:
-        """By file and severity. A fault that two rules report counts once."""
+        """The number of findings by file and severity. A fault that two rules report counts once."""
         query = """SELECT DISTINCT ?file ?severity ?result WHERE {
             ?file sg:report ?report . ?report sh:result ?result . ?result sh:resultSeverity ?severity .
             FILTER NOT EXISTS { ?result sg:repeats ?rule }

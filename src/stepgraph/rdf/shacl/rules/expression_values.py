@@ -286,7 +286,7 @@ class Translator:
             if len(arguments) in (len(slots), len(entity.positional)):
                 pairs = zip(slots[len(slots) - len(arguments) :], arguments, strict=True)
                 return ConstructedEntity((entity,), {a: self.algebra.converted(value, a.type) for a, value in pairs})
-        raise UntranslatableError(f"it calls {name}, which is no function or entity with so many parameters")
+        raise UntranslatableError(f"it calls {name}, which is not a function or an entity with that many parameters")
 
     def _inlined(self, function: tree.Algorithm, arguments: list[Value], scope: RuleScope) -> Value:
         for place, (parameter, argument) in enumerate(zip(function.parameters, arguments, strict=True)):

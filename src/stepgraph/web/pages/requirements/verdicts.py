@@ -95,7 +95,7 @@ def lighting(name: str, parts: Iterable[Part]) -> str:
 def verdict_row(
     view: View, requirement: Requirement, details: Sequence[object], badges: Sequence[Badge | None]
 ) -> Sequence[object]:
-    """For a table with `COLUMNS`."""
+    """A row for a table with `COLUMNS`."""
     about = Html(f'{escaped(short_text(view, requirement))} <small class="judged">{value(details, " · ")}</small>')
     return requirement_link(view, requirement), about, badges
 
@@ -117,7 +117,7 @@ def verdicts_on_a_part(view: View, assignments: Iterable[Assignment]) -> Table:
 
 
 def model_around(view: View, parts: Iterable[Part]) -> ModelPanel:
-    """Of the top assembly that these parts are in, or of the largest one if there are several."""
+    """The 3D panel of the top assembly that these parts are in, or of the largest one if there are several."""
     data = view.site_data
     above = closure(parts, lambda part: (edge.node for edge in part.used_in))
     for top in sorted((top for top in data.tops if top in above), key=lambda top: -len(top.usages)):
