@@ -43,7 +43,7 @@ class Assignment:
     linked_version: int
     """Its position among the requirement's versions."""
     limits: list[Limit]
-    """The limits of the version in force, and those of the links themselves."""
+    """The limits of the version in force, and those of the links to the latest version."""
 
     @property
     def part_id(self) -> str:
@@ -104,9 +104,10 @@ class Compliance:
                     found[key] = Assignment(requirement, node, target, parts, position, limits)
                     continue
                 known.parts = list(dict.fromkeys([*known.parts, *parts]))
-                known.limits += self.limits.get(node, [])
                 if position > known.linked_version:
-                    known.node, known.linked_version = node, position
+                    known.node, known.linked_version, known.limits = node, position, self.limits_of(requirement)
+                if position == known.linked_version:
+                    known.limits += self.limits.get(node, [])
         return list(found.values())
 
     def _links(self) -> Iterator[tuple[str, str, str]]:
@@ -170,23 +171,27 @@ class Compliance:
         if limit.property in SUMMED and part in self.varying:
             if totals is None:
                 return Verdict("varies", limit, note="conditions decide what it holds; see configure --analyze")
-            value = _in_si(totals(part, limit.property), limit.property)
+            values = _in_si(totals(part, limit.property), limit.property)
         else:
-            value = self.value_of(part, limit.property)
-        if value is None:
+            values = self._values_of(part, limit.property)
+        if not values:
             return Verdict("unknown", limit, note=self._why_unknown(part, limit.property))
-        if not scale.compares_with(value.scale):
-            note = f"the limit is {limit}, which does not compare with the part's {value}"
-            return Verdict("unknown", limit, note=note, is_wrong_unit=True)
-        si_value = value.si_value
-        return Verdict("met" if limit.allows(si_value) else "violated", limit, Amount(scale.from_si(si_value), scale))
+        return worst(_compared(value, limit, scale) for value in values)
 
     def value_of(self, part: Part, property_: str) -> Amount | None:
+        return next(iter(self._values_of(part, property_)), None)
+
+    def _values_of(self, part: Part, property_: str) -> list[Amount]:
+        """Sheets may give several, as for each sample that was measured."""
         if property_ in SI_SYMBOLS:
             return _in_si(self._computed(part, property_), property_)
         stated = (value for value in self._stated.of(part) if not value.portion)
-        named = (value for value in stated if property_ in map(property_key, value.names))
-        return next(filter(None, (self._amounts.of(value.item) for value in named)), None)
+        named = (value for value in stated if property_ in map(property_key, value.all_names))
+        found = [(value, amount) for value in named if (amount := self._amounts.of(value.item))]
+        if not (found and found[0][0].is_outside):
+            return [amount for _, amount in found[:1]]
+        ranks = [self._stated.rank(part, value.file, is_outside=value.is_outside) for value, _ in found]
+        return [amount for (_, amount), rank in zip(found, ranks, strict=True) if rank == ranks[0]]
 
     def _computed(self, part: Part, property_: str) -> float | None:
         if property_ == "density":
@@ -216,6 +221,14 @@ def _computed_alike(property_: str) -> str:
     return f"; did you mean {meant[0]}?" if meant else ""
 
 
+def _compared(value: Amount, limit: Limit, scale: Scale) -> Verdict:
+    if not scale.compares_with(value.scale):
+        note = f"the limit is {limit}, which does not compare with the part's {value}"
+        return Verdict("unknown", limit, note=note, is_wrong_unit=True)
+    si_value = value.si_value
+    return Verdict("met" if limit.allows(si_value) else "violated", limit, Amount(scale.from_si(si_value), scale))
+
+
 def worst(verdicts: Iterable[Verdict]) -> Verdict:
     return max(verdicts, key=lambda verdict: _BEST_TO_WORST.index(verdict.status))
 
@@ -225,5 +238,5 @@ def _in_force(requirement: Requirement) -> list[str]:
     return [requirement.product, *(node for last in requirement.versions[-1:] for node in (last.iri, *last.views))]
 
 
-def _in_si(value: float | None, property_: str) -> Amount | None:
-    return None if value is None else Amount(value, Scale(SI_SYMBOLS[property_], SI_SYMBOLS[property_]))
+def _in_si(value: float | None, property_: str) -> list[Amount]:
+    return [] if value is None else [Amount(value, Scale(SI_SYMBOLS[property_], SI_SYMBOLS[property_]))]

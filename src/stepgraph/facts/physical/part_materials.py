@@ -85,8 +85,16 @@ class Materials:
     def of(self, part: Part) -> list[Material]:
         named, densities = self._identified.get(part, []), self._densities(part)
         own = _paired([*(one for one in named if not one.origin), *self._stock_materials(part)], densities)
-        outside = [one for one in named if one.origin], self._densities(part, is_outside=True)
-        return _overruled(own, _paired(*outside)) if any(outside) else own
+        outside = [one for one in named if one.origin]
+        outside_densities = self._densities(part, is_outside=True)
+
+        def rank(material: Material) -> int:
+            return self._stated.rank(part, self._graph.source(material.iri), is_outside=True)
+
+        for turn in sorted(set(map(rank, [*outside, *outside_densities.values()])), reverse=True):
+            densities = {portion: one for portion, one in outside_densities.items() if rank(one) == turn}
+            own = _overruled(own, _paired([one for one in outside if rank(one) == turn], densities))
+        return own
 
     def is_stock(self, part: Part) -> bool:
         """Whether it is only what other parts are made from."""

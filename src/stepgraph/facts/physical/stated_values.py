@@ -31,6 +31,8 @@ class StatedValue:
     """In lower case, as are the `names`."""
     names: frozenset[str]
     """The names of the item, the representation and the property, and the property's description."""
+    all_names: frozenset[str]
+    """With those that only seem to be about its shape, such as `contact area` or `percent elongation`."""
     file: str
     is_outside: bool
     """Another input than the part's own states it, as a sheet does. It then overrules the part's file."""
@@ -85,7 +87,13 @@ class StatedValues:
         refers to it.
         """
         values = self._by_part.get(part, ())
-        return sorted(values, key=lambda value: (not value.is_outside, value.file != part.file.iri))
+        return sorted(values, key=lambda value: self.rank(part, value.file, is_outside=value.is_outside))
+
+    def rank(self, part: Part, file: str, *, is_outside: bool) -> int:
+        """The lowest counts. A sheet that is given comes before what a graph or an export has kept of one."""
+        if not is_outside:
+            return 3 if file == part.file.iri else 4
+        return 2 if file == part.file.iri else 0 if self.graph.one(file, "sg:path") else 1
 
     @cached_property
     def _by_part(self) -> dict[Part, list[StatedValue]]:
@@ -108,19 +116,22 @@ class StatedValues:
                 portion, file = graph.one(property_, "measured_element") or element, graph.source(property_)
                 for item in graph.all(representation, "items"):
                     name = _plain(graph.one(item, "name"))
-                    names = _names(name, texts, is_free=is_attribute or is_outside)
+                    names = all_names = _names(name, texts)
+                    if is_attribute or is_outside:
+                        names = frozenset(each for each in names if not _OF_THE_SHAPE.search(each))
                     found[part].append(
-                        StatedValue(item, representation, portion, is_validation, name, names, file, is_outside)
+                        StatedValue(
+                            item, representation, portion, is_validation, name, names, all_names, file, is_outside
+                        )
                     )
         return found
 
 
-def _names(item: str, texts: list[str], *, is_free: bool) -> frozenset[str]:
+def _names(item: str, texts: list[str]) -> frozenset[str]:
     """The names that say which quantity of the part a value is. `texts` begin with the property's own name."""
     # The item of a tank's capacity is a `volume measure` too, and that of a crane's payload a `mass measure`.
     is_only_a_type = item.endswith(" measure") and not _OF_THE_PART.search(texts[0])
-    names = frozenset(texts if is_only_a_type else [item, *texts])
-    return frozenset(name for name in names if not _OF_THE_SHAPE.search(name)) if is_free else names
+    return frozenset(texts if is_only_a_type else [item, *texts])
 
 
 def _plain(name: str) -> str:
