@@ -5,7 +5,6 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
@@ -112,12 +111,8 @@ class BuiltDocument(Document):
     def sheet_of(self, instance: Instance) -> str:
         return instance.sheet if isinstance(instance, BuiltInstance) else ""
 
-    @cached_property
-    def _encoded(self) -> list[str]:
-        """Kept, since linking needs them before they are written."""
-        known = self._known_triples(self._arm_encoder())
-        name = PurePath(self.name).name
-        return [plain_file_triples(self.iri, name), *known, "".join(self._statements), self._links()]
-
     def _triples(self, *, with_mim: bool, with_arm: bool, unknown_records: bool, whole_header: bool) -> Iterator[str]:
-        return iter(self._encoded)
+        known = self._known_triples(self._arm_encoder())
+        return iter(
+            [plain_file_triples(self.iri, PurePath(self.name).name), *known, "".join(self._statements), self._links()]
+        )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, Self, TypeAlias
 
@@ -192,6 +192,10 @@ class Document(ABC):
         """The triples that other inputs, and the facts of a dataset, can depend on."""
         return facts.outline(self.outlined_triples())
 
+    def outline_of(self, triples: Iterable[str]) -> str:
+        """Its outline, from its own triples while they are on their way elsewhere."""
+        return facts.outline(triples)
+
     def outlined_triples(self) -> Iterator[str]:
         return self.triples("arm" if self.arm_vocabulary else "mim")
 
@@ -208,13 +212,8 @@ class Document(ABC):
 
         A fault in the input is raised by this call, so that no part of a bad file is ever written.
         """
-        if level not in ("arm", "mim", "both"):
-            raise InputError(f"'{level}' is not a level; use arm, mim or both")
+        self._check_level(level)
         has_arm, has_mim = self.arm_vocabulary is not None, self.mim is not None
-        if level == "arm" and not has_arm:
-            self.warn(Diagnostic("its schema has no ARM, so the graph is in that schema's own terms"))
-        if level == "mim" and not has_mim:
-            self.warn(Diagnostic("it holds ARM-level data only, so the graph is at that level"))
         with_mim = has_mim and (level != "arm" or not has_arm)
         with_arm = has_arm and (level != "mim" or not has_mim)
         with_arm = with_arm and self.arm is not None
@@ -225,6 +224,14 @@ class Document(ABC):
             whole_header=with_mim or level != "arm",
         )
         return facts.with_file_facts(triples, self.arm) if with_arm and self.arm else triples
+
+    def _check_level(self, level: Levels) -> None:
+        if level not in ("arm", "mim", "both"):
+            raise InputError(f"'{level}' is not a level; use arm, mim or both")
+        if level == "arm" and self.arm_vocabulary is None:
+            self.warn(Diagnostic("its schema has no ARM, so the graph is in that schema's own terms"))
+        if level == "mim" and self.mim is None:
+            self.warn(Diagnostic("it holds ARM-level data only, so the graph is at that level"))
 
     @abstractmethod
     def _triples(

@@ -7,7 +7,7 @@ import os
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from stepgraph import documents, facts
+from stepgraph import documents
 from stepgraph.base.errors import Diagnostic, InputError
 from stepgraph.base.naming import listed
 from stepgraph.base.options import Inputs, Options, PathLike
@@ -97,7 +97,7 @@ def template(inputs: Inputs, output: PathLike, *, options: Options | None = None
     if path.suffix.lower() != ".xlsx":
         raise InputError("the template is an Excel workbook, so its name must end in .xlsx", str(path))
     _refuse_existing(path)
-    graph = ArmGraph.of_triples([facts.outline(each.triples()) for each in documents.read_all(inputs, options)])
+    graph = ArmGraph.of_triples([each.outline() for each in documents.read_all(inputs, options)])
     parts = _parts(graph, options)
     library = ClassLibrary(graph)
     lists = {

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import lz4.frame
 
-from stepgraph import facts
 from stepgraph.documents import Document, Levels, Source
 from stepgraph.documents.linking import Linking
 from stepgraph.documents.unknown_note import warn_of_unknown_records
@@ -96,7 +95,7 @@ def graph_of(
             on_chunk(document.iri, packed[-1])
         return triples
 
-    outline = facts.outline(map(kept, document.triples(settings.level)))
+    outline = document.outline_of(map(kept, document.triples(settings.level)))
     file = StoredFile(
         document.iri, document.name, "", document.checksum, settings.level, sum(counts), NOT_CHECKED, 0, 0,
         settings.fingerprint,
@@ -108,7 +107,7 @@ def graph_of(
         about += f"<{file.graph}> <{SG}unknownRecords> {terms.string(note)} .\n"
     report = None
     if settings.check:
-        file, report, findings = _checked(document, file, surroundings)
+        file, report, findings = _checked(document, file, outline, surroundings)
         about += findings
     record_types: Counter[frozenset[str]] = Counter()
     for type_, records in document.mim.counts().items() if document.mim else ():
@@ -117,12 +116,14 @@ def graph_of(
     return Converted(file, packed, outline, record_types, None if settings.fingerprint else report)
 
 
-def _checked(document: Document, file: StoredFile, surroundings: Surroundings | None) -> tuple[StoredFile, Report, str]:
+def _checked(
+    document: Document, file: StoredFile, outline: str, surroundings: Surroundings | None
+) -> tuple[StoredFile, Report, str]:
     from stepgraph import validation
     from stepgraph.validation.other_inputs import Surroundings
 
     if surroundings is None and document.is_reference_data:
-        surroundings = Surroundings.alone(document, "auto")
+        surroundings = Surroundings.alone(document, "auto", outline)
     report = validation.check_document(document, surroundings=surroundings)
     # A fault that two rules report counts once, as in the report's last line.
     counts = Counter(finding.severity for finding in report.findings if not finding.repeats)

@@ -41,9 +41,9 @@ class Surroundings:
         return cls(fact_results([*linking.outlines, *facts], engine), facts, inputs, _owners(inputs))
 
     @classmethod
-    def alone(cls, document: Document, engine: Engine) -> Surroundings:
+    def alone(cls, document: Document, engine: Engine, outline: str = "") -> Surroundings:
         linking = Linking(document.options)
-        linking.add(document.iri, document.outline(), document.source)
+        linking.add(document.iri, outline or document.outline(), document.source)
         return cls.of(linking, linking.facts(), engine)
 
     def seen_with(self, document: Document) -> list[str]:

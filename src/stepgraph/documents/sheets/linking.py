@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from pathlib import PurePath
 
 from stepgraph.documents.building import BuiltDocument
 from stepgraph.documents.other_inputs import OtherInputs
@@ -11,6 +12,7 @@ from stepgraph.documents.sheets.parts import PartCatalogue
 from stepgraph.documents.sheets.properties import PropertyWriter
 from stepgraph.documents.sheets.tables import Row, Table, for_each_row
 from stepgraph.express.instances import Instance
+from stepgraph.rdf.arm_graph import LABEL
 
 
 class Sheets:
@@ -28,6 +30,11 @@ class Sheets:
 
     def read(self, kind: SheetKind, read_row: Callable[[Row], None]) -> None:
         for_each_row(self.tables, kind, read_row)
+
+    def copies_of(self, document: BuiltDocument) -> list[str]:
+        """The files of its name, whose rows a converted graph among the other inputs holds."""
+        graph, name = self.others.graph, PurePath(document.name).name
+        return [file for file in graph.nodes("sg:File") if graph.one(file, LABEL) == name]
 
     def context(self, row: Row, domain: str) -> Instance:
         """The one context of a document's views of requirements, or of software."""

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from typing import Self
 
+from stepgraph import facts
 from stepgraph.base import text
-from stepgraph.base.errors import InputError
+from stepgraph.base.errors import Diagnostic, InputError
 from stepgraph.base.options import Options
 from stepgraph.documents.building import BuiltDocument
+from stepgraph.documents.document import Levels
 from stepgraph.documents.other_inputs import OtherInputs
 from stepgraph.documents.sheets.classes import read_classes
 from stepgraph.documents.sheets.families import read_families
@@ -48,7 +52,29 @@ class SheetDocument(BuiltDocument):
         # By name, so that the order of the inputs makes no difference.
         ordered = sorted(documents, key=lambda document: document.key)
         sheets = Sheets([table for document in ordered for table in document.tables], others)
+        for document in documents:
+            if sheets.copies_of(document):
+                cause = "a graph among the inputs was converted from a file of this name, and its rows count as well"
+                document.warn(Diagnostic(f"{cause}; give the STEP files in place of that graph"))
         for read in _KIND_READERS:
             read(sheets)
         for document in documents:
             document.tables = []
+
+    @cached_property
+    def _written(self) -> tuple[list[str], str]:
+        """Its triples with its facts, and its outline. Linking needs them before they are written or checked."""
+        outliner = facts.Outliner()
+        chunks = [str(outliner.passing(chunk)) for chunk in super().triples()]
+        return chunks, outliner.outline()
+
+    def triples(self, level: Levels = "arm", *, unknown_records: bool = True) -> Iterator[str]:
+        self._check_level(level)
+        return iter(self._written[0])
+
+    def outline(self) -> str:
+        return self._written[1]
+
+    def outline_of(self, triples: Iterable[str]) -> str:
+        deque(triples, maxlen=0)
+        return self.outline()
