@@ -23,6 +23,10 @@ class NoValue:
     cause: str
 
 
+class Percentage(float):
+    """A number in a cell that shows it as a percentage: 5 for 5%, which the file has as 0.05."""
+
+
 Cell: TypeAlias = str | float | int | bool | datetime.date | datetime.time | datetime.timedelta | NoValue
 
 _DELIMITERS = ",;\t|"
@@ -39,6 +43,7 @@ class Grid:
     delimiter: str | None = None
     captions: frozenset[int] = frozenset()
     """The numbers of the rows whose only cell is merged across columns."""
+    is_hidden: bool = False
 
 
 def check_cell_count(cells: int, file: str, limits: Limits) -> None:

@@ -14,6 +14,7 @@ from stepgraph.base.naming import Names, listed, nearest
 T = TypeVar("T")
 
 _PLAIN_NUMBER = re.compile(r"0*(\d+)(?:[.,](\d*?)0*)?")
+_CLOSING_ZERO = re.compile(r"\d+[.,]\d*[1-9]0+")
 _MOST_COMPARISONS = 100_000
 """The limit over all searches for a nearest name, since each compares with every id."""
 
@@ -33,7 +34,9 @@ class Lookup(Generic[T]):
     def matches(self, typed: str) -> list[str]:
         if typed in self.things:
             return [typed]
-        return self._names.matches(typed) or self._by_number.get(as_number(typed), [])
+        # No program makes 1.10 of 1.1, and where ids are numbered so, that is another one.
+        number = None if _CLOSING_ZERO.fullmatch(typed) else as_number(typed)
+        return self._names.matches(typed) or self._by_number.get(number, [])
 
     def find(self, typed: str) -> T:
         found = self.matches(typed)

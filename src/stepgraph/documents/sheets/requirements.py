@@ -71,6 +71,10 @@ def _versions_of(id_: str, entries: list[_RequirementRow]) -> list[_SheetVersion
             if versions and (before := versions[-1].entries[0].row).table.document is not entry.row.table.document:
                 cause = f"{id_} is also in {before}; by the order of the files' names, this is its later version"
                 entry.row.table.warn(cause, entry.row.number)
+            if versions and not entry.version and entry.row.is_decimal_number("requirement"):
+                cause = f"{id_} is also in {versions[0].entries[0].row}, and a number does not tell it from {id_}0"
+                entry.row.fault(f"{cause}; format the ids as text, or give this row a version")
+                continue
             versions.append(_SheetVersion(entry.version, [entry], entry.text))
         elif entry.text and version.text and not _same(entry.text, version.text):
             entry.row.fault(f"version {version.id} of {id_} has another text in {version.entries[0].row}")
@@ -151,8 +155,9 @@ class _RequirementReader:
             return False
         other, version = self._elsewhere[id_][0], versions[0]
         graph = self._sheets.others.graph
-        # A STEP file that has the sheet's requirements was exported from it, and the sheet is the later word.
-        if version.text and graph.all(graph.source(other.product), "sg:fileSchema"):
+        # A STEP file or a graph that has the sheet's requirements was made from it, and the sheet is the later word.
+        file, document = graph.source(other.product), version.entries[0].row.table.document
+        if version.text and (graph.all(file, "sg:fileSchema") or file in self._sheets.copies_of(document)):
             return False
         if len(versions) == 1 and (not version.text or _same(version.text, other.text)):
             return True
@@ -198,7 +203,8 @@ class _RequirementReader:
         for entry in version.entries:
             if entry.part and entry.limit:
                 by_part[entry.part].add(entry.limit)
-        differ = len(set(map(frozenset, by_part.values()))) > 1
+        # A link outlives its version, but that version's limits must not.
+        differ = version is requirement.versions[-1] and len(set(map(frozenset, by_part.values()))) > 1
         view, key = self._view(version.entries[0].row, requirement, version), _key(requirement, version)
         for entry in version.entries:
             self._version_of_row[entry.row] = requirement, version

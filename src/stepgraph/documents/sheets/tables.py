@@ -15,18 +15,21 @@ from stepgraph.base.dates import moment_of
 from stepgraph.base.errors import Diagnostic, InputError
 from stepgraph.documents.building import BuiltDocument, Place
 from stepgraph.documents.sheets import headings
-from stepgraph.documents.sheets.grids import Cell, Grid, NoValue
+from stepgraph.documents.sheets.grids import Cell, Grid, NoValue, Percentage
 from stepgraph.documents.sheets.headings import KINDS, Heading, SheetKind, heading_of
 from stepgraph.documents.sheets.numbers import decimal_marks, typed_number
 from stepgraph.documents.sheets.unit_symbols import TypedUnit, find_unit, unit_of
 
 _ERROR_VALUE = re.compile(r"#(?:N/A|NV|REF!|BEZUG!|VALUE!|WERT!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|#+)|Err:\d{3}")
 _SHORT_DATE = re.compile(r"(\d\d?)([./-])(\d\d?)\2(\d{4})")
+_DAY_NUMBER = re.compile(r"\d{5}(?:[.,]\d+)?")
 _CODE = re.compile(r"0\d.*|\d{16,}|\d+[eE]\d+")
 """Text that looks like a number, but would lose digits as one."""
 _UNSEEN = str.maketrans({"\u00a0": " ", "\u200b": None, "\ufeff": None})
 _NO_NUMBER = ("", "-", "–", "—", "n/a")
 _SHARED_HEADINGS = ("part", "family", "name", "version", "unit")
+_TRANSLATED = ("text", "name")
+"""Beside `Text (EN)`, the column `Text (DE)` is a property."""
 _MEASURED = ("min", "max", "mass", "density")
 
 
@@ -46,6 +49,8 @@ def cell_text(cell: Cell) -> str:
         return (cell if cell.isascii() else unicodedata.normalize("NFC", cell).translate(_UNSEEN)).strip()
     if isinstance(cell, bool):
         return str(cell).lower()
+    if isinstance(cell, Percentage):
+        return f"{cell:.15g}%"
     if isinstance(cell, float):
         return str(int(cell)) if cell.is_integer() and abs(cell) < 1e18 else f"{cell:.15g}"
     return cell.isoformat() if isinstance(cell, datetime.date | datetime.time) else str(cell)
@@ -55,8 +60,13 @@ def table_of(grid: Grid, document: BuiltDocument) -> Table | None:
     """The sheet as a table, or `None`, with a warning, if it is of no kind."""
     candidates = [headings.known_names(row) for row in grid.rows[: headings.HEADING_SEARCH_ROWS]]
     for at, names in enumerate(candidates):
-        if kinds := headings.kinds_of(names):
-            return Table(document, grid, at, kinds)
+        # Under a heading such as "Limit" stand "min" and "max", and the others are merged over both rows.
+        has_more_below = at + 1 < len(candidates) and candidates[at + 1] > names
+        if (kinds := headings.kinds_of(names)) and not has_more_below:
+            table = Table(document, grid, at, kinds)
+            if grid.is_hidden and table.rows:
+                table.warn("it is hidden, but was read as any other", table.heading_line)
+            return table
     first = next((cell for row in grid.rows for cell in row if cell_text(cell)), None)
     if first != headings.LISTS_TITLE and (first is not None or grid.sheet is None):
         what = f"sheet {grid.sheet}" if grid.sheet else "the file"
@@ -105,8 +115,10 @@ class Table:
 
     def _with_row_of_units(self, titles: list[Heading]) -> list[Heading]:
         """The first row belongs to the headings if it has nothing but units, and none under a key heading."""
-        units = [cell_text(cell).strip("[]()") for cell in self.rows[0].cells] if self.rows else []
-        stated = {title: unit for title, unit in zip(titles, units, strict=False) if unit not in _NO_NUMBER}
+        below = zip(titles, map(cell_text, self.rows[0].cells if self.rows else ()), strict=False)
+        # A heading that is merged over both rows stands in each.
+        units = ((title, text.strip("[]()")) for title, text in below if text.split() != title.text.split())
+        stated = {title: unit for title, unit in units if unit not in _NO_NUMBER}
         keys = {key for kind in self.kinds for key in kind.keys}
         if not stated or any(title.name in keys or not find_unit(unit) for title, unit in stated.items()):
             return titles
@@ -118,7 +130,9 @@ class Table:
         for position, title in enumerate(titles):
             column = Column(position, title)
             name = column.heading.name
-            if name in self.columns:
+            if name in _TRANSLATED and name in self.columns and title.unit != self.columns[name].heading.unit:
+                self.other_columns.append(column)
+            elif name in self.columns:
                 self.fault(f"two columns have the heading '{name}', and only the first was read", self.heading_line)
             elif name in own:
                 self.columns[name] = column
@@ -207,32 +221,43 @@ class Row:
             raise InputError(f"the cell under '{column.heading.text}' holds {cell.cause}")
         return cell_text(cell)
 
+    def is_decimal_number(self, name: str) -> bool:
+        """Whether the cell would have lost a closing zero, as 1.10 does."""
+        cell = self.cells[self.table.columns[name].position]
+        return isinstance(cell, float) and not cell.is_integer()
+
     def required(self, name: str) -> str:
         if text := self.text(name):
             return text
         raise InputError(f"the cell under '{name}' is empty")
 
     def quantity(self, name: str) -> CellQuantity | None:
-        """The cell's quantity, or `None` if it is empty.
-
-        The cell's own unit comes first, and then the row's and the heading's.
-        """
+        """The cell's quantity, or `None` if it is empty. The cell's own unit comes before any other."""
         if (text := self.text(name)).lower() in _NO_NUMBER:
             return None
         column = self.table.columns[name]
         if (number := self._number(column, text)) is None:
             is_date = isinstance(self.cells[column.position], datetime.date)
             raise InputError(f"'{text}' under '{name}' is {'a date, and ' if is_date else ''}not a number")
-        # The column 'unit' is the limit's or the mass's where the sheet has those as well.
-        is_shared = name == "density" and any(other in self.table.columns for other in ("mass", "min", "max"))
-        in_row, in_heading = "" if is_shared else self.text("unit"), column.heading.unit
-        unit = number[1] or (in_heading if name == "density" and in_heading else in_row or in_heading)
+        unit = number[1] or self._unit_for(name)
         return CellQuantity(number[0], unit_of(unit) if unit else None)
+
+    def _unit_for(self, name: str) -> str:
+        """The column 'unit' is that of the limits, or else of the mass, or else of the density."""
+        columns = self.table.columns
+        in_heading = columns[name].heading.unit
+        if name in ("min", "max"):
+            return self.text("unit") or in_heading
+        # In a bill of materials, 'unit' is what a part is counted in, so the heading comes first.
+        is_first = name == next(other for other in _MEASURED if other in columns)
+        return in_heading or (self.text("unit") if is_first else "")
 
     def _number(self, column: Column, text: str) -> tuple[float, str] | None:
         cell = self.cells[column.position]
         if isinstance(cell, str):
             return self.table.quantity(text, column.position)
+        if isinstance(cell, Percentage):
+            return float(cell), "%"
         if isinstance(cell, datetime.timedelta):
             return cell.total_seconds(), "s"
         return (float(cell), "") if isinstance(cell, int | float) and not isinstance(cell, bool) else None
@@ -260,6 +285,9 @@ class Row:
         cell = self.cells[self.table.columns[name].position]
         if isinstance(cell, datetime.date):
             return cell
+        if _DAY_NUMBER.fullmatch(text):
+            cause = "is a spreadsheet's number for a day; format the cell as a date, or write it as YYYY-MM-DD"
+            raise InputError(f"'{text}' under '{name}' {cause}")
         if text.lower() == "today":
             raise InputError(f"'{text}' under '{name}' would mean another day tomorrow; write it as YYYY-MM-DD")
         if (short := _SHORT_DATE.fullmatch(text)) and (is_day_first := self.table.is_day_first) is not None:

@@ -64,7 +64,16 @@ _OTHER_SIZES = {
     "Wh": (3600.0, "kg m2 s-2"), "kWh": (3.6e6, "kg m2 s-2"), "Ah": (3600.0, "s A"), "mAh": (3.6, "s A"),
     "hp": (745.6998715822702, "kg m2 s-3"), "year": (31557600.0, "s"), "1": (1.0, ""), "°F degF": (5 / 9, "K"),
 }  # fmt: skip
-_SPELT_OUT = {"Nm": "N m", "kNm": "kN m", "Ncm": "N cm", "Nmm": "N mm", "rev/min": "rpm", "r/min": "rpm"}
+_SPELT_OUT = {
+    "Nm": "N m",
+    "kNm": "kN m",
+    "Ncm": "N cm",
+    "Nmm": "N mm",
+    "NM": "N m",
+    "KNM": "kN m",
+    "rev/min": "rpm",
+    "r/min": "rpm",
+}
 _SCALES = frozenset(
     {"HRA", "HRB", "HRC", "HB", "HBW", "HV", "Shore A", "Shore D", "dB", "dBA", "dB(A)", "pcs", "pieces", "cycles"}
     | {"rev", "tooth", "EUR", "USD", "GBP", "CHF", "JPY", "CNY", "€", "$", "£", "kB", "MB", "GB"}

@@ -8,14 +8,14 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import TypeAlias, cast
 from xml.etree import ElementTree
 
-from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum
+from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from stepgraph.base.errors import InputError
 from stepgraph.base.limits import Limits, limit_error
-from stepgraph.documents.sheets.grids import Cell, Grid, NoValue, check_cell_count
+from stepgraph.documents.sheets.grids import Cell, Grid, NoValue, Percentage, check_cell_count
 
 Position: TypeAlias = tuple[int, int]
 """A row and a column, from 0."""
@@ -26,6 +26,9 @@ _FILLED_CELL = re.compile(rb'c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _FILLED_FAR_RIGHT = re.compile(rb'c r="([A-Z]{2,3})\d+"[^>]*(?<!/)>')
 _FILLED_FAR_DOWN = re.compile(rb'c r="[A-Z]+(\d{6,})"[^>]*(?<!/)>')
 _FORMULA_OR_ERROR = re.compile(rb'<c r="([A-Z]+)(\d+)"([^>]*)>(<f(?:[^>]*/>|[^<]*</f>))?(?:<v>([^<]*)</v>)?')
+_BUILT_IN_PERCENTAGES = ("9", "10")
+_LITERAL_IN_FORMAT = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
+_ODS_TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _ODS_ERROR = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 _RELATIONSHIP = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
@@ -37,6 +40,7 @@ class _Markup:
 
     merged: list[tuple[Position, Position]] = field(default_factory=list)
     without_value: dict[Position, NoValue] = field(default_factory=dict)
+    percentages: list[Position] = field(default_factory=list)
 
 
 def is_workbook(data: bytes) -> bool:
@@ -50,13 +54,15 @@ def workbook_grids(data: bytes, file: str, limits: Limits) -> list[Grid]:
         markup = _markup(data, file, limits)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         grids, cells = [], 0
-        for name in (sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet):
+        for about in (about for about in book.sheets_metadata if about.typ == SheetTypeEnum.WorkSheet):
+            name = about.name
             sheet, own = book.get_sheet_by_name(name), markup.get(name, _Markup())
             last_row, last_column = sheet.end or (0, 0)
             cells += (last_row + 1) * (last_column + 1)
             check_cell_count(cells, file, limits)
             own.merged += sheet.merged_cell_ranges or []
             grids.append(_grid(name, [[*row] for row in sheet.to_python(skip_empty_area=False)], own))
+            grids[-1].is_hidden = about.visible != SheetVisibleEnum.Visible
         return grids
     except PasswordError:
         raise InputError("the workbook has a password; save a copy without one", file) from None
@@ -72,6 +78,9 @@ def _grid(name: str, rows: list[list[Cell]], markup: _Markup) -> Grid:
         rows += [[] for _ in range(len(rows), row + 1)]
         rows[row] += ["" for _ in range(len(rows[row]), column + 1)]
         rows[row][column] = cause
+    for row, column in markup.percentages:
+        if row < len(rows) and column < len(rows[row]) and type(cell := rows[row][column]) in (int, float):
+            rows[row][column] = Percentage(f"{cast('float', cell) * 100:.15g}")
     captions = set()
     for (top, left), (bottom, right) in markup.merged:
         if top >= len(rows) or left >= len(rows[top]):
@@ -93,7 +102,19 @@ def _markup(data: bytes, file: str, limits: Limits) -> dict[str, _Markup]:
             raise limit_error("sheet_cells", "the number of cells, to judge by the size,", limits.sheet_cells, file)
         if "content.xml" in archive.namelist():
             return dict(_ods_markup(archive.read("content.xml"), file, limits))
-        return {name: _xlsx_markup(archive.read(path), file, limits) for name, path in _xlsx_sheets(archive)}
+        styles = _percentage_styles(archive)
+        return {name: _xlsx_markup(archive.read(path), styles, file, limits) for name, path in _xlsx_sheets(archive)}
+
+
+def _percentage_styles(archive: zipfile.ZipFile) -> list[int]:
+    """The styles that show a hundred times a cell's number. A quoted percent sign is only a text."""
+    if "xl/styles.xml" not in archive.namelist():
+        return []
+    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    codes: dict[str | None, str] = dict.fromkeys(_BUILT_IN_PERCENTAGES, "%")
+    codes |= {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/{*}numFmt")}
+    used = (codes.get(style.get("numFmtId"), "") for style in styles.iterfind("{*}cellXfs/{*}xf"))
+    return [number for number, code in enumerate(used) if "%" in _LITERAL_IN_FORMAT.sub("", code)]
 
 
 def _xlsx_sheets(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
@@ -109,12 +130,15 @@ def _xlsx_sheets(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
             yield sheet.get("name", ""), path
 
 
-def _xlsx_markup(xml: bytes, file: str, limits: Limits) -> _Markup:
+def _xlsx_markup(xml: bytes, percentage_styles: list[int], file: str, limits: Limits) -> _Markup:
     """Patterns, since parsing the XML here would take several times as long as calamine does."""
     if _FILLED_FAR_RIGHT.search(xml) or _FILLED_FAR_DOWN.search(xml):
         rows, columns = zip(*(_position(*cell) for cell in _FILLED_CELL.findall(xml)), strict=True)
         check_cell_count((max(rows) + 1) * (max(columns) + 1), file, limits)
     markup = _Markup()
+    if percentage_styles:
+        styled = rb'c (?=[^>]*\bs="(?:%s)")[^>]*\br="([A-Z]+)(\d+)"' % "|".join(map(str, percentage_styles)).encode()
+        markup.percentages = [_position(*cell) for cell in re.findall(styled, xml)]
     if b"<f" in xml or b't="e"' in xml:
         for letters, number, attributes, formula, value in _FORMULA_OR_ERROR.findall(xml):
             if b't="e"' in attributes:
@@ -138,27 +162,35 @@ def _ods_markup(xml: bytes, file: str, limits: Limits) -> Iterator[tuple[str, _M
             yield element.get(f"{_TABLE}name", ""), markup
             markup, row, height, width = _Markup(), 0, 0, 0
         elif element.tag == f"{_TABLE}table-row":
-            following, filled = row + _count(element, "rows-repeated"), _note_ods_row(element, row, markup)
+            following, (filled, percentages) = (
+                row + _count(element, "rows-repeated"),
+                _note_ods_row(element, row, markup),
+            )
             if filled:
                 height, width = following, max(width, filled)
                 check_cell_count(height * width, file, limits)
+                markup.percentages += [
+                    (at, column) for span in percentages for at in range(row, height) for column in span
+                ]
             row = following
             element.clear()
 
 
-def _note_ods_row(element: ElementTree.Element, row: int, markup: _Markup) -> int:
-    """Gives the number of columns up to the last cell that has content."""
-    column = filled = 0
+def _note_ods_row(element: ElementTree.Element, row: int, markup: _Markup) -> tuple[int, list[range]]:
+    """Gives the number of columns up to the last cell that has content, and the columns that have percentages."""
+    column, filled, percentages = 0, 0, []
     for cell in element:
         height, width = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
         if height > 1 or width > 1:
             markup.merged.append(((row, column), (row + height - 1, column + width - 1)))
         if cell.get(_ODS_ERROR) == "error":
             markup.without_value[row, column] = NoValue(f"the error {''.join(cell.itertext())}")
-        column += _count(cell, "columns-repeated")
+        start, column = column, column + _count(cell, "columns-repeated")
+        if cell.get(_ODS_TYPE) == "percentage":
+            percentages.append(range(start, column))
         if len(cell) or any(name.endswith("}value-type") for name in cell.attrib):
             filled = column
-    return filled
+    return filled, percentages
 
 
 def _count(element: ElementTree.Element, what: str) -> int:
