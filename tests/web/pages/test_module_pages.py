@@ -98,6 +98,17 @@ def test_a_variant_has_its_mass_its_statuses_and_its_left_out_usages(rig):
         assert len(keys.split()) == left_out
 
 
+def test_an_option_that_the_choice_cannot_do_without_is_marked():
+    pytest.importorskip("pysat", reason="needs the extra sat")
+    pump = site_of(EXAMPLES / "pump.stp")
+    (bronze,) = (
+        m.label for c in pump.site_data.families.family(None).categories for m in c.members if "Bronze" in m.name
+    )
+    assert re.search(
+        r"7.5 kW motor \S+ needed", page(pump, pump.site_data.families_page, select=bronze).text("options")
+    )
+
+
 def variant_download(site, *selected):
     (link,) = (
         link for link in page(site, site.site_data.families_page, select=list(selected)).links if "/variant/" in link

@@ -30,7 +30,7 @@ _FIXED: Mapping[str, Callable[[View], Page]] = {
     "search": searching.search_page,
     "types": overview.types_page,
     "void": void.void_page,
-    "dataset": void.void_page,  # The graph of the derived facts has this name.
+    "dataset": void.facts_graph_page,
     "ontology": reference.index_page,
 }
 _SERVED_ONLY: Mapping[str, Callable[[View], Page]] = {"query": tools.query_page, "upload": tools.upload_page}

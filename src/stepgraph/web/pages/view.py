@@ -127,6 +127,8 @@ class View:
 
     def source_of(self, node: GraphNode) -> list[Link | str]:
         number, line = node.text(SG + "instance"), node.text(SG + "line")
+        if sheet := node.text(SG + "sheet"):
+            return [*self.files_of(node), sheet, line and f"line {line}"]
         return [*self.files_of(node), number and f"#{number}", line and f"line {line}"]
 
     def label(self, node: GraphNode) -> str:

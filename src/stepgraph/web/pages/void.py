@@ -12,7 +12,7 @@ from stepgraph.rdf.namespaces import ARM, DCTERMS, HOME, MIM, SG
 from stepgraph.web.pages.addresses import term_name
 from stepgraph.web.pages.content import Link, Page
 from stepgraph.web.pages.downloads import static_files
-from stepgraph.web.pages.properties import TYPE
+from stepgraph.web.pages.properties import LABEL, TYPE
 from stepgraph.web.pages.view import View
 
 VOID = "http://rdfs.org/ns/void#"
@@ -72,6 +72,14 @@ def _access(view: View, dataset: str, document: str) -> Iterator[Triple]:
         )
 
 
+def facts_graph_page(view: View) -> Page:
+    iri, title = view.site_data.addresses.base + "dataset", "The graph of the dataset"
+    lead = "Each file has a named graph. This one holds the facts that are derived from them all, such as masses."
+    context = {"lead": lead, "facts": [], "downloads": {}}
+    triples = partial(_about, iri, (TYPE, VOID + "Dataset"), (LABEL, Literal(title, language="en")))
+    return Page("void.html", title, context.copy, triples, "Named graph", iri)
+
+
 def void_page(view: View) -> Page:
     def links(*paths: str) -> list[Link]:
         return [Link(path.rpartition("/")[2], view.place.file(path)) for path in paths]
@@ -83,9 +91,11 @@ def void_page(view: View) -> Page:
         files = view.downloads(static_files())
         endpoint = Link(place.root + "sparql", place.href("query"))
         return {
+            "lead": "The RDF of this page describes the dataset in VoID and DCAT.",
             "facts": [
                 ("Files", f"{len(view.site_data.files):,}"),
                 ("Triples", f"{view.site_data.triple_count:,}"),
+                ("Derived facts", Link("the graph of the dataset", place.href("dataset"))),
                 ("IRIs begin with", place.root),
                 ("Terms begin with", HOME),
                 ("Dumps", links(*DUMPS)) if place.static else ("SPARQL endpoint", endpoint),

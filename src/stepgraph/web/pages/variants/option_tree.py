@@ -81,7 +81,7 @@ class OptionTree:
         for category in family.categories:
             self._below.setdefault(family.tree.parents.get(category), []).append(category)
         self._open = self._open_categories()
-        self._forbidden = cache(self._forbidden_by)
+        self._states = cache(self._states_given)
         self._explained = 0
         self.lacks_solver = False
         self.groups = [self._group(category, 0) for category in self._below.get(None, ())]
@@ -140,19 +140,22 @@ class OptionTree:
         category = member.category
         rivals = {each.label for each in category.members} if category and category.exclusive else set()
         others = tuple(label for label in self._selected if label not in rivals)
-        option.is_forbidden = member.label in self._forbidden(others)
+        state = self._states(others).get(member.label)
+        option.is_forbidden = state == "forbidden"
+        if state == "forced":
+            option.badges.append(Badge("needed", "warn"))
         is_asked = member.label in self._view.parameters.get("why", ())
         if option.is_forbidden and (is_asked or self._explained < _MOST_EXPLAINED):
             self._explained += 1
             option.reasons = reason_links(self._view, self._family.why(member.label, others))
 
-    def _forbidden_by(self, selected: tuple[str, ...]) -> set[str]:
+    def _states_given(self, selected: tuple[str, ...]) -> Mapping[str, str]:
         try:
             states = self._family.choices(selected)
         except MissingExtraError:
             self.lacks_solver = True
-            return set()
+            return {}
         # A selection that contradicts itself forbids everything, which its conflicts explain better.
         if not self._is_valid and {"open", "forced"}.isdisjoint(states.values()):
-            return set()
-        return {label for label, state in states.items() if state == "forbidden"}
+            return {}
+        return states
