@@ -15,7 +15,7 @@ pytestmark = [needs_chromium, needs_3d]
 @pytest.fixture(scope="module")
 def models(tmp_path_factory):
     files = EXAMPLES / "bracket.stp", EXAMPLES / "flange.stp", looped_file(tmp_path_factory.mktemp("looped"))
-    with serving(*files, "--workers", 1, "--no-check", "--timeout", 120) as server:
+    with serving(*files, EXAMPLES / "rig.stp", "--workers", 1, "--no-check", "--timeout", 120) as server:
         yield server
 
 
@@ -70,12 +70,17 @@ def test_a_crash_in_meshing_costs_only_the_picture(page, models):
 
 @slow
 def test_the_view_zooms_to_what_is_lit_and_back(page, models):
-    opened(page, models.url + "product/bracket")
+    opened(page, models.url + "product/TR-100")
     whole = page.evaluate(PIXELS)["drawn"]
-    page.get_by_role("button", name="Show pad in the model").first.click()
-    zoomed = page.evaluate(PIXELS)["drawn"]
+    page.get_by_role("button", name="Show TR-160 in the model").first.click()
+    zoomed = page.evaluate(PIXELS)["lit"]
+    page.get_by_role("button", name="Iso").click()
+    assert zoomed > 4 * page.evaluate(PIXELS)["lit"]
+    for id_ in "TR-112", "TR-160":
+        page.get_by_role("button", name=f"Show {id_} in the model").click()
+    assert page.evaluate(PIXELS)["lit"] == zoomed
     page.keyboard.press("Escape")
-    assert zoomed > whole * 1.2 and page.evaluate(PIXELS)["drawn"] == whole
+    assert page.evaluate(PIXELS)["drawn"] == whole
 
 
 @slow
