@@ -212,7 +212,8 @@ class Compliance:
             return f"the part has no numeric property '{property_}'{_computed_alike(property_)}"
         why = found.source.rpartition("no mass: ")[2] if property_ == "mass" else f"its {property_} is not stated"
         needs_measuring = found.size_mm is None and (property_ != "mass" or found.volume_mm3 is None)
-        return why + ("; --measure computes it from the solids" if needs_measuring else "")
+        has_solids = not self._graph.is_a(part.product, "Information_product")
+        return why + ("; --measure computes it from the solids" if needs_measuring and has_solids else "")
 
 
 @lru_cache(maxsize=256)

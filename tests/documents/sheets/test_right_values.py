@@ -142,3 +142,29 @@ def test_a_changed_sheet_overrules_what_was_kept_of_it(desk, write, name):
     assert desk.rows("materials", "material", part="plate") == [("ash",)]
     assert ("met", 2.5, "at most 3 kg") in desk.rows("requirement-status", "status value limit")
     assert any("its rows count as well" in each for each in desk.warnings) == (name == "all.ttl")
+
+
+def test_other_headings_further_down_begin_another_table(desk):
+    desk.write("r.csv", "Requirement,Text\nA,a\nRequirement,Text\nB,b\n\nPart,Requirement\nplate,A\n")
+    assert desk.rows("requirement-status", "requirement part") == [("A", "plate"), ("B", "")]
+    assert desk.warnings == []
+
+
+def test_versions_listed_newest_first_get_a_warning(desk):
+    desk.write("r.csv", "requirement,version,text\nR,B,new\nR,A,old\nS,B,draft\nS,1,released\n")
+    assert desk.rows("requirements", "version") == [("A",), ("1",)]
+    assert desk.warnings == ["r.csv:3: version A of R is in force, since it stands below version B"]
+
+
+def test_software_does_not_hide_a_part_with_its_id(desk):
+    desk.write("s.csv", "software,version,part\nplate,1,frame\nloop,1,loop\n")
+    desk.write("r.csv", LIMITS + "A,a,plate,volume,,1 ml\n")
+    assert desk.rows("requirement-status", "status value") == [("violated", 100)]
+    assert "frame.stp has a part with the id of the software plate" in desk.warnings[0]
+    assert "loop cannot be in itself" in desk.warnings[1]
+
+
+def test_steps_are_in_the_order_of_their_numbers(desk):
+    steps = ["final", "9", "10", "10.2", "10.10", "OP20", "OP100"]
+    desk.write("o.csv", "part,step,operation\n" + "".join(f"plate,{step},do {step}\n" for step in reversed(steps)))
+    assert desk.rows("operations", "operation") == [(f"do {step}",) for step in steps]

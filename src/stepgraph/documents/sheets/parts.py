@@ -77,11 +77,19 @@ class PartCatalogue:
 
     @cached_property
     def _lookup(self) -> Lookup[NamedPart]:
-        return Lookup("part", self._named | self._software)
+        return Lookup("part", self._software | self._named)
 
-    def add_software(self, software: NamedPart) -> None:
+    def add_software(self, software: NamedPart, row: Row) -> None:
         """A sheet's software counts as a part. All of it is added before any part is looked for."""
-        self._software[software.id] = software
+        graph, same = self._others.graph, self._named.get(software.id)
+        if same and not any(graph.is_a(product, "Information_product") for product in same.product_iris):
+            cause = f"{graph.file_name(same.product_iris[0])} has a part with the id of the software {software.id}"
+            row.table.warn(f"{cause}; other rows that name it mean that part", row.number)
+            same.added_usages = software.added_usages
+        else:
+            # An export has the software of an earlier sheet.
+            self._named.pop(software.id, None)
+            self._software[software.id] = software
 
     def find(self, row: Row, heading: str = "part") -> NamedPart | None:
         """The part that a cell names. It is `None` if no input has any part, which is said once for the whole sheet."""

@@ -82,10 +82,19 @@ def _versions_of(id_: str, entries: list[_RequirementRow]) -> list[_SheetVersion
             version.entries.append(entry)
             version.text = version.text or entry.text
     if len(versions) > 1:
+        _warn_if_newest_first(id_, versions[-2], versions[-1])
         taken = {version.id for version in versions}
         for number, version in enumerate(versions, 1):
             version.id = version.id or (f"({number})" if str(number) in taken else str(number))
     return versions
+
+
+def _warn_if_newest_first(id_: str, before: _SheetVersion, last: _SheetVersion) -> None:
+    """Letters may well follow numbers, or numbers letters, when a draft is released."""
+    are_alike = last.id and last.id[0].isdigit() == before.id[:1].isdigit()
+    if are_alike and natural_order(last.id) < natural_order(before.id):
+        row = last.entries[0].row
+        row.table.warn(f"version {last.id} of {id_} is in force, since it stands below version {before.id}", row.number)
 
 
 class _RequirementReader:

@@ -22,7 +22,7 @@ from stepgraph.documents.sheets.materials import read_materials
 from stepgraph.documents.sheets.operations import read_operations
 from stepgraph.documents.sheets.requirements import read_requirement_sheets
 from stepgraph.documents.sheets.software import read_software
-from stepgraph.documents.sheets.tables import table_of
+from stepgraph.documents.sheets.tables import sections_of, table_of
 from stepgraph.documents.sheets.workbooks import is_workbook, workbook_grids
 from stepgraph.documents.sources import Source
 
@@ -35,7 +35,8 @@ class SheetDocument(BuiltDocument):
 
     def __init__(self, source: Source, data: bytes, options: Options) -> None:
         super().__init__(source, data, options)
-        self.tables = [table for grid in self._grids(data) if (table := table_of(grid, self))]
+        sections = (section for grid in self._grids(data) for section in sections_of(grid))
+        self.tables = [table for section in sections if (table := table_of(section, self))]
 
     def _grids(self, data: bytes) -> list[Grid]:
         if not data:

@@ -28,6 +28,9 @@ def read_software(sheets: Sheets) -> None:
         if row not in views or not row.text("part") or (assembly := sheets.parts.find(row)) is None:
             return
         key = f"{row.text('software')} {row.text('version')} in {assembly.id}"
+        if assembly is software[row.text("software")]:
+            row.fault(f"{assembly.id} cannot be in itself; 'part' is the assembly that holds the software")
+            return
         if not assembly.views:
             row.fault(f"{assembly.id} has no definition (a view) that could hold software")
         for parent in assembly.views:
@@ -42,7 +45,7 @@ def read_software(sheets: Sheets) -> None:
     for id_, versions in rows.items():
         software[id_] = NamedPart(id_)
         views |= _write_software(sheets, software[id_], names[id_], versions)
-        sheets.parts.add_software(software[id_])
+        sheets.parts.add_software(software[id_], next(iter(versions.values()))[0])
     sheets.read(SOFTWARE, place_in_assembly)
 
 

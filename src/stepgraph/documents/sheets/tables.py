@@ -6,7 +6,8 @@ import datetime
 import difflib
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
@@ -72,6 +73,22 @@ def table_of(grid: Grid, document: BuiltDocument) -> Table | None:
         what = f"sheet {grid.sheet}" if grid.sheet else "the file"
         document.warn(Diagnostic(f"{what} was passed over: {_lacking(grid, candidates)}"))
     return None
+
+
+def sections_of(grid: Grid) -> Iterator[Grid]:
+    """A sheet may have several tables, one below the other. Headings that are only repeated begin no new one."""
+    start, current = 0, None
+    for at, row in enumerate(grid.rows):
+        first = next((cell for cell in row if cell != ""), "")
+        # Reading every row as headings would take longer than reading the sheet.
+        is_early = current is None and at < headings.HEADING_SEARCH_ROWS
+        is_likely = isinstance(first, str) and first.strip().lower() in headings.KNOWN_HEADINGS
+        if (is_early or is_likely) and headings.kinds_of(headings.known_names(row)):
+            if current is not None and row != grid.rows[current] and at > current + 1:
+                yield replace(grid, rows=grid.rows[start:at], numbers=grid.numbers[start:at])
+                start = at
+            current = at
+    yield replace(grid, rows=grid.rows[start:], numbers=grid.numbers[start:])
 
 
 def _lacking(grid: Grid, candidates: list[set[str]]) -> str:
