@@ -9,6 +9,7 @@ from hypothesis import Phase, given, settings
 
 import stepgraph
 from stepgraph import ExportRefusedError, InputError, Options
+from stepgraph.product.exporting.protocols import OF_PROPERTIES
 from tests.product.exporting.workbooks import QUIET, RIG, SHEETS, answers, records, workbooks, written
 from tests.support import CORPUS, EXAMPLES, SCHEMAS, needs_shared, slow, step_text
 
@@ -130,6 +131,13 @@ def test_no_rule_of_ap242_is_newly_broken(small, full, tmp_path, schema):
     exported(tmp_path / "arm.ttl", tmp_path / "without.stp", force=True)
     assert broken(tmp_path / "with.stp") | broken(tmp_path / "without.stp") <= broken(small)
     assert broken(full) <= broken(RIG)
+
+
+@needs_shared
+@pytest.mark.parametrize("schema", ["ap203e2_mim_lf.exp", "ap214e3_aim_lf.exp"])
+def test_the_older_protocols_have_the_entities_of_properties(schema):
+    declared = re.findall(r"\bentity\s+(\w+)", (SCHEMAS / schema).read_text("latin-1").lower())
+    assert OF_PROPERTIES.difference(declared) == set()
 
 
 def test_a_graph_and_a_feature_model_are_added_to_a_mim_graph(small, tmp_path):

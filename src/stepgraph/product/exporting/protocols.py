@@ -11,7 +11,7 @@ AP242 = "AP242_MANAGED_MODEL_BASED_3D_ENGINEERING_MIM_LF { 1 0 10303 442 1 1 4 }
 
 _SUCCEEDED_BY_AP242 = frozenset({"ap203e1", "ap203_mim", "ap214_mim"})
 _WITH_PROPERTIES = frozenset({"ap203_mim", "ap214_mim"})
-_OF_PROPERTIES = frozenset({
+OF_PROPERTIES = frozenset({
     "conversion_based_unit", "derived_unit", "derived_unit_element", "descriptive_representation_item",
     "dimensional_exponents", "length_measure_with_unit", "length_unit", "mass_measure_with_unit", "mass_unit",
     "material_designation", "measure_representation_item", "measure_with_unit", "name_attribute", "named_unit",
@@ -36,5 +36,5 @@ def can_become_ap242(header: Header) -> bool:
 
 def needs_ap242(header: Header, added: Iterable[Record]) -> bool:
     keywords = {keyword for record in added for keyword, _ in record.parts}
-    has_them = keywords <= _OF_PROPERTIES and not _families(header).isdisjoint(_WITH_PROPERTIES)
+    has_them = keywords <= OF_PROPERTIES and not _families(header).isdisjoint(_WITH_PROPERTIES)
     return bool(keywords) and can_become_ap242(header) and not has_them
