@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import gc
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import IO
@@ -43,11 +44,15 @@ def configure(
     moment = moment_of(date)
     with _families(inputs, store, options) as (families, dataset):
         product = families.family(product_class).configure(select, moment, type, root)
-        if output is not None:
-            from stepgraph.product.variants.variant_files import write_variant
+        if output is None:
+            return product
+        from stepgraph.product.variants.variant_files import Variant
 
-            write_variant(product, families.model.structure, dataset, output, families.options)
-        return product
+        variant = Variant(product, families.model.structure, dataset)
+    del families, dataset
+    gc.collect()
+    variant.write(output, options or Options())
+    return product
 
 
 def analyze_variants(

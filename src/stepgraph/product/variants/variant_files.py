@@ -37,17 +37,27 @@ def write_variant(
     product: ConfiguredProduct, structure: Structure, dataset: Dataset, output: Output, options: Options
 ) -> None:
     """`output` is a file or a stream or, for a split assembly, a folder. Raises `InputError` before it writes."""
-    cut = _Cut(product, structure)
-    stored = {file.graph: file for file in files_in(dataset)}
-    files = _step_files(cut, stored, structure)
-    places = places_of([file.path for file in files], output, [file.path for file in stored.values() if file.path])
-    texts = {place: _text_of(file, cut, product, options) for file, place in zip(files, places, strict=True)}
-    write_files(texts, output)
-    if others := sorted(file.name for file in stored.values() if not _is_step(file.graph, structure)):
-        cause = f"the variant has only the records of the STEP files, and nothing that is stated in {listed(others)}"
-        options.on_warning(
-            Diagnostic(f"{cause}; to carry that too, export the inputs together and configure the result")
-        )
+    Variant(product, structure, dataset).write(output, options)
+
+
+class Variant:
+    """It keeps nothing of the dataset, whose memory can so be freed before a large file is cut."""
+
+    def __init__(self, product: ConfiguredProduct, structure: Structure, dataset: Dataset) -> None:
+        self._product = product
+        self._cut = _Cut(product, structure)
+        self._stored = {file.graph: file for file in files_in(dataset)}
+        self._files = _step_files(self._cut, self._stored, structure)
+        self._others = sorted(file.name for file in self._stored.values() if not _is_step(file.graph, structure))
+
+    def write(self, output: Output, options: Options) -> None:
+        inputs = [file.path for file in self._stored.values() if file.path]
+        places = places_of([file.path for file in self._files], output, inputs)
+        texts = [_text_of(file, self._cut, self._product, options) for file in self._files]
+        write_files(dict(zip(places, texts, strict=True)), output)
+        if self._others:
+            cause = f"the variant has only the records of the STEP files, and nothing from {listed(self._others)}"
+            options.on_warning(Diagnostic(f"{cause}; to carry that too, export the inputs together and configure that"))
 
 
 class _Cut:
