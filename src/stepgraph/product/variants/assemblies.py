@@ -35,12 +35,12 @@ class Item:
 @dataclass(eq=False, slots=True)
 class AssemblyNode:
     item: Item
-    links: list[Link] = field(default_factory=list, repr=False)
+    links: list[AssemblyUsage] = field(default_factory=list, repr=False)
     part: Part | None = field(default=None, repr=False)
 
 
 @dataclass(eq=False, slots=True)
-class Link:
+class AssemblyUsage:
     usage: str
     child: AssemblyNode
     elements: tuple[tuple[str, ...], ...]
@@ -102,7 +102,7 @@ class Assemblies:
         views = {node.item.iri for node in finishing_order([top], _children)}
         return [reference for reference in self._structure.unresolved if reference.view in views]
 
-    def root_link(self, root: Part) -> Link:
+    def root_link(self, root: Part) -> AssemblyUsage:
         """A link to the root from nothing, so that the root too can have a condition."""
 
         def cycle(path: list[Part]) -> Exception:
@@ -115,13 +115,13 @@ class Assemblies:
             nodes[part] = AssemblyNode(
                 _item(part), [_link(usage, nodes[usage.component]) for usage in part.usages], part
             )
-            private: set[Link] = set()
+            private: set[AssemblyUsage] = set()
             for path, elements in self._paths.get(part, ()):
                 _copy_path(nodes[part], path, elements, private)
         nodes[root].item = replace(_item(root), key=root.view)  # Another view of its version may be a component.
-        return Link(root.view, nodes[root], (_definitions(root),))
+        return AssemblyUsage(root.view, nodes[root], (_definitions(root),))
 
-    def top_level_links(self, elements: Collection[str], placed: Collection[str]) -> list[Link]:
+    def top_level_links(self, elements: Collection[str], placed: Collection[str]) -> list[AssemblyUsage]:
         """The structure of those elements that no assembly holds, as far as plain usages give one."""
         graph = self._graph
         unplaced = [element for element in elements if not self.holds(element) and element not in placed]
@@ -147,15 +147,15 @@ class Assemblies:
         nodes = {view: AssemblyNode(self._unplaced_item(view)) for view in bottom_up(unplaced, parents, cycle)}
         for view, node in nodes.items():
             for usage, parent in zip(above.get(view, ()), parents(view), strict=True):
-                nodes[parent].links.append(Link(usage, node, ((view,),)))
-        return [Link(view, node, ((view,),)) for view, node in nodes.items() if view not in above]
+                nodes[parent].links.append(AssemblyUsage(usage, node, ((view,),)))
+        return [AssemblyUsage(view, node, ((view,),)) for view, node in nodes.items() if view not in above]
 
     def _unplaced_item(self, view: str) -> Item:
         part = self._structure.part(view)
         return replace(_item(part), key=view, iri=view) if part else Item(view, "", "", "", view)
 
 
-def _copy_path(top: AssemblyNode, path: list[str], elements: tuple[str, ...], private: set[Link]) -> None:
+def _copy_path(top: AssemblyNode, path: list[str], elements: tuple[str, ...], private: set[AssemblyUsage]) -> None:
     """Give one path its own copy of the shared assemblies along it, and its own condition at the end."""
     nodes = [top]
     for usage in path[:-1]:
@@ -171,16 +171,16 @@ def _copy_path(top: AssemblyNode, path: list[str], elements: tuple[str, ...], pr
         link.elements = (elements, *link.elements)
 
 
-def _link(usage: Usage, child: AssemblyNode) -> Link:
+def _link(usage: Usage, child: AssemblyNode) -> AssemblyUsage:
     elements = (usage.iri, *usage.through), _definitions(usage.component)
-    return Link(usage.iri, child, elements, usage.quantity, usage.unit, usage)
+    return AssemblyUsage(usage.iri, child, elements, usage.quantity, usage.unit, usage)
 
 
 def _children(node: AssemblyNode) -> list[AssemblyNode]:
     return [link.child for link in node.links]
 
 
-def top_down(first_links: Iterable[Link]) -> Iterator[tuple[AssemblyNode | None, Link]]:
+def top_down(first_links: Iterable[AssemblyUsage]) -> Iterator[tuple[AssemblyNode | None, AssemblyUsage]]:
     """Each link once with its assembly, after all links that lead to that assembly."""
     first_links = list(first_links)
     yield from ((None, link) for link in first_links)

@@ -10,18 +10,18 @@ from enum import IntEnum
 from typing import TypeAlias
 
 from stepgraph.facts.walks import ARITHMETIC, Edge, roll_up
-from stepgraph.product.variants.assemblies import AssemblyNode, Item, Link
+from stepgraph.product.variants.assemblies import AssemblyNode, AssemblyUsage, Item
 from stepgraph.product.variants.boolean_formulas import Formula
 from stepgraph.product.variants.conditions import EXCEPTION, FULL, LOCAL, Condition, ConfigurationInForce
 from stepgraph.product.variants.variant_results import VariantPart, VariantReason
 
 
 @dataclass(eq=False, frozen=True, slots=True)
-class Place:
+class ConditionalUsage:
     """A link with its assembly and its condition."""
 
     parent: AssemblyNode | None
-    link: Link
+    link: AssemblyUsage
     condition: Condition | None
     usage: VariantReason
 
@@ -48,7 +48,7 @@ class _Tally:
 
 
 def bill(
-    places: Sequence[Place], holds: Callable[[Formula], bool], warn: Callable[[VariantReason], None]
+    places: Sequence[ConditionalUsage], holds: Callable[[Formula], bool], warn: Callable[[VariantReason], None]
 ) -> list[VariantPart]:
     """Every item, in or out. `places` are in top-down order."""
     # An assembly may be in along one path and out along another, so the totals are over pairs of node and state.
@@ -86,11 +86,11 @@ def _state(clause: ConfigurationInForce, above: State) -> State:
     return State.ON_ITS_OWN if clause.inheritance == LOCAL else State.OUT
 
 
-def _worded(place: Place, source: VariantReason, verb: str, why: str) -> VariantReason:
+def _worded(place: ConditionalUsage, source: VariantReason, verb: str, why: str) -> VariantReason:
     return replace(source, text=f"{verb} {place.parent.item}: {why}" if place.parent else why)
 
 
-def _why_in(place: Place, met: list[ConfigurationInForce], above: State) -> Iterator[VariantReason]:
+def _why_in(place: ConditionalUsage, met: list[ConfigurationInForce], above: State) -> Iterator[VariantReason]:
     if place.condition is None:
         yield _worded(place, place.usage, "in", "no condition")
     for clause in met:
@@ -99,7 +99,7 @@ def _why_in(place: Place, met: list[ConfigurationInForce], above: State) -> Iter
             yield _worded(place, clause.reason, "in", f"{clause.reason.text} holds{despite}")
 
 
-def _why_out(place: Place, met: list[ConfigurationInForce], above: State) -> Iterator[VariantReason]:
+def _why_out(place: ConditionalUsage, met: list[ConfigurationInForce], above: State) -> Iterator[VariantReason]:
     if place.condition is None:
         yield _worded(place, place.usage, "not in", "the assembly is out")
         return

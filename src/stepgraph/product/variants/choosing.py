@@ -24,7 +24,7 @@ from stepgraph.product.variants.boolean_formulas import (
     specifications_in,
     truth,
 )
-from stepgraph.product.variants.product_class import Inclusion, ProductClass, Rule, displacers
+from stepgraph.product.variants.product_class import FamilyRule, Inclusion, ProductClass, displacers
 from stepgraph.product.variants.variant_results import VariantFinding, VariantReason
 
 Product: TypeAlias = dict[Specification, Inclusion | Literal["selected", "fixed", "standard", "forced"]]
@@ -193,7 +193,7 @@ def _with_causes(formula: Formula, product: Product) -> list[Specification]:
     return finishing_order(present(formula), causes)
 
 
-def _violation_text(rule: Rule, product: Product, forbidden: Container[Specification]) -> str:
+def _violation_text(rule: FamilyRule, product: Product, forbidden: Container[Specification]) -> str:
     formula = rule.formula
     if rule.kind == "inclusion" and isinstance(formula, Expression):
         formula = formula.operands[1]
@@ -208,5 +208,5 @@ def _violation_text(rule: Rule, product: Product, forbidden: Container[Specifica
         return f"choose one of {absent}" if absent else "a mandatory category has nothing to choose"
     if rule.kind == "inclusion" and absent and not present:
         return f"an inclusion leaves a choice open: choose from {absent}"
-    states = [f"with {present}"] * bool(present) + [f"without {absent}"] * bool(absent)
+    states = [f"{word} {names}" for word, names in (("with", present), ("without", absent)) if names]
     return f"{'an inclusion' if rule.kind == 'inclusion' else 'a condition'} is not met {' and '.join(states)}".strip()

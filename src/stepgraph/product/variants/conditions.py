@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
 
-from stepgraph.product.variants.assemblies import Link
+from stepgraph.product.variants.assemblies import AssemblyUsage
 from stepgraph.product.variants.boolean_formulas import Formula
 from stepgraph.product.variants.citations import Citations
 from stepgraph.product.variants.periods import Calendar
@@ -78,7 +78,7 @@ class Configurations:
             term(graph.one(association, "condition_type")) or term(graph.one(association, "association_type"))
         )
 
-    def condition(self, link: Link, moment: date) -> Condition | None:
+    def condition(self, link: AssemblyUsage, moment: date) -> Condition | None:
         """The condition on a place in the assembly, or None if it is unconditional."""
         for element in link.elements[0]:
             for assignment in self._calendar.assignments(element):

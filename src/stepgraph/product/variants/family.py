@@ -14,8 +14,8 @@ from stepgraph.base.naming import Names, listed
 from stepgraph.base.options import Options
 from stepgraph.facts.product_model import ProductModel
 from stepgraph.facts.structure import Part
-from stepgraph.product.variants.assemblies import Assemblies, Link, top_down
-from stepgraph.product.variants.bill import Place, bill
+from stepgraph.product.variants.assemblies import Assemblies, AssemblyUsage, top_down
+from stepgraph.product.variants.bill import ConditionalUsage, bill
 from stepgraph.product.variants.boolean_formulas import Category, Specification, evaluator
 from stepgraph.product.variants.choosing import Chooser, Product
 from stepgraph.product.variants.citations import Citations
@@ -68,7 +68,7 @@ class Families:
         return Assemblies(structure, self.cite)
 
     def family(self, product_class: str | None) -> Family:
-        """By the class's id or IRI. None stands for the only class that there is."""
+        """The family of the class with this id or IRI. None stands for the only class that there is."""
         classes = self.graph.nodes("Product_class")
         if not classes:
             raise InputError("the data has no product class, so there is nothing to configure")
@@ -168,7 +168,7 @@ class Family:
             # The root's line comes first, and says something only if the root is out.
             parts = parts[1:] if parts[0].used else parts
         variant = Variant(self._families.model, assembly, product)
-        mass, mass_note = variant.mass() if type == "usage" else (None, "a design is no product")
+        mass, mass_note = variant.mass() if type == "usage" else (None, "a design is not a product")
         return ConfiguredProduct(
             self._class.label,
             top,
@@ -262,15 +262,15 @@ class Family:
 
     def _places(
         self, root: str | None, type_: ConfigurationType, moment: datetime.date
-    ) -> tuple[str | None, list[Place], list[Place]]:
+    ) -> tuple[str | None, list[ConditionalUsage], list[ConditionalUsage]]:
         """The root's name, the places of its assembly, and those of the elements that are in no assembly."""
         if type_ not in self._configurations:
             raise InputError(f"the type of configuration is usage or design, not '{type_}'")
         configurations, assemblies = self._configurations[type_], self._families.assemblies
 
-        def places(first_links: list[Link]) -> list[Place]:
+        def places(first_links: list[AssemblyUsage]) -> list[ConditionalUsage]:
             return [
-                Place(parent, link, configurations.condition(link, moment), self._cite(link.usage))
+                ConditionalUsage(parent, link, configurations.condition(link, moment), self._cite(link.usage))
                 for parent, link in top_down(first_links)
             ]
 
@@ -281,7 +281,7 @@ class Family:
         self._warn_of_gaps(assembly, type_)
         return self._assembly_names.label(top) if top else None, assembly, unplaced
 
-    def _warn_of_gaps(self, assembly: list[Place], type_: ConfigurationType) -> None:
+    def _warn_of_gaps(self, assembly: list[ConditionalUsage], type_: ConfigurationType) -> None:
         warn, about = self._families.warn, self._cite(self._class.iri)
         configured = self._configurations[type_].elements
         if not configured and (assembly or not self._class.is_feature_model):

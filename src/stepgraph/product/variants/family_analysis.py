@@ -8,8 +8,8 @@ from dataclasses import replace
 from functools import cached_property, partial
 
 from stepgraph.base.reaching import finishing_order
-from stepgraph.product.variants.assemblies import AssemblyNode, Item, Link
-from stepgraph.product.variants.bill import Place
+from stepgraph.product.variants.assemblies import AssemblyNode, AssemblyUsage, Item
+from stepgraph.product.variants.bill import ConditionalUsage
 from stepgraph.product.variants.boolean_formulas import Specification
 from stepgraph.product.variants.choosing import Chooser
 from stepgraph.product.variants.circuit import TRUE
@@ -32,7 +32,7 @@ class Analysis:
         product_class: ProductClass,
         chooser: Chooser,
         selected: Sequence[Specification],
-        places: Sequence[Place],
+        places: Sequence[ConditionalUsage],
         progress: Callable[[str, int, int], None],
     ) -> None:
         self._class = product_class
@@ -49,7 +49,7 @@ class Analysis:
         self.never = list(self._options)
         """Both are known once `findings` has run."""
 
-    def _items(self, switches: Mapping[Link, int]) -> dict[Item, int]:
+    def _items(self, switches: Mapping[AssemblyUsage, int]) -> dict[Item, int]:
         """Whether each is used anywhere."""
         literals: dict[Item, list[int]] = defaultdict(list)
         for node, used in use_of_nodes(self._circuit, self._places, self._circuit.any_of, switches).items():
@@ -87,8 +87,8 @@ class Analysis:
     def _unused(self, items: list[Item]) -> Iterator[VariantFinding]:
         switches = {place.link: self._circuit.input() for place in self._places if place.condition}
         goals = self._items(switches) if items else {}
-        places_of: dict[Item, list[Place]] = defaultdict(list)
-        arriving: dict[AssemblyNode | None, list[Place]] = defaultdict(list)
+        places_of: dict[Item, list[ConditionalUsage]] = defaultdict(list)
+        arriving: dict[AssemblyNode | None, list[ConditionalUsage]] = defaultdict(list)
         for place in self._places:
             places_of[place.link.child.item].append(place)
             arriving[place.link.child].append(place)
@@ -154,7 +154,7 @@ class Analysis:
         return tuple(one.label for one in product if one.offer != "fixed")
 
 
-def _sole_assembly(places: list[Place]) -> Item | None:
+def _sole_assembly(places: list[ConditionalUsage]) -> Item | None:
     """The one assembly that an item cannot be in without."""
     conditions = [place.condition for place in places if place.condition]
     is_bound = all({clause.inheritance for clause in condition.clauses} == {FULL} for condition in conditions)
@@ -162,7 +162,7 @@ def _sole_assembly(places: list[Place]) -> Item | None:
     return assemblies.pop() if is_bound and len(assemblies) == 1 else None
 
 
-def _cited(place: Place) -> list[VariantReason]:
+def _cited(place: ConditionalUsage) -> list[VariantReason]:
     if place.condition is None:
         return []
     item = place.link.child.item

@@ -12,7 +12,7 @@ from stepgraph.facts.compliance import Assignment, Compliance, Verdict, worst
 from stepgraph.facts.product_model import ProductModel
 from stepgraph.facts.structure import Part
 from stepgraph.product.variants.assemblies import AssemblyNode
-from stepgraph.product.variants.bill import Place
+from stepgraph.product.variants.bill import ConditionalUsage
 from stepgraph.product.variants.boolean_formulas import Specification
 from stepgraph.product.variants.circuit import Circuit
 from stepgraph.product.variants.presence import IN, Presence, Reach
@@ -21,7 +21,7 @@ from stepgraph.product.variants.variant_results import VariantRequirement
 
 
 def placed_assignments(
-    compliance: Compliance, places: Sequence[Place]
+    compliance: Compliance, places: Sequence[ConditionalUsage]
 ) -> Iterator[tuple[Assignment, list[tuple[Assignment, AssemblyNode]]]]:
     """Each assignment to a part of the structure, with its nodes. For a node, it is narrowed to that node's version."""
     nodes: dict[Part | None, list[AssemblyNode]] = defaultdict(list)
@@ -58,7 +58,9 @@ def why_unknown(total: Sum, property_: str) -> str:
 
 
 class Variant:
-    def __init__(self, model: ProductModel, places: Sequence[Place], product: Container[Specification]) -> None:
+    def __init__(
+        self, model: ProductModel, places: Sequence[ConditionalUsage], product: Container[Specification]
+    ) -> None:
         self._model = model
         self._places = places
         circuit = Circuit(product)

@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from stepgraph.product.variants.assemblies import AssemblyNode, Link
-from stepgraph.product.variants.bill import Place
+from stepgraph.product.variants.assemblies import AssemblyNode, AssemblyUsage
+from stepgraph.product.variants.bill import ConditionalUsage
 from stepgraph.product.variants.circuit import FALSE, TRUE, Circuit
 from stepgraph.product.variants.conditions import EXCEPTION, FULL, LOCAL
 
@@ -21,7 +21,7 @@ class Presence(NamedTuple):
 IN, ON_ITS_OWN, OUT = Presence(TRUE, TRUE), Presence(TRUE, FALSE), Presence(FALSE, FALSE)
 
 
-def presence_at(circuit: Circuit, place: Place, above: Presence, waived: int = FALSE) -> Presence:
+def presence_at(circuit: Circuit, place: ConditionalUsage, above: Presence, waived: int = FALSE) -> Presence:
     """Given that of its assembly. Where `waived` holds, its condition counts as met."""
     if place.condition is None:
         return above
@@ -35,7 +35,10 @@ def presence_at(circuit: Circuit, place: Place, above: Presence, waived: int = F
 
 
 def use_of_nodes(
-    circuit: Circuit, places: Sequence[Place], combine: Callable[[Iterable[int]], int], switches: Mapping[Link, int]
+    circuit: Circuit,
+    places: Sequence[ConditionalUsage],
+    combine: Callable[[Iterable[int]], int],
+    switches: Mapping[AssemblyUsage, int],
 ) -> dict[AssemblyNode | None, int]:
     """Whether each node is used on some path from the top, or on every one, depending on `combine`.
 
@@ -58,7 +61,7 @@ def use_of_nodes(
 class Reach:
     """Whether some path from the top leaves a node `IN`, `ON_ITS_OWN` or `OUT`. `places` are in top-down order."""
 
-    def __init__(self, circuit: Circuit, places: Sequence[Place]) -> None:
+    def __init__(self, circuit: Circuit, places: Sequence[ConditionalUsage]) -> None:
         self._circuit = circuit
         self._arriving: dict[AssemblyNode | None, dict[Presence, list[int]]] = defaultdict(lambda: defaultdict(list))
         self._arriving[None][IN].append(TRUE)

@@ -35,7 +35,7 @@ CONDITION_TYPES = {"part usage": "usage", "design case": "design"}
 
 
 @dataclass(eq=False, frozen=True, slots=True)
-class Rule:
+class FamilyRule:
     kind: Literal["standard", "exclusive", "mandatory", "inclusion", "condition", "not offered"]
     formula: Formula
     reason: VariantReason
@@ -75,7 +75,7 @@ class ProductClass:
         self.rules = [*self._category_rules(), *self._standard_rules(), *self._condition_rules()]
         for inclusion in self.inclusions:
             implication = Expression("or", (Expression("not", (inclusion.condition,)), inclusion.included))
-            self.rules.append(Rule("inclusion", implication, inclusion.reason))
+            self.rules.append(FamilyRule("inclusion", implication, inclusion.reason))
 
     @property
     def categories(self) -> list[Category]:
@@ -84,10 +84,10 @@ class ProductClass:
     def words(self, formula: Formula) -> str:
         return in_words(formula, self._texts)
 
-    def rule_against(self, specification: Specification) -> Rule:
+    def rule_against(self, specification: Specification) -> FamilyRule:
         """The rule that keeps out a specification that the class does not offer."""
         text = f"{specification.label} is neither an option nor a standard of {self.label}"
-        return Rule("not offered", Expression("not", (specification,)), self._cite(specification.iri, text))
+        return FamilyRule("not offered", Expression("not", (specification,)), self._cite(specification.iri, text))
 
     def formula(self, holder: str, attribute: str) -> Formula:
         """The specification or expression that an attribute refers to."""
@@ -195,7 +195,7 @@ class ProductClass:
             text = f"{self.words(condition)} includes {self.words(included)}{named}"
             yield Inclusion(condition, included, self._cite(node, text), named)
 
-    def _category_rules(self) -> Iterator[Rule]:
+    def _category_rules(self) -> Iterator[FamilyRule]:
         graph = self._graph
         for node, _ in self._associations("Class_category_association"):
             category = self._categories.get(graph.one(node, "associated_category"))
@@ -206,21 +206,21 @@ class ProductClass:
             elif graph.holds(node, "mandatory") and not category.mandatory:
                 category.mandatory = True
                 reason = self._cite(node, f"the category {category.id} is mandatory")
-                yield Rule("mandatory", Expression("or", tuple(category.members)), reason)
+                yield FamilyRule("mandatory", Expression("or", tuple(category.members)), reason)
         for category in self._categories.values():
             if category.exclusive and len(category.members) > 1:
                 reason = self._cite(category.iri, f"the category {category.id} allows only one specification")
-                yield Rule("exclusive", Expression("at most one", tuple(category.members)), reason)
+                yield FamilyRule("exclusive", Expression("at most one", tuple(category.members)), reason)
 
-    def _standard_rules(self) -> Iterator[Rule]:
+    def _standard_rules(self) -> Iterator[FamilyRule]:
         for specification, association in self.offered.items():
             if specification.offer != "option":
                 others = displacers(specification)
                 unless = f" that has none of {listed(other.label for other in others)}" if others else ""
                 reason = self._cite(association.iri, f"{specification.label} is in every product{unless}")
-                yield Rule("standard", Expression("or", (specification, *others)), reason)
+                yield FamilyRule("standard", Expression("or", (specification, *others)), reason)
 
-    def _condition_rules(self) -> Iterator[Rule]:
+    def _condition_rules(self) -> Iterator[FamilyRule]:
         graph = self._graph
         for node, kind in self._associations("Class_condition_association", "condition_type"):
             if kind in ("validity", "identification"):
@@ -229,7 +229,7 @@ class ProductClass:
                     graph.one(node, "associated_condition"), "description", "Specification_expression"
                 )
                 text = f"{kind} condition: {self.words(formula)}" + _quoted(description)
-                yield Rule("condition", formula, self._cite(node, text))
+                yield FamilyRule("condition", formula, self._cite(node, text))
             elif kind not in CONDITION_TYPES:
                 self._warn(self._cite(node, f"the condition type '{kind}' is not known; it does not limit the choice"))
 

@@ -13,7 +13,7 @@ from stepgraph.facts.compliance import SUMMED, Assignment, Verdict
 from stepgraph.facts.limits import Amount, Limit
 from stepgraph.facts.product_model import ProductModel
 from stepgraph.product.variants.assemblies import AssemblyNode
-from stepgraph.product.variants.bill import Place
+from stepgraph.product.variants.bill import ConditionalUsage
 from stepgraph.product.variants.citations import Citations
 from stepgraph.product.variants.extremes import search_above
 from stepgraph.product.variants.judging import placed_assignments, reported, why_unknown
@@ -32,7 +32,9 @@ class _RequirementOutcome(NamedTuple):
 
 
 class RequirementAnalysis:
-    def __init__(self, model: ProductModel, valid: ValidProducts, places: Sequence[Place], options: Options) -> None:
+    def __init__(
+        self, model: ProductModel, valid: ValidProducts, places: Sequence[ConditionalUsage], options: Options
+    ) -> None:
         self._compliance = model.compliance
         self._valid = valid
         self._places = places

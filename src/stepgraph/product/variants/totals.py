@@ -11,7 +11,7 @@ from stepgraph.base.reaching import finishing_order
 from stepgraph.facts.physical import Physical
 from stepgraph.facts.structure import Part, Usage
 from stepgraph.product.variants.assemblies import AssemblyNode
-from stepgraph.product.variants.bill import Place
+from stepgraph.product.variants.bill import ConditionalUsage
 from stepgraph.product.variants.circuit import FALSE, TRUE, Circuit
 from stepgraph.product.variants.presence import Presence, presence_at
 
@@ -39,11 +39,13 @@ class TooManyPaths(Exception):
 class Totals:
     """A value that is stated for an assembly whose components vary is that of no one variant, and is not used."""
 
-    def __init__(self, circuit: Circuit, places: Sequence[Place], physical: Physical, most_terms: float) -> None:
+    def __init__(
+        self, circuit: Circuit, places: Sequence[ConditionalUsage], physical: Physical, most_terms: float
+    ) -> None:
         self._circuit = circuit
         self._physical = physical
         self._most_terms = most_terms
-        self._below: dict[AssemblyNode | None, list[Place]] = defaultdict(list)
+        self._below: dict[AssemblyNode | None, list[ConditionalUsage]] = defaultdict(list)
         self.varying: set[AssemblyNode | None] = set()
         for place in reversed(places):
             if place.link.source and physical.share(place.link.source) is not None:

@@ -21,7 +21,7 @@ from stepgraph.web.pages.addresses import REQUIREMENTS, as_url
 from stepgraph.web.pages.content import Link, Page
 from stepgraph.web.pages.json_ld import CompactGraph
 from stepgraph.web.pages.page_folders import Folders
-from stepgraph.web.pages.view import Place, View, page_file
+from stepgraph.web.pages.view import PageLocation, View, page_file
 
 _SERVED_FORMATS = {"Turtle": "turtle", "JSON-LD": "jsonld", "N-Triples": "nt", "RDF/XML": "xml"}
 _encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), check_circular=False).encode
@@ -47,7 +47,7 @@ def _environment() -> jinja2.Environment:
     return environment
 
 
-def render(template: str, place: Place, **context: Any) -> str:
+def render(template: str, place: PageLocation, **context: Any) -> str:
     frame: dict[str, Any] = {"kind": "", "iri": None, "canonical": None, "formats": [], "json_ld": [], "searched": ""}
     frame |= {"sections": [], "withholds": False}
     return _environment().get_template(template).render(frame | context, place=place, top=place.file(""))
@@ -62,7 +62,7 @@ def _in_script(document: str) -> Markup:
 
 def error_page(root: str, status: int, message: str, *, static: bool = False) -> str:
     phrase = next((known.phrase for known in HTTPStatus if known == status), "Error")
-    place = Place(root, folders=Folders(()) if static else None, is_anywhere=True)
+    place = PageLocation(root, folders=Folders(()) if static else None, is_anywhere=True)
     return render("error.html", place, title=phrase, kind=f"Error {status}", message=message)
 
 

@@ -22,7 +22,7 @@ from stepgraph.web.pages.shown_records import is_record
 from stepgraph.web.pages.site_data import SiteData
 from stepgraph.web.pages.variants.choice import VARIANTS
 from stepgraph.web.pages.variants.step_download import variant_file
-from stepgraph.web.pages.view import PAGE_SIZE, Place, View
+from stepgraph.web.pages.view import PAGE_SIZE, PageLocation, View
 
 _FIXED: Mapping[str, Callable[[View], Page]] = {
     "": overview.home_page,
@@ -134,7 +134,7 @@ class Site:
                 yield path
 
     def _view(self, path: str, parameters: Mapping[str, Sequence[str]]) -> View:
-        return View(self.site_data, Place(self.root, path, self.folders if self.static else None), parameters)
+        return View(self.site_data, PageLocation(self.root, path, self.folders if self.static else None), parameters)
 
     def _page(self, view: View) -> Page | None:
         path = view.place.path

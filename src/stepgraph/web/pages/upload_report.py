@@ -20,7 +20,7 @@ from stepgraph.web.pages.findings import shown_group
 from stepgraph.web.pages.reference.chapters import rule_owner
 from stepgraph.web.pages.rendering import render
 from stepgraph.web.pages.shown_records import ShownRecord, unlinked_record
-from stepgraph.web.pages.view import Place
+from stepgraph.web.pages.view import PageLocation
 
 _TONES = {"conforms": "good", "incomplete": "warn"}
 
@@ -28,7 +28,7 @@ _TONES = {"conforms": "good", "incomplete": "warn"}
 def report_html(
     report: Report, sources: Sequence[Source], notes: Sequence[Diagnostic], root: str, options: Options
 ) -> str:
-    place = Place(root, "upload")
+    place = PageLocation(root, "upload")
     names = Counter(source.name for source in sources)
 
     @cache

@@ -29,7 +29,7 @@ _MOST_TERM_LINKS = 10_000
 
 
 @dataclass(frozen=True)
-class Place:
+class PageLocation:
     """Where a page is. Links are relative in a static site, so that it works under any sub-path."""
 
     root: str
@@ -71,7 +71,7 @@ class Place:
 @dataclass(frozen=True)
 class View:
     site_data: SiteData
-    place: Place
+    place: PageLocation
     parameters: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     @cached_property
