@@ -99,7 +99,7 @@ def expression(name, operator, operands):
         (expression("E", "or", ":A, :F") + expression("F", "not", ":E"), "cycle F -> E -> F"),
         (expression("E", "not", ":E"), "cycle E -> E"),
         (expression("E", "or", ":A, :nothing"), "operand is neither a specification nor an expression"),
-        (expression("E", "nand", ":A"), "operator is none of"),
+        (expression("E", "nand", ":A"), "operator is not one of"),
     ],
 )
 def test_a_faulty_expression_is_refused(more, message):
