@@ -12,6 +12,7 @@ from stepgraph.base.naming import nearest
 from stepgraph.base.reaching import closure
 from stepgraph.facts.limits import SI_SYMBOLS, Amount, Amounts, Limit, Scale, property_key, read_limits
 from stepgraph.facts.physical import Physical
+from stepgraph.facts.physical.mass_properties import PARTLY_WITHHELD
 from stepgraph.facts.physical.stated_values import StatedValues
 from stepgraph.facts.requirements import Requirement, read_requirements
 from stepgraph.facts.structure import Part, Structure, Usage
@@ -210,6 +211,8 @@ class Compliance:
         found = self._physical.mass(part)
         if property_ not in SUMMED:
             return f"the part has no numeric property '{property_}'{_computed_alike(property_)}"
+        if part in self._structure.partly_withheld:
+            return PARTLY_WITHHELD
         why = found.source.rpartition("no mass: ")[2] if property_ == "mass" else f"its {property_} is not stated"
         needs_measuring = found.size_mm is None and (property_ != "mass" or found.volume_mm3 is None)
         has_solids = not self._graph.is_a(part.product, "Information_product")

@@ -12,6 +12,7 @@ from dataclasses import replace
 from functools import cache, cached_property
 
 from stepgraph.base.limits import Limits
+from stepgraph.base.reaching import closure
 from stepgraph.facts import walks
 from stepgraph.facts.parts import Part, Usage
 from stepgraph.facts.structure_reading import StructureReader
@@ -69,6 +70,12 @@ class Structure:
             if part and stock and stock.version_iri != part.version_iri and stock not in found[part]:
                 found[part].append(stock)
         return dict(found)
+
+    @cached_property
+    def partly_withheld(self) -> set[Part]:
+        """The parts of which a published graph leaves out a component or a body, and the assemblies above them."""
+        marked = filter(None, map(self.part, self.graph.column("sg:isPartlyWithheld")))
+        return closure(marked, lambda part: (edge.node for edge in part.used_in))
 
     def tops(self) -> list[Part]:
         """The parts that nothing uses, and one member of each cycle that nothing uses.

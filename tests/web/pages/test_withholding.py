@@ -4,6 +4,7 @@ import pytest
 
 from stepgraph.product.model_reading import read_physical, read_structure
 from stepgraph.rdf.sparql.results import text_of
+from stepgraph.web.pages.site_data import SiteData
 from stepgraph.web.publishing.withholding import classified_in, people_in, untraced_classifications, withhold
 from tests.support import CORPUS, EXAMPLES, needs_shared
 from tests.web.pages.samples import PERSON, classified, part, site_of, usage, write
@@ -191,7 +192,8 @@ def test_ap203_classifications_and_people_are_recognised():
 
 
 SHEETS_ON_A_SECRET = {
-    "limits.csv": "requirement,text,part,property,max\nR-1,Light,TR-100,mass,1 kg\nR-2,Light,TR-122,mass,1 kg\n",
+    "limits.csv": "requirement,text,part,property,max\nR-1,Light,TR-100,mass,1 kg\nR-2,Light,TR-122,mass,1 kg\n"
+    "R-3,Light,TR-101,mass,900 kg\n",
     "operations.csv": "part,step,operation,feed [mm/min]\nTR-122,10,Zzbalance,4711\nTR-101,10,Drill,120\n",
     "materials.csv": "part,material,density [kg/m3]\nTR-122,Zzalloy,9876\n",
     "classes.csv": "part,class\nTR-122,Wheel\nTR-101,Plate\n",
@@ -217,5 +219,9 @@ def test_nothing_that_is_derived_from_a_classified_part_or_said_of_it_in_a_sheet
     assert all(text in "\n".join(map(str, dataset.store)) for text in revealing)
     withhold(dataset, people=False, classified=True)
     assert [str(quad) for quad in dataset.store if any(text in str(quad) for text in revealing)] == []
-    assert masses()["TR-100"] == pytest.approx(before["TR-100"] - before["TR-122"])
+    assert "TR-100" not in masses() and masses()["TR-101"] == before["TR-101"]
+    register = SiteData(dataset).register
+    statuses = {each.id: register.status(each) for each in register.requirements.values()}
+    assert (statuses["R-1"], statuses["R-2"], statuses["R-3"]) == ("unknown", "unknown", "met")
+    assert dataset.select('ASK { ?link sg:status "unknown" ; sg:note "some of it is withheld" }')
     assert dataset.select('ASK { ?body sg:colour ?colour . ?link sg:status ?status . ?drill arm:name "Drill" }')

@@ -23,6 +23,7 @@ from stepgraph.facts.structure import Part, Usage
 from stepgraph.rdf.namespaces import UNIT
 
 _NAMES_SHOWN = 3
+PARTLY_WITHHELD = "some of it is withheld"
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,7 +82,8 @@ class MassRollUp:
         stated, materials = self._stated.of(part), self._materials.of(part) if part in self._with_material else []
         usages = [usage for usage in part.usages if not self._is_information(usage.component)]
         measured, own_measured = self.measured.whole.get(part), self.measured.own.get(part)
-        if not (stated or materials or usages or part.missing or measured):
+        is_partly_withheld = part in self._shapes.structure.partly_withheld
+        if not (stated or materials or usages or part.missing or measured or is_partly_withheld):
             return NOTHING_STATED
         solids = stated_measures(stated, self._shapes)
         whole = solids.pop("", Measures())
@@ -94,7 +96,7 @@ class MassRollUp:
         solids = {portion: solid for portion, solid in solids.items() if solid.volume is not None}
         body_count = sum(body.kind == "solid" for body in self._bodies.of(part))
         own_pieces = list(solids.values())
-        if self._count_bodies(solids) < body_count:
+        if self._count_bodies(solids) < body_count or is_partly_withheld:
             own_pieces.append(Measures())
         if own_measured and own_measured.volume is not None:
             own_pieces = [Measures(own_measured.volume, own_measured.area, own_measured.centroid)]
@@ -118,6 +120,8 @@ class MassRollUp:
                 anew = self._of_material(part, volume, solids, body_count)
                 doubtful = _Mass(whole.mass, "mass stated, for the material that another input overrules")
                 mass = doubtful if anew.kilograms is None else anew
+        elif is_partly_withheld:
+            mass = _Mass(None, PARTLY_WITHHELD)
         elif usages:
             mass = self._of_components(components, own)
         elif volume is None and (part.missing or is_unusable):

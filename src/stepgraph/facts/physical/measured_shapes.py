@@ -57,6 +57,7 @@ class MeasuredShapes:
         if graph.column("sg:measuredArea") or graph.column("sg:notMeasured"):
             found = {part: self._of_own_bodies(part) for part in shapes.structure.parts}
             self.own = {part: own or Measured() for part, own in found.items() if own or part.missing}
+            self.own |= dict.fromkeys(shapes.structure.partly_withheld, Measured())
             self.whole = self._added_up(())
 
     def size_without(self, part: Part, left_out: Collection[str]) -> Vector | None:

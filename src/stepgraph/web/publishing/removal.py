@@ -233,12 +233,34 @@ class Removal:
         views = {part.view for owner in owners if (part := self._structure.part(owner.iri))}
         # A record with no ARM form may be any part's shape, or a face of it.
         files = {node.text(DERIVED_FROM) for node in withheld if has_no_arm_form(node)}
-        for part in self._structure.parts:
-            models = self._shape_models(part)
-            bodies = [item for item in followed(models, "items") if item.is_a("Body")]
-            if part.file.iri in files or not self._removed.isdisjoint([*models, *bodies]):
-                views.add(part.view)
-        return views
+        return views | {p.view for p in self._structure.parts if p.file.iri in files or self._loses_a_body(p)}
+
+    def partly_withheld(self) -> set[str]:
+        """The views that lose a component or a body, and the requirements that lose an assignment."""
+        removed, graph = {node.iri for node in self._removed}, self._structure.graph
+        found = {
+            usage.assembly.view
+            for usage in self._structure.usages
+            if not removed.isdisjoint([usage.iri, usage.component.view, *usage.through])
+            or not removed.isdisjoint(self._structure.occurrences_of.get(usage.iri, ()))
+            if not graph.is_a(usage.component.product, "Information_product")
+        }
+        found.update(part.view for part in self._structure.parts if self._loses_a_body(part))
+        for attribute in ("assigned_requirement", "satisfied_requirement"):
+            found.update(node.iri for node in followed(self._removed, attribute, "defined_version", "of_product"))
+        return found - removed
+
+    def _bodies(self, part: Part) -> list[GraphNode]:
+        return [item for item in followed(self._shape_models(part), "items") if item.is_a("Body")]
+
+    def _loses_a_body(self, part: Part) -> bool:
+        return not self._removed.isdisjoint([*self._shape_models(part), *self._bodies(part)])
+
+    def measures_of(self, views: set[str]) -> Iterator[Quad]:
+        """What was measured of their bodies. The outermost points would give a shape away."""
+        for body in (body for part in self._structure.parts if part.view in views for body in self._bodies(part)):
+            quads = self._store.quads_for_pattern(term_of(body.iri), None, None)
+            yield from (quad for quad in quads if quad.predicate.value.startswith(SG + "measured"))
 
     def names(self) -> set[str]:
         """The ids and names of the removed persons, products, product classes and files."""

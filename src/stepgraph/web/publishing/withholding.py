@@ -14,7 +14,7 @@ from stepgraph.rdf.namespaces import ARM, MIM, SG, SH
 from stepgraph.rdf.sparql.datasets import LocalDataset
 from stepgraph.rdf.sparql.results import text_of
 from stepgraph.rdf.statement_sources import StoreSource
-from stepgraph.web.pages.properties import DERIVED_FROM, LABEL
+from stepgraph.web.pages.properties import DERIVED_FROM, LABEL, TYPE
 from stepgraph.web.publishing.derived_facts import derived_afterwards, messages_on_derived_facts
 from stepgraph.web.publishing.removal import (
     WITHHELD_MESSAGE,
@@ -103,8 +103,10 @@ def withhold(dataset: LocalDataset, *, people: bool, classified: bool) -> Withhe
         removal = Removal(dataset)
         removal.remove(node.iri for node in [*persons, *secret_items])
         secrets = removal.names() | {quad.object.value.strip() for quad in fields if isinstance(quad.object, Literal)}
-        views = removal.views_that_lose_geometry()
+        views, incomplete = removal.views_that_lose_geometry(), removal.partly_withheld()
+        remove_quads(store, removal.measures_of(views))
         removal.apply()
+        _mark_as_partly_withheld(store, incomplete)
     remove_quads(store, fields)
     if secret_items:
         replace_values(store, messages_on_derived_facts(store), WITHHELD_MESSAGE)
@@ -112,6 +114,13 @@ def withhold(dataset: LocalDataset, *, people: bool, classified: bool) -> Withhe
     _clean_headers(store, finder, paths_too=people)
     _clean_findings(store, finder)
     return Withheld(_remaining_texts(store, finder), views)
+
+
+def _mark_as_partly_withheld(store: Store, nodes: Iterable[str]) -> None:
+    """A total of what remains would look like an answer, to the pages and to whoever reads the dumps."""
+    for term in map(term_of, nodes):
+        for graph in {quad.graph_name for quad in store.quads_for_pattern(term, NamedNode(TYPE), None)}:
+            store.add(Quad(term, NamedNode(SG + "isPartlyWithheld"), Literal(True), graph))
 
 
 def _words(text: str) -> tuple[str, ...]:

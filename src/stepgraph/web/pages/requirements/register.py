@@ -38,7 +38,9 @@ class Register:
         """The worst on any of its parts. A heading or a deleted requirement has none."""
         if requirement.mark:
             return ""
-        statuses = (self.verdict(assignment).status for assignment in self.assignments.get(requirement.product, ()))
+        statuses = [self.verdict(assignment).status for assignment in self.assignments.get(requirement.product, ())]
+        if requirement.product in self._graph.column("sg:isPartlyWithheld"):
+            statuses.append("unknown")
         return min(statuses, key=STATUSES.index, default="unassigned")
 
     def is_stale(self, requirement: Requirement) -> bool:
