@@ -112,7 +112,14 @@ class BuiltDocument(Document):
         return instance.sheet if isinstance(instance, BuiltInstance) else ""
 
     def _triples(self, *, with_mim: bool, with_arm: bool, unknown_records: bool, whole_header: bool) -> Iterator[str]:
+        return iter(self.stated_triples())
+
+    def stated_triples(self) -> list[str]:
+        """Chunks of N-Triples, without the facts that follow from them."""
         known = self._known_triples(self._arm_encoder())
-        return iter(
-            [plain_file_triples(self.iri, PurePath(self.name).name), *known, "".join(self._statements), self._links()]
-        )
+        return [
+            plain_file_triples(self.iri, PurePath(self.name).name),
+            *known,
+            "".join(self._statements),
+            self._links(),
+        ]

@@ -55,7 +55,7 @@ RULE = "RIG / if Options / ROD then Options / "
         (
             "1.5 kg",
             "2 kg",
-            [("changed", "property", "R-2 / mass", *(f"maximum {n} kg (1 kilogram)" for n in (1.5, 2)))],
+            [("changed", "property", "R-2 / mass", *(f"maximum {n} kg" for n in (1.5, 2)))],
         ),
         ("|R-2,FL-100", "|R-2,FL-100|R-1,NUT", [("added", "requirement assignment", "R-1 / NUT", "R-1-A-NUT")]),
         ("Steel", "Brass", [("changed", "material", "FL-100", "Steel", "Brass")]),

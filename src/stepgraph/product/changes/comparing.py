@@ -18,7 +18,6 @@ from stepgraph.product.changes.record_changes import SideRecords, shape_changes
 from stepgraph.product.changes.sides import Side, read_sides
 from stepgraph.product.changes.snapshot import ENTITY_FIELD, gather
 from stepgraph.product.changes.subjects import SUBJECTS
-from stepgraph.product.query_notes import files_without_engineering_data
 
 _KINDS = list(dict.fromkeys(subject.kind for subject in SUBJECTS.values()))
 _KINDS[_KINDS.index("property") : _KINDS.index("property")] = ["shape", *ENGINEERING_KINDS]
@@ -65,7 +64,7 @@ def compare(old: Inputs, new: Inputs, options: Options) -> Comparison:
     with task(options, "Comparing"):
         arm_only = [document.name for side in sides for document in side.with_records if document.mim is None]
         records = None if arm_only else (SideRecords(sides[0]), SideRecords(sides[1]))
-        if any(files_without_engineering_data(side.dataset) for side in sides):
+        if any(side.lacks_engineering_data for side in sides):
             omissions.append(
                 "tolerances, dimensions, placements, materials and colours, which a graph of stepgraph 0.1 lacks"
             )

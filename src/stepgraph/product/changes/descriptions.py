@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import hashlib
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from pyoxigraph import Literal
 
+from stepgraph.documents.sheets.unit_symbols import find_unit
+from stepgraph.facts.quantities import finite_number
 from stepgraph.product.changes.attribute_values import AttributeValues, Value, nodes_in
 from stepgraph.product.changes.subjects import REFERENCE_WORDINGS, SUBJECTS, WORDINGS, most_specific
 from stepgraph.rdf.arm_graph import LABEL
@@ -140,10 +143,18 @@ class Wording:
         if key := self._key_values(node):
             return self.key(node, key)
         fields = {name: text for name, value in self._attributes_described(node).items() if (text := self.value(value))}
+        if self._is_explained_by_its_name(node):
+            return self.values.text(node, "name")
         if template := self._template(node):
             text = template.format_map(defaultdict(str, fields, kind=self.kind(node)))
             return " ".join(text.replace("()", "").split(" ")).strip(" :,/") + self._global_units(node)
         return ": ".join(filter(None, [self.kind(node), in_a_phrase(fields.items())]))
+
+    def _is_explained_by_its_name(self, node: str) -> bool:
+        """Whether it is a unit such as `mm/min`, which has the size that its name says."""
+        unit = find_unit(self.values.text(node, "name")) if self.values.is_a(node, "unit") else None
+        size = finite_number(self.values.graph.one(node, "sg:siFactor")) if unit else None
+        return bool(unit and size and math.isclose(unit.size, size, rel_tol=1e-12))
 
     def _without_attributes(self, node: str) -> str:
         """The item of an enumeration, or a record that has no ARM form."""

@@ -11,11 +11,13 @@ from stepgraph.documents import Document
 from stepgraph.documents.building import BuiltDocument
 from stepgraph.documents.linking import linked
 from stepgraph.facts.physical import Physical
-from stepgraph.facts.structure import Part
+from stepgraph.facts.structure import Part, Structure
 from stepgraph.product.changes.attribute_values import AttributeValues
 from stepgraph.product.changes.descriptions import Wording, owners_of_several
 from stepgraph.product.changes.stand_in_parts import stand_in_parts
 from stepgraph.product.model_reading import read_structure
+from stepgraph.product.query_notes import files_without_engineering_data
+from stepgraph.rdf.arm_graph import ArmGraph
 from stepgraph.store.in_memory import dataset_of_documents
 
 _TRANSLATOR = "Open CASCADE STEP translator"
@@ -53,8 +55,15 @@ class Side:
         for document in self.documents:
             if document.arm is None:
                 raise InputError("it holds no product data that could be compared", document.name)
-        self.dataset = dataset_of_documents(self.documents, options)
-        self.structure = read_structure(self.dataset)
+        if self.with_records:
+            dataset = dataset_of_documents(self.documents, options)
+            self.structure = read_structure(dataset)
+            self.lacks_engineering_data = bool(files_without_engineering_data(dataset))
+        else:
+            # Sheets and ReqIF need no derived facts and no store, which would double the time of a large delivery.
+            built = (document for document in self.documents if isinstance(document, BuiltDocument))
+            self.structure = Structure(ArmGraph.of_triples(chunk for each in built for chunk in each.stated_triples()))
+            self.lacks_engineering_data = False
         self.graph = self.structure.graph
         self.physical = Physical(self.graph, self.structure)
         self.values = AttributeValues(self.graph, self.documents)
