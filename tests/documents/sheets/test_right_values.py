@@ -168,3 +168,27 @@ def test_steps_are_in_the_order_of_their_numbers(desk):
     steps = ["final", "9", "10", "10.2", "10.10", "OP20", "OP100"]
     desk.write("o.csv", "part,step,operation\n" + "".join(f"plate,{step},do {step}\n" for step in reversed(steps)))
     assert desk.rows("operations", "operation") == [(f"do {step}",) for step in steps]
+
+
+def test_operations_name_a_part_that_has_no_id(desk):
+    desk.write("frame.stp", desk.inputs[0].read_text().replace("PRODUCT('plate'", "PRODUCT(''"))
+    desk.write("o.csv", "part,operation\nThe plate,mill\nfoot,weld\n")
+    assert desk.rows("operations", "part operation") == [("The plate", "mill"), ("foot", "weld")]
+    assert desk.rows("operations", "operation", part="The plate") == [("mill",)]
+
+
+def test_a_sheets_masses_overrule_the_total_that_the_file_states(desk):
+    total = (
+        "#200=(MASS_UNIT()NAMED_UNIT(*)SI_UNIT(.KILO.,.GRAM.));#203=REPRESENTATION('mass',(#201),#7);"
+        "#201=MEASURE_REPRESENTATION_ITEM('mass',MASS_MEASURE(1.),#200);"
+        "#202=PROPERTY_DEFINITION('material property','mass',#12);#204=PROPERTY_DEFINITION_REPRESENTATION(#202,#203);"
+    )
+    desk.write("frame.stp", desk.inputs[0].read_text().replace("#100=", total + "#100="))
+    desk.write("m.csv", "part,mass\nplate,5 kg\n")
+    [(mass, source)] = desk.rows("mass-properties", "mass_kg source", part="frame")
+    assert mass == 1
+    assert "without what another input says of its components" in source
+    desk.write("m.csv", "part,mass\nplate,5 kg\n007,1 kg\n")
+    [(mass, source)] = desk.rows("mass-properties", "mass_kg source", part="frame")
+    assert mass == 7
+    assert "overrules the stated 1 kg" in source

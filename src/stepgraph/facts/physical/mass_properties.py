@@ -70,6 +70,8 @@ class MassRollUp:
         self.measured = MeasuredShapes(shapes, bodies, positions)
         self._with_material = set(materials.parts())
         self._information = set(shapes.graph.nodes("Information_product"))
+        self._overruled: set[Part] = set()
+        """The parts whose mass rests on another input, at any level."""
         self.by_part: dict[Part, MassProperties] = {}
         self.shares: dict[Usage | Part, Measures] = {}
         """What each usage adds to its assembly, and what an assembly's own solids do. Software adds nothing."""
@@ -113,7 +115,12 @@ class MassRollUp:
             pieces = _summed(own_pieces)
             own = self._of_material(part, pieces.volume, solids, body_count)
             self.shares[part] = Measures(pieces.volume, pieces.area, pieces.centroid, own.kilograms)
-        if whole.mass is not None:
+        holds_overruled = any(usage.component in self._overruled for usage in usages)
+        if holds_overruled or whole.mass_file or any(material.origin for material in materials):
+            self._overruled.add(part)
+        if whole.mass is not None and holds_overruled and not whole.mass_file:
+            mass = _summed_again(whole.mass, self._of_components(components, own))
+        elif whole.mass is not None:
             mass = self._stated_mass(whole, stated)
             # The file's mass is that of the material which a sheet has overruled.
             if not (whole.mass_file or usages) and any("overrules" in material.origin for material in materials):
@@ -248,6 +255,13 @@ class MassRollUp:
         account = "mass is volume times density" + (" (its unit corrected)" if is_corrected else "")
         origins = dict.fromkeys(material.origin for material in materials if material.origin)
         return _Mass(mass, "; ".join([account, *(f"material {origin}" for origin in origins)]))
+
+
+def _summed_again(stated: float, summed: _Mass) -> _Mass:
+    """The mass that a file states for an assembly knows nothing of what a sheet says of its components."""
+    if summed.kilograms is None:
+        return _Mass(stated, f"mass stated, without what another input says of its components, since {summed.account}")
+    return _Mass(summed.kilograms, f"{summed.account}, which overrules the stated {number_text(stated)} kg")
 
 
 def _times(amount: float | None, factor: float) -> float | None:
