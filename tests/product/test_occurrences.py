@@ -27,6 +27,9 @@ def test_a_usage_of_an_occurrence_is_a_component_and_a_path_adds_none(tmp_path):
     assert rows_of(file, "part-properties", "part", "value", "usage") == [("BOLT", "25 Nm", "X1 in SUB")]
     report = stepgraph.check(file)
     assert [finding.message for finding in report.findings if finding.severity == "violation"] == []
+    stepgraph.convert(file, tmp_path / "a.nt")
+    lost = stepgraph.export(tmp_path / "a.nt", tmp_path / "b.stp").not_carried
+    assert any(".occurrence_id is not carried" in loss.message for loss in lost)
 
 
 @pytest.mark.parametrize("name", ["gear.jt", "Gear.CATPart", "gear.prt.3"])

@@ -67,3 +67,12 @@ def test_the_colours_of_faces_are_said_to_be_lost(tmp_path):
     file.part("cap", file.add(f"MANIFOLD_SOLID_BREP('',{shell})"))
     file.style(face, RED)
     assert any("colours are not carried (the faces of 1 of the bodies)" in lost for lost in exported(file, tmp_path)[1])
+
+
+def test_lost_transparency_is_named(tmp_path):
+    file = CadFile()
+    file.style(file.part("lens").hold(file.block()), RED)
+    clear = file.add("SURFACE_STYLE_TRANSPARENT(0.8)")
+    rendering = file.add(f"SURFACE_STYLE_RENDERING_WITH_PROPERTIES(.NORMAL_SHADING.,{file.add(RED)},({clear}))")
+    file.records = [one.replace("SIDE_STYLE('',(", f"SIDE_STYLE('',({rendering},") for one in file.records]
+    assert "transparency is not carried (1 style): colours are written opaque" in exported(file, tmp_path)[1]

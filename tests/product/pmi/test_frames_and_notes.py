@@ -2,6 +2,7 @@
 
 import pytest
 
+import stepgraph
 from tests.product.physical.cad_files import rows_of
 from tests.product.pmi.test_annotations import SHAPE, exported, written
 from tests.support import step_text
@@ -73,3 +74,14 @@ def test_a_note_on_a_feature_is_listed_with_its_lines_in_order(tmp_path):
     assert rows(tmp_path, records, "part-properties", "part", "value", "feature") == [
         ("P", line, "Base: face #20") for line in ("THREAD M6", "Ra 1.6", "AFTER PLATING")
     ]
+
+
+@pytest.mark.parametrize(
+    ("frame", "lost"),
+    [("⌭ | 12.7 | …", "filter_type"), ("⌓ | 12.7 | …", "zone_datum_system"), ("⌖ | 12.7 | A/B", "member_datum_system")],
+)
+def test_what_an_export_from_the_graph_cannot_write_is_named(tmp_path, frame, lost):
+    (tmp_path / "a.stp").write_text(step_text(SHAPE + SYSTEMS + FRAMES[frame]), encoding="utf-8")
+    stepgraph.convert(tmp_path / "a.stp", tmp_path / "a.nt")
+    result = stepgraph.export(tmp_path / "a.nt", tmp_path / "b.stp", force=True)
+    assert any(f".{lost} is not carried" in loss.message for loss in result.not_carried)

@@ -40,6 +40,11 @@ def verify(
             if attribute_mapping.read_only
         }
 
+    @cache
+    def read_only_extras(type_: InstanceType) -> set[str]:
+        """Some follow from what is written. The others are lost."""
+        return {extra.name for extra, extra_mapping in tables.extras(type_).items() if extra_mapping.read_only}
+
     def same(value: Any, found: Any) -> bool:
         if isinstance(value, Instance):
             return isinstance(found, Instance) and (found.source or found) in records_of(value)
@@ -64,6 +69,9 @@ def verify(
             is_written = reread[0].type.declarations[slot].kind == "explicit" and slot not in unwritten(instance.type)
             if value is not None and is_written and not any(kept(value, one.get(slot)) for one in reread):
                 losses.add(instance, instance.type.declarations[slot].name, "it would not read back as it is")
+        for name in instance.extras.keys() & read_only_extras(instance.type) if instance.extras else ():
+            if not any(kept(instance[name], one[name]) for one in reread):
+                losses.add(instance, name, "the ARM holds too little to write it back")
 
 
 def members_of(value: Any) -> tuple[Any, ...]:

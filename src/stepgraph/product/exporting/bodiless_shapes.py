@@ -58,7 +58,12 @@ def _losses(arm: Population, carried: set[Instance]) -> list[Diagnostic]:
     if with_faces:
         which.append(f"the faces of {with_faces:,} of the bodies")
     cause = "only a colour that all the bodies of a shape have in every use can be written"
-    return [Diagnostic(f"colours are not carried ({' and '.join(which)}): {cause}")] if which else []
+    losses = [Diagnostic(f"colours are not carried ({' and '.join(which)}): {cause}")] if which else []
+    if clear := sum(bool(appearance["transparency"]) for appearance in arm.extent("surface_appearance")):
+        losses.append(
+            Diagnostic(f"transparency is not carried ({counted(clear, 'style')}): colours are written opaque")
+        )
+    return losses
 
 
 def _is_in_space(shape: Instance) -> bool:
