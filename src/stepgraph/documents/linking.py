@@ -12,7 +12,9 @@ from functools import partial
 from typing import TypeVar
 
 from stepgraph import facts
-from stepgraph.base.errors import InputError
+from stepgraph.base.additions import additions_in, input_name
+from stepgraph.base.errors import Diagnostic, InputError
+from stepgraph.base.naming import listed
 from stepgraph.base.options import Input, Inputs, Options, silent
 from stepgraph.base.progress import task
 from stepgraph.documents import batch
@@ -20,7 +22,7 @@ from stepgraph.documents.document import Document, base_of
 from stepgraph.documents.other_inputs import Describe, OtherInputs
 from stepgraph.documents.readers import read
 from stepgraph.documents.sources import Source, sources
-from stepgraph.rdf.arm_graph import ArmGraph
+from stepgraph.rdf.arm_graph import LABEL, ArmGraph
 from stepgraph.rdf.namespaces import facts_graph
 from stepgraph.rdf.triple_table import TripleTable
 
@@ -36,6 +38,8 @@ class Linking:
         """The outline of a dataset's only input, where the caller has no need of its text."""
         self.waiting: list[Document] = []
         """The inputs that refer to others."""
+        self.repetitions: list[Diagnostic] = []
+        """After `facts`, the warnings about files that are given beside an input that was exported into them."""
         self._options = options
         self._describe = describe or self._read_again
         self._sources: list[tuple[Source, str]] = []
@@ -96,7 +100,20 @@ class Linking:
             table = self.table or TripleTable()
             for outline in self.outlines:
                 table.add(outline)
-            return list(facts.dataset_facts(ArmGraph.of_triples(table)))
+            graph = ArmGraph.of_triples(table)
+            self._warn_of_inputs_given_again(graph)
+            return list(facts.dataset_facts(graph))
+
+    def _warn_of_inputs_given_again(self, graph: ArmGraph) -> None:
+        """Only `export` takes records out of a STEP file. In a dataset, each file keeps all that it says."""
+        given = {input_name(source.name) for source, _ in self._sources}
+        for file in graph.nodes("sg:File"):
+            added = {addition.input for addition in additions_in(graph.all(file, "sg:description"))}
+            if again := sorted(added & given - {input_name(name := graph.one(file, LABEL))}):
+                cause = f"it already holds what was exported from {listed(again)}, so both old and new statements count"
+                remedy = "give this file alone, or export the inputs again and use the result"
+                self.repetitions.append(Diagnostic(f"{cause}; {remedy}", name))
+                self._options.on_warning(self.repetitions[-1])
 
     def _read_again(self, terms: Sequence[str]) -> str:
         files, starts = {term.rsplit("/", 2)[0] + "> " for term in terms}, tuple(term + " " for term in terms)

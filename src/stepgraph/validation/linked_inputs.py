@@ -63,7 +63,10 @@ def _surroundings(
     for document in linking.link():
         in_memory[document.source] = document
         statements.append(_statements(document, "".join(document.triples()) if job.shapes else ""))
-    return Surroundings.of(linking, linking.facts(), job.settings.engine, statements if job.shapes else ())
+    derived = linking.facts()
+    for warning in linking.repetitions:
+        options.on_warning(warning)
+    return Surroundings.of(linking, derived, job.settings.engine, statements if job.shapes else ())
 
 
 def _first_look(document: Document, *, with_triples: bool, kept: dict[Source, Document] | None) -> _FirstLook:

@@ -208,3 +208,12 @@ def test_the_text_of_a_large_file_is_copied_byte_for_byte(small, tmp_path):
     small.write_bytes(AP214.replace("#31=", points + "#31=").encode())
     exported([small, *written(tmp_path, PIN_IF_X)], tmp_path / "out.stp")
     assert points.encode() in (tmp_path / "out.stp").read_bytes()
+
+
+def test_a_dataset_says_when_an_input_is_already_in_its_step_file(full):
+    for job in (stepgraph.check, lambda inputs, options: stepgraph.query(inputs, named="bom", options=options)):
+        warnings = []
+        job([full, full.parent / "software.csv"], options=Options(on_warning=warnings.append))
+        assert [one.file for one in warnings if "holds what was exported from software.csv" in one.message] == [
+            "full.stp"
+        ]

@@ -4,17 +4,9 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Callable, Iterable, Iterator
-from pathlib import PurePath
 
 from stepgraph.base.additions import Addition, additions_in
 from stepgraph.part21 import ExchangeFile, Record
-
-_LONGEST_NAME = 180
-"""A line of the description has at most 256 characters."""
-
-
-def input_name(name: str) -> str:
-    return PurePath(name).name[-_LONGEST_NAME:]
 
 
 def addition_of(name: str, records: Iterable[Record]) -> Iterator[Addition]:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import PureWindowsPath
 
+from stepgraph.base.additions import input_name
 from stepgraph.base.errors import Diagnostic
 from stepgraph.base.naming import listed
 from stepgraph.documents import Document
@@ -22,7 +23,7 @@ from stepgraph.part21 import Record
 from stepgraph.part21.editing import edited_text
 from stepgraph.product.exporting import protocols
 from stepgraph.product.exporting.bodiless_shapes import with_self_contained_shapes
-from stepgraph.product.exporting.earlier_additions import EarlierAdditions, addition_of, input_name
+from stepgraph.product.exporting.earlier_additions import EarlierAdditions, addition_of
 from stepgraph.product.exporting.occurrence_definitions import with_occurrence_definitions
 from stepgraph.product.exporting.outcome import FileText
 from stepgraph.product.exporting.replacing import Replacement
