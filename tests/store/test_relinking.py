@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 
-from stepgraph import StoreError, load, query, stored_files, unload
+from stepgraph import StoreError, convert, load, query, stored_files, unload
 from stepgraph.store import checksums, outdated
 from stepgraph.store.opening import open_writer
 from tests.documents.test_linking import classifying, ids, listening
@@ -127,3 +127,15 @@ def test_one_changed_byte_is_found_and_the_way_out_works(tmp_path, monkeypatch, 
         assert run("query", "--store", store, "--named", "bom").returncode == 2
     shutil.rmtree(store)
     assert len(load(flange, store, check=False).added) == 1
+
+
+def test_a_feature_model_is_read_again_when_one_that_it_imports_changes(tmp_path):
+    top, imported, store = tmp_path / "top.uvl", tmp_path / "sub.uvl", tmp_path / "store"
+    top.write_text("imports\n\tsub as s\nfeatures\n\tTop\n\t\toptional\n\t\t\ts.Sub\n")
+    for feature in ("Old", "New"):
+        imported.write_text(f"features\n\tSub\n\t\toptional\n\t\t\t{feature}\n")
+        assert not load(top, store, check=False).unchanged
+        convert(top, tmp_path / "top.nt", resume=tmp_path / "results")
+        assert f'"s.{feature}"' in (tmp_path / "top.nt").read_text()
+    assert load(top, store, check=False).unchanged
+    assert len(stored_files(store)) == 1

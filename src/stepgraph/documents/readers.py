@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from stepgraph import part21
 from stepgraph.base import text
 from stepgraph.base.errors import Diagnostic
+from stepgraph.base.limits import Limits
 from stepgraph.base.options import Options
 from stepgraph.base.text.archives import is_packed
 from stepgraph.documents.document import Document
@@ -23,6 +24,8 @@ class Reader:
     """A file whose name ends so is this reader's, and is given to it as it is, even if it is an archive."""
     recognises: Callable[[str, bytes], bool] = lambda name, data: False
     """Tells whether a file with another suffix is of this format: first as it is, then with gzip and ZIP unpacked."""
+    may_import: Callable[[bytes], bool] | None = None
+    """Whether a file may read others beside it."""
 
 
 def _is_rdf(name: str, data: bytes) -> bool:
@@ -67,7 +70,7 @@ def _is_reqif(name: str, data: bytes) -> bool:
 READERS: tuple[Reader, ...] = (
     Reader(_read_sheets, (".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv"), _is_workbook),
     Reader(_read_reqif, (".reqif", ".reqifz"), _is_reqif),
-    Reader(_read_uvl, (".uvl",)),
+    Reader(_read_uvl, (".uvl",), may_import=lambda data: b"imports" in data.replace(b"\0", b"")),
     Reader(_read_rdf, recognises=_is_rdf),
 )
 _PART21 = Reader(StepDocument)
@@ -86,6 +89,12 @@ def read(source: Source, options: Options) -> Document:
     for warning in warnings:
         document.warn(warning)
     return document
+
+
+def may_import(source: Source, limits: Limits) -> bool:
+    """Whether its result may change while its own bytes do not."""
+    tests = (each.may_import for each in READERS if each.may_import and source.name.lower().endswith(each.suffixes))
+    return any(test(source.read_bytes(limits)) for test in tests)
 
 
 def _recognising(name: str, data: bytes) -> Reader | None:

@@ -16,6 +16,7 @@ from stepgraph.base.options import Inputs, Options, silent
 from stepgraph.documents import Document, Levels, Source, batch
 from stepgraph.documents.batch.result_settings import fingerprint
 from stepgraph.documents.linking import Linking
+from stepgraph.documents.readers import may_import
 from stepgraph.store.address import StoreLocation
 from stepgraph.store.file_graph import Chunk, Converted, Settings, graph_of, path_of, with_provenance
 from stepgraph.store.opening import open_writer
@@ -135,7 +136,12 @@ class _Loader:
         if len(earlier) != 1 or earlier[0].settings != self._settings.fingerprint:
             return None
         try:
-            return earlier[0] if earlier[0].checksum == source.checksum(self._options.limits) else None
+            is_same = earlier[0].checksum == source.checksum(self._options.limits)
+            if is_same and may_import(source, self._options.limits):
+                # Its IRI follows from the bytes of all the files that it reads.
+                iri = documents.read(replace(source, copy=1), silent(self._options)).iri
+                is_same = earlier[0].graph.startswith(iri)
+            return earlier[0] if is_same else None
         except (StepgraphError, OSError):
             # Converting it will report the cause.
             return None

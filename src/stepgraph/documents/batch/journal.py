@@ -16,6 +16,7 @@ from stepgraph.base.options import Options, PathLike
 from stepgraph.base.text import atomic_write
 from stepgraph.documents.batch.attempts import Attempt
 from stepgraph.documents.batch.result_settings import fingerprint
+from stepgraph.documents.readers import may_import
 
 if TYPE_CHECKING:
     from stepgraph.documents.sources import Source
@@ -46,8 +47,10 @@ class OpenJournal:
         self._directory.mkdir(parents=True, exist_ok=True)
 
     def key(self, source: Source) -> str | None:
-        """The key of a file's entry, or None if the file cannot be read, which the work itself will report."""
+        """The key of a file's entry, or None if it imports others or cannot be read, which the work will report."""
         try:
+            if may_import(source, self._limits):
+                return None
             described = [self._settings, source.name, source.copy, source.checksum(self._limits)]
         except (StepgraphError, OSError):
             return None
