@@ -5,7 +5,8 @@ An input that stands alone is done with as soon as it has been read, wherever th
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -19,14 +20,17 @@ from stepgraph.base.options import Input, Inputs, Options, silent
 from stepgraph.base.progress import task
 from stepgraph.documents import batch
 from stepgraph.documents.document import Document, base_of
+from stepgraph.documents.file_node import FILE_CLASS
 from stepgraph.documents.other_inputs import Describe, OtherInputs
 from stepgraph.documents.readers import read
 from stepgraph.documents.sources import Source, sources
+from stepgraph.rdf import terms
 from stepgraph.rdf.arm_graph import LABEL, ArmGraph
 from stepgraph.rdf.namespaces import facts_graph
 from stepgraph.rdf.triple_table import TripleTable
 
 T = TypeVar("T")
+_IS_A_FILE = f"> {terms.TYPE} {FILE_CLASS} ."
 
 
 class Linking:
@@ -43,6 +47,7 @@ class Linking:
         self._options = options
         self._describe = describe or self._read_again
         self._sources: list[tuple[Source, str]] = []
+        self._holders: dict[str, list[str]] = defaultdict(list)
 
     def run(
         self,
@@ -79,6 +84,13 @@ class Linking:
     def add(self, graph: str, outline: str, source: Source) -> None:
         self.outlines += [outline, facts.path_triple(graph, source.path)]
         self._sources.append((source, outline))
+        for file in _files_in(outline):
+            self._holders[file].append(graph)
+
+    def shared_files(self) -> dict[str, list[str]]:
+        """The graphs of each file that several inputs hold, as a file and a graph converted from it do."""
+        shared = ((file, graphs) for file, graphs in self._holders.items() if len(set(graphs)) > 1)
+        return {file: sorted(set(graphs), key=lambda graph: (graph != file, graph)) for file, graphs in shared}
 
     def link(self) -> list[Document]:
         """Call it once, when all outlines are there. It gives the inputs that were waiting, now whole."""
@@ -120,6 +132,12 @@ class Linking:
         holders = (source for source, outline in self._sources if any(file in outline for file in files))
         chunks = (chunk for source in holders for chunk in read(source, silent(self._options)).triples())
         return "".join(line + "\n" for chunk in chunks for line in chunk.split("\n") if line.startswith(starts))
+
+
+def _files_in(outline: str) -> Iterator[str]:
+    at = 0
+    while (at := outline.find(_IS_A_FILE, at + 1)) > 0:
+        yield outline[outline.rfind("\n", 0, at) + 2 : at]
 
 
 def _unless_it_refers(

@@ -57,7 +57,18 @@ def dataset_of(
     for graph, document in zip(graphs, linking.waiting, strict=True):
         add(graph, document.source)
     to_store(derived, dataset.store, linking.graph)
+    for first, *others in linking.shared_files().values():
+        for other in others:
+            _remove_repeats(dataset.store, first, other)
     return dataset
+
+
+def _remove_repeats(store: pyoxigraph.Store, kept: str, other: str) -> None:
+    """A query finds a triple once for each graph that has it, so each pattern would multiply the rows."""
+    graph = pyoxigraph.NamedNode(kept)
+    for quad in list(store.quads_for_pattern(None, None, None, pyoxigraph.NamedNode(other))):
+        if pyoxigraph.Quad(quad.subject, quad.predicate, quad.object, graph) in store:
+            store.remove(quad)
 
 
 def dataset_of_documents(read: Iterable[documents.Document], options: Options) -> LocalDataset:

@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 from stepgraph import documents, facts
 from stepgraph.base.errors import Diagnostic, InputError, StepgraphError
+from stepgraph.base.naming import listed
 from stepgraph.base.options import Options, silent
 from stepgraph.base.progress import task
 from stepgraph.documents import Document, Levels
@@ -90,6 +91,10 @@ def relink(
     for graph, arrival in zip(stored, (*arrivals, *again), strict=True):
         writer.put(graph, [graph.file.graph], _copy_of(arrival.document))
     held = [*(file for file in files if file.graph not in relinked), *(graph.file for graph in stored)]
+    names = {file.graph: file.name for file in held}
+    for holders in dict.fromkeys(map(tuple, linking.shared_files().values())):
+        cause = "hold the same data, so queries repeat their rows; remove all but one from the store"
+        options.on_warning(Diagnostic(f"{listed(names[graph] for graph in holders)} {cause}"))
     with task(options, "Storing"):
         writer.replace(linking.graph, [*derived, facts_stamp(writer.base, held)] if held else [])
     return stored[: len(arrivals)]
@@ -120,11 +125,11 @@ def _read_again(file: StoredFile, writer: StoreWriter, options: Options) -> Iter
 
 def _described(writer: StoreWriter, terms: Iterable[str]) -> str:
     writer.commit()
-    listed, lines = list(terms), []
+    wanted, lines = list(terms), []
     with writer.dataset() as dataset:
         alone = f"FILTER NOT EXISTS {{ GRAPH ?g {{ ?g <{REFERS_TO_OTHERS}> ?mark }} }}"
-        for start in range(0, len(listed), _NODES_PER_QUERY):
-            nodes = " ".join(listed[start : start + _NODES_PER_QUERY])
+        for start in range(0, len(wanted), _NODES_PER_QUERY):
+            nodes = " ".join(wanted[start : start + _NODES_PER_QUERY])
             rows = dataset.select(f"SELECT ?s ?p ?o {{ VALUES ?s {{ {nodes} }} GRAPH ?g {{ ?s ?p ?o }} {alone} }}").rows
             lines += [f"{s} {p} {o} .\n" for s, p, o in rows]
     return "".join(lines)

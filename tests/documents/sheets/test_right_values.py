@@ -192,3 +192,14 @@ def test_a_sheets_masses_overrule_the_total_that_the_file_states(desk):
     [(mass, source)] = desk.rows("mass-properties", "mass_kg source", part="frame")
     assert mass == 7
     assert "overrules the stated 1 kg" in source
+
+
+def test_a_file_beside_a_graph_converted_from_it_gives_each_row_once(desk):
+    desk.write("m.csv", "part,material,mass\nplate,oak,2 kg\n")
+    desk.write("r.csv", LIMITS + "A,a,plate,mass,,1 kg\n")
+    stepgraph.convert(desk.inputs, desk.folder / "all.ttl")
+    desk.add(desk.folder / "all.ttl")
+    assert desk.rows("materials", "part material") == [("plate", "oak")]
+    assert desk.rows("requirement-status", STATUS) == [("A", "plate", "violated", 2, "kg")]
+    stepgraph.load([desk.inputs[0], desk.inputs[-1]], desk.folder / "store", check=False, options=desk.options)
+    assert "frame.stp, all.ttl hold the same data" in desk.warnings[-1]

@@ -54,7 +54,7 @@ class SheetDocument(BuiltDocument):
         ordered = sorted(documents, key=lambda document: document.key)
         sheets = Sheets([table for document in ordered for table in document.tables], others)
         for document in documents:
-            if sheets.copies_of(document):
+            if set(sheets.copies_of(document)) - {document.iri}:
                 cause = "a graph among the inputs was converted from a file of this name, and its rows count as well"
                 document.warn(Diagnostic(f"{cause}; give the STEP files in place of that graph"))
         for read in _KIND_READERS:
