@@ -217,3 +217,8 @@ def test_a_dataset_says_when_an_input_is_already_in_its_step_file(full):
         assert [one.file for one in warnings if "holds what was exported from software.csv" in one.message] == [
             "full.stp"
         ]
+
+
+def test_an_export_does_not_differ_from_its_inputs(full):
+    sheets = [full.parent / f"{name}.csv" for name in SHEETS]
+    assert stepgraph.diff([RIG, *sheets], full, options=QUIET) == []

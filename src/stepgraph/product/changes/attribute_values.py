@@ -11,7 +11,8 @@ from pyoxigraph import Literal
 from stepgraph.documents import Document
 from stepgraph.express import tree
 from stepgraph.express.schema import InstanceType
-from stepgraph.rdf.arm_graph import ArmGraph
+from stepgraph.facts.structure import Structure
+from stepgraph.facts.structure_reading import STAND_IN
 from stepgraph.rdf.namespaces import ARM, RDF, SG
 from stepgraph.rdf.sparql.results import Term, text_of
 
@@ -37,8 +38,14 @@ def nodes_in(value: Value) -> Iterator[str]:
 
 
 class AttributeValues:
-    def __init__(self, graph: ArmGraph, documents: Sequence[Document]) -> None:
-        self.graph = graph
+    """The empty views that an export adds are read as what they stand for, and so are no change."""
+
+    def __init__(self, structure: Structure, documents: Sequence[Document]) -> None:
+        self.graph = graph = structure.graph
+        names = graph.column("name", of="Product_view_definition")
+        parts = {view: structure.part(view) for view in structure.stand_ins if names.get(view) == STAND_IN}
+        self.stand_ins = {view: part.view for view, part in parts.items() if part}
+        self._usages = {view: one.iri for one in structure.usages for view in one.through if view in self.stand_ins}
         self._documents = list({id(d.arm_vocabulary): d for d in documents if d.arm_vocabulary}.values())
         self._layout_for = cache(self._find_layout)
         self._layout = cache(lambda node: self._layout_for(tuple(graph.types(node))))
@@ -71,6 +78,9 @@ class AttributeValues:
         found: dict[str, Value] = {}
         for name, property_ in layout.properties.items():
             values = [self._value(term) for term in self.graph.terms(node, property_)]
+            if self.stand_ins:
+                real = self._usages if name == "configured_element" else self.stand_ins
+                values = [real.get(value, value) if isinstance(value, str) else value for value in values]
             if len(values) > 1 or (values and name in layout.unordered):
                 found[name] = frozenset(values)
             elif values:

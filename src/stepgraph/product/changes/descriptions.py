@@ -41,7 +41,7 @@ def owners_of_several(values: AttributeValues) -> set[tuple[str, ...]]:
     """
     members = defaultdict(set)
     for node in (*values.graph.nodes("Product_version"), *values.graph.nodes("Product_view_definition")):
-        if owner := _owner(values, node):
+        if node not in values.stand_ins and (owner := _owner(values, node)):
             members[owner].add(values.text(node, "id"))
     return {owner for owner, ids in members.items() if len(ids) > 1}
 
@@ -145,6 +145,9 @@ class Wording:
         fields = {name: text for name, value in self._attributes_described(node).items() if (text := self.value(value))}
         if self._is_explained_by_its_name(node):
             return self.values.text(node, "name")
+        if self.values.is_a(node, "value_limit") and "limit" in fields:
+            # In a STEP file the limit and its value are one record, so the value repeats the limit's name.
+            fields["limit"] = fields["limit"].removeprefix(f"{self.values.text(node, 'name')}: ")
         if template := self._template(node):
             text = template.format_map(defaultdict(str, fields, kind=self.kind(node)))
             return " ".join(text.replace("()", "").split(" ")).strip(" :,/") + self._global_units(node)

@@ -66,7 +66,7 @@ class Side:
             self.lacks_engineering_data = False
         self.graph = self.structure.graph
         self.physical = Physical(self.graph, self.structure)
-        self.values = AttributeValues(self.graph, self.documents)
+        self.values = AttributeValues(self.structure, self.documents)
         names = (name for part in self.structure.parts for name in (part.id, part.name))
         counters = sorted({int(counter) for name in names for counter in _EXPORT_COUNTER.findall(name)})
         self._ranks = {counter: rank for rank, counter in enumerate(counters, 1)}

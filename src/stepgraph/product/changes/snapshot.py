@@ -7,7 +7,7 @@ from itertools import product
 from typing import TypeAlias
 
 from stepgraph.facts.quantities import quantity_text
-from stepgraph.product.changes.attribute_values import Value, nodes_in
+from stepgraph.product.changes.attribute_values import AttributeValues, Value, nodes_in
 from stepgraph.product.changes.descriptions import Wording, in_a_phrase
 from stepgraph.product.changes.sides import Side
 from stepgraph.product.changes.subjects import COMPARED_APART, FIELD_NAMES, SUBJECTS, Subject, most_specific
@@ -18,6 +18,9 @@ Facts: TypeAlias = defaultdict[tuple[str, str], defaultdict[str, set[str]]]
 ENTITY_FIELD = "entity"
 _ASSIGNED = "items"
 _REPRESENTATION = "rep"
+_ENTITY_OF_CATEGORY = {"requirement": "requirement", "information": "information_product", "software": "software"}
+"""The categories by which a STEP file tells what kind of product it has."""
+_FILLER_EFFECTIVITY = "configuration validity"
 
 
 def gather(side: Side) -> Facts:
@@ -29,12 +32,24 @@ def gather(side: Side) -> Facts:
         type_ = values.type_of(node)
         if any(entity.module.lower().removesuffix("_arm") in COMPARED_APART for entity in type_.entities):
             continue
+        if _only_serves_part_21(node, values):
+            continue
         if subject := most_specific(SUBJECTS, type_):
             _add_subject(facts, node, subject, side.wording)
         elif node not in referred_to:
             _add_whole(facts, node, side.wording)
     _add_quantities(facts, side)
     return facts
+
+
+def _only_serves_part_21(node: str, values: AttributeValues) -> bool:
+    """Whether it says nothing that the sheet which it was exported from does not."""
+    if values.is_a(node, "product_category_assignment"):
+        entity = _ENTITY_OF_CATEGORY.get(values.text(node, "category.name"))
+        return bool(entity and all(values.is_a(one, entity) for one in nodes_in(values.at(node, "products"))))
+    if values.is_a(node, "effectivity"):
+        return values.text(node, "id") == _FILLER_EFFECTIVITY
+    return node in values.stand_ins
 
 
 def _members(value: Value) -> tuple[Value, ...]:
