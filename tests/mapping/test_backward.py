@@ -132,11 +132,8 @@ PROPERTY = (
 
 def test_what_depends_on_geometry_is_left_out_with_it():
     mim, lost = mappings().to_mim(arm_population(PROPERTY + "#23=VERTEX('');"))
-    assert [loss.message.split()[0] for loss in lost] == [
-        "Property_representation",
-        "Representation",
-        "Representation_context",
-    ]
+    assert [loss.message.split()[0] for loss in lost[:-1]] == ["Property_representation", "Representation"]
+    assert lost[-1].message.endswith("nothing that uses them is: Representation_context (1)")
     assert (len(mim.extent("property_definition")), len(mim.extent("representation_context"))) == (1, 0)
 
 

@@ -222,3 +222,14 @@ def test_a_dataset_says_when_an_input_is_already_in_its_step_file(full):
 def test_an_export_does_not_differ_from_its_inputs(full):
     sheets = [full.parent / f"{name}.csv" for name in SHEETS]
     assert stepgraph.diff([RIG, *sheets], full, options=QUIET) == []
+
+
+def test_a_condition_that_loses_its_option_names_its_part(full, tmp_path):
+    options = written(tmp_path, {"options": [["family", "option", "price"], ["RIG", "CLAMP", "3"]]})
+    result, warnings = exported([full, *options], tmp_path / "again.stp")
+    assert "no longer decide which variants have FW-1, TR-150" in warnings
+    assert [loss.message.partition(" not carried")[0] for loss in result.not_carried] == [
+        "Assigned_property is",
+        "Property_representation is",
+        "these values are",
+    ]

@@ -13,7 +13,7 @@ from stepgraph.express.schema import Schema
 from stepgraph.mapping.backward.drafts import Draft, DraftStore, PathConflictError
 from stepgraph.mapping.backward.existing import ExistingFile
 from stepgraph.mapping.backward.filling import Filler
-from stepgraph.mapping.backward.losses import Losses
+from stepgraph.mapping.backward.losses import UNUSED, Losses
 from stepgraph.mapping.backward.other_arms import in_bundled_arm
 from stepgraph.mapping.backward.path_writing import PathWriter
 from stepgraph.mapping.backward.population_building import PopulationBuilder
@@ -231,7 +231,7 @@ class Backward:
             if any(records):
                 written[instance] = [record for record in records if record]
             else:
-                self.losses.leave_out(instance, incomplete.get(drafts[0], "nothing that is carried refers to it"))
+                self.losses.leave_out(instance, incomplete.get(drafts[0], UNUSED))
         verify(self.tables, mim, written, self.omitted, self.losses, existing)
         return mim
 

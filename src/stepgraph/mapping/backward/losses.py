@@ -2,8 +2,15 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 from stepgraph.base.errors import Diagnostic
+from stepgraph.base.naming import listed
 from stepgraph.express.instances import Instance
+
+UNUSED = "nothing that is carried refers to it"
+"""The reason for a value, a unit or a context, whose loss only follows from that of its users."""
+_MOST_NAMED = 50
 
 
 class Losses:
@@ -22,22 +29,30 @@ class Losses:
         self._reasons.setdefault((instance, attribute), reason)
 
     def diagnostics(self) -> list[Diagnostic]:
-        """One warning for each entity, attribute and reason, naming every instance."""
+        """One warning for each entity, attribute and reason, and one for all that is `UNUSED`."""
         first_attribute: dict[Instance, str] = {}
         for (instance, attribute), reason in self._reasons.items():
             if attribute:
                 first_attribute.setdefault(instance, f"its {attribute} cannot be written, because {reason}")
         groups: dict[str, list[Instance]] = {}
+        unused: Counter[str] = Counter()
         for (instance, attribute), reason in self._reasons.items():
             if attribute is None:
                 cause = first_attribute.get(instance, reason) if instance in self._unwritten else reason
-                groups.setdefault(f"{instance.type!r} is not carried: {cause}", []).append(instance)
+                if cause == UNUSED:
+                    unused[repr(instance.type)] += 1
+                else:
+                    groups.setdefault(f"{instance.type!r} is not carried: {cause}", []).append(instance)
             elif instance not in self._unwritten:
                 groups.setdefault(f"{instance.type!r}.{attribute} is not carried: {reason}", []).append(instance)
-        return [
-            Diagnostic(f"{text}: {', '.join(dict.fromkeys(map(_name, sorted(lost, key=_order))))}")
+        warnings = [
+            Diagnostic(f"{text}: {listed(dict.fromkeys(map(_name, sorted(lost, key=_order))), _MOST_NAMED)}")
             for text, lost in sorted(groups.items())
         ]
+        if unused:
+            counts = ", ".join(f"{entity} ({count:,})" for entity, count in sorted(unused.items()))
+            warnings.append(Diagnostic(f"these values are not carried, because nothing that uses them is: {counts}"))
+        return warnings
 
 
 def _order(instance: Instance) -> tuple[int, str]:

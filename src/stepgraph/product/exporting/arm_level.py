@@ -10,7 +10,7 @@ from stepgraph.base.reaching import closure
 from stepgraph.base.values import Ref, Typed
 from stepgraph.express.instances import Instance, Population, instances_in
 from stepgraph.express.schema import Schema
-from stepgraph.mapping.backward.losses import Losses
+from stepgraph.mapping.backward.losses import UNUSED, Losses
 from stepgraph.mapping.tables import Tables
 from stepgraph.mapping.targets import Target, catch_all
 
@@ -69,7 +69,7 @@ def _needed(arm: Population, complete: dict[Instance, None], tables: Tables, los
     independent = (instance for instance in complete if instance.type not in dependent or not arm.uses(instance))
     seen = closure(independent, lambda user: (used for used in instances_in(tuple(user.values)) if used in complete))
     for instance in complete.keys() - seen:
-        losses.leave_out(instance, "nothing that is carried refers to it")
+        losses.leave_out(instance, UNUSED)
     return [instance for instance in complete if instance in seen]
 
 

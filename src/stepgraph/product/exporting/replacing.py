@@ -12,6 +12,7 @@ from stepgraph.part21.editing import Edits
 from stepgraph.product.exporting.earlier_additions import EarlierAdditions
 from stepgraph.product.exporting.record_removal import RecordRemoval
 from stepgraph.product.exporting.superseding import Superseded
+from stepgraph.product.exporting.topics import followed
 
 _NAMED_WHEN_LOST = (
     "requirement_assignment", "requirement_satisfied_by", "requirement_source", "classification_assignment",
@@ -69,6 +70,13 @@ class Replacement:
         named = {one for entity in _NAMED_WHEN_LOST for one in arm.extent(entity)}.difference(statements)
         if lost := [one for one in named if self.is_removed(one.number or 0) and one["condition_type"] != "part usage"]:
             yield f"these are left out, since the inputs no longer have what they refer to: {_names(lost)}"
+        if parts := sorted({part for one in lost if one.is_a("configuration") and (part := _part_of(one))}):
+            yield f"the conditions that are left out no longer decide which variants have {listed(parts)}"
+
+
+def _part_of(configuration: Instance) -> str:
+    product = followed(configuration, "configured_element", "defined_version", "of_product")
+    return str(product["id"] or product["name"] or "") if product else ""
 
 
 def _names(instances: list[Instance]) -> str:
