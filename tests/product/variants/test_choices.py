@@ -2,7 +2,7 @@ import datetime
 
 import pytest
 
-from stepgraph import InputError, InvalidChoiceError
+from stepgraph import InputError, InvalidChoiceError, Options, count_variants
 from stepgraph.base.dates import moment_of
 from tests.product.variants.families import FIXED, OPTION, STANDARD, Sketch, options
 
@@ -179,3 +179,13 @@ def test_times_and_today():
 def test_a_doubtful_date_is_refused_with_the_fix(typed, message):
     with pytest.raises(InputError, match=message):
         moment_of(typed)
+
+
+def test_an_id_with_signs_stands_alone_in_a_cell_and_needs_quotes_in_a_formula(tmp_path):
+    offered, rules, warnings = tmp_path / "options.csv", tmp_path / "rules.csv", []
+    offered.write_text("family,option\nF,R&D (lab)\nF,Nuts and bolts\n", encoding="utf-8")
+    rules.write_text("family,rule\nF,R&D (lab)\nF,not Nuts and bolts\n", encoding="utf-8")
+    assert count_variants([offered, rules], options=Options(on_warning=warnings.append)) == 2
+    assert [(one.line, one.message.rpartition("; ")[2]) for one in warnings] == [
+        (3, 'within a formula, write "Nuts and bolts" in double quotes')
+    ]

@@ -11,7 +11,7 @@ from stepgraph.base.errors import InputError
 from stepgraph.base.naming import Names, listed, tidy
 from stepgraph.documents.building import BuiltDocument, Place
 from stepgraph.documents.families.class_writing import ClassWriter, Offer
-from stepgraph.documents.families.option_formulas import OptionFormula, option_ids, parse_formula
+from stepgraph.documents.families.option_formulas import OptionFormula, needs_quotes, option_ids, parse_formula
 from stepgraph.documents.families.usage_conditions import UsageConditions, limit_to_period
 from stepgraph.documents.other_inputs import OtherInputs
 from stepgraph.express.instances import Instance
@@ -190,9 +190,19 @@ def _check_against(category: _Category, option: str, choose: str, is_standard: b
 def _formula(text: str, family: _Family, document: BuiltDocument) -> OptionFormula:
     if not text.strip():
         raise InputError("it has no formula")
-    formula = parse_formula(text, document.options.limits)
-    for id_ in option_ids(formula):
-        family.find(id_)
+    try:
+        formula = parse_formula(text, document.options.limits)
+        for id_ in option_ids(formula):
+            family.find(id_)
+    except InputError as error:
+        # An id such as 'R&D' or 'Guard (large)' is no formula.
+        if family.names.matches(text):
+            family.find(text)
+            return text
+        ids = (names[0] for names in family.options.values())
+        if unquoted := [id_ for id_ in ids if needs_quotes(id_) and id_ in text and f'"{id_}"' not in text]:
+            raise InputError(f'{error.cause}; within a formula, write "{unquoted[0]}" in double quotes') from None
+        raise
     return formula
 
 

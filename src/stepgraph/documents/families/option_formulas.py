@@ -57,6 +57,11 @@ def parse_formula(text: str, limits: Limits, *, uvl: bool = False) -> OptionForm
     return _FormulaParser(text, list(_uvl_tokens(text) if uvl else _sheet_tokens(text)), limits.nesting, uvl).whole()
 
 
+def needs_quotes(id_: str) -> bool:
+    """Whether a sheet's formula would read the id as something else."""
+    return any(token.kind != "id" for token in _sheet_tokens(id_))
+
+
 def _sheet_tokens(text: str) -> Iterator[_FormulaToken]:
     words: list[re.Match[str]] = []
     for match in [*_SHEET_TOKEN.finditer(text), None]:
