@@ -122,3 +122,19 @@ def test_a_split_assembly_loses_the_files_of_its_missing_parts(tmp_path):
     assert lost == {"TAIL", "TAIL_TURBINE", "TAIL_MIDDLE_PART", "HEAD_FRONT"}
     assert totals(tmp_path / "out") == {part.id: part.quantity for part in product.parts}
     assert not any(name.encode() in path.read_bytes() for name in lost for path in (tmp_path / "out").iterdir())
+
+
+@pytest.mark.parametrize("name", ["bom.xlsx", "parts.CSV", "result.json"])
+def test_no_step_file_is_written_under_the_name_of_another_format(tmp_path, name):
+    inputs = [RIG, *written(tmp_path, FAMILY)]
+    (tmp_path / name).write_text("a week's work", encoding="utf-8")
+    for write in (stepgraph.configure, stepgraph.export):
+        with pytest.raises(InputError, match=r"should end in \.stp"):
+            write(inputs, output=tmp_path / name, options=QUIET)
+    assert (tmp_path / name).read_text(encoding="utf-8") == "a week's work"
+
+
+def test_a_packed_file_is_written_into_a_folder_as_a_step_file(tmp_path):
+    archive = shutil.make_archive(tmp_path / "delivery", "zip", RIG.parent, RIG.name)
+    stepgraph.configure([archive, *written(tmp_path, FAMILY)], output=f"{tmp_path}/out/", options=QUIET)
+    assert [path.name for path in (tmp_path / "out").iterdir()] == ["delivery.stp"]

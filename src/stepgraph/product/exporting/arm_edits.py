@@ -31,7 +31,7 @@ def arm_edits(document: Document) -> list[Diagnostic]:
     for instance in document.arm:
         original = originals.pop(document.iri_of(instance), None)
         if original is None:
-            losses.add(instance, None, _WHY)
+            losses.add(instance, None, f"{_WHY}, so give what is added as an input of its own")
         elif original.type.names != instance.type.names:
             losses.add(instance, "class", f"its MIM nodes make it a {original.type!r}, and {_WHY}")
         else:

@@ -13,6 +13,7 @@ from stepgraph.base.errors import InputError
 from stepgraph.base.options import PathLike
 from stepgraph.base.text.archives import has_step_suffix
 from stepgraph.base.text.files import reason_for
+from stepgraph.documents.readers import READERS
 
 Pieces: TypeAlias = Iterable[bytes | memoryview]
 Output: TypeAlias = PathLike | IO[bytes]
@@ -20,6 +21,8 @@ Place: TypeAlias = Path | IO[bytes]
 
 _PACKED = {".gz": "", ".zip": "", ".stpz": ".stp", ".stepz": ".step"}
 _RDF = (".ttl", ".turtle", ".nt", ".nq", ".trig", ".jsonld", ".rdf")
+_OTHER_FORMATS = (".json", *(suffix for reader in READERS for suffix in reader.suffixes))
+"""Whoever gives such a name expects something else, and may have a workbook of that name to lose."""
 
 
 def places_of(originals: Sequence[str], output: Output, inputs: Iterable[PathLike]) -> list[Place]:
@@ -38,6 +41,8 @@ def places_of(originals: Sequence[str], output: Output, inputs: Iterable[PathLik
         whole = [Path(original).absolute() for original in originals]
         root = os.path.commonpath([original.parent for original in whole])
         places = [path / _unpacked(original.relative_to(root)) for original in whole]
+    elif path.name.lower().endswith(_OTHER_FORMATS):
+        raise InputError(f"the output is a STEP file, so its name should end in .stp, not {path.suffix}", str(path))
     else:
         places = [path]
     if len(set(places)) < len(places):
@@ -50,8 +55,10 @@ def places_of(originals: Sequence[str], output: Output, inputs: Iterable[PathLik
 
 
 def _unpacked(path: Path) -> Path:
-    path = path.with_suffix(_PACKED.get(path.suffix.lower(), path.suffix))
-    return path if has_step_suffix(path.name) or path.suffix.lower() not in _RDF else path.with_suffix(".stp")
+    if path.suffix.lower() in _PACKED:
+        path = path.with_suffix(_PACKED[path.suffix.lower()])
+        return path.with_suffix(".stp") if not path.suffix or path.suffix.lower() in _RDF else path
+    return path.with_suffix(".stp") if path.suffix.lower() in _RDF else path
 
 
 def write_files(files: Mapping[Place, Pieces], output: Output) -> None:
