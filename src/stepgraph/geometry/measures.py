@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from stepgraph.geometry.step_model import StepModel
 
 _Result = TypeVar("_Result")
-_VERSION = 1
+_VERSION = 2
 _BODIES_A_WORKER = 4
 _MOST_WORKERS = 4
 _LARGEST_SHARED = 32 << 20

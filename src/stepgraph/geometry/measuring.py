@@ -30,6 +30,8 @@ _ANGLE = 0.8
 """The tolerances of the mesh that gives the hull. The first is a share of the body's size."""
 _LEAK = 1e-3
 """The share of a mesh's area by which it may fail to close."""
+_UNEVEN = 0.05
+"""The share by which such a gap may change a mesh's volume, depending on the axis along which it is summed."""
 
 
 def measure(model: StepModel, rank: int) -> BodyMeasures:
@@ -107,7 +109,10 @@ def _of_mesh(shape: Any) -> BodyMeasures:
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) / 2
     area = float(np.linalg.norm(normals, axis=1).sum())
     volumes = np.einsum("ij,ij->i", corners[:, 0], normals) / 3
-    is_closed = np.linalg.norm(normals.sum(0)) <= _LEAK * area and volumes.sum() != 0
+    # The normals of an open tube cancel too, but only a closed surface gives one volume along every axis.
+    along_axes = np.einsum("ij,ik->jk", corners.mean(1), normals)
+    is_alike = np.abs(along_axes - volumes.sum() * np.eye(3)).max() < _UNEVEN * abs(volumes.sum())
+    is_closed = is_alike and np.linalg.norm(normals.sum(0)) <= _LEAK * area
     return BodyMeasures(
         volume=abs(float(volumes.sum())) if is_closed else None,
         area=area,
