@@ -105,6 +105,16 @@ def test_a_mesh_is_measured_in_its_own_unit(saved, mesh, mm):
     assert figures(rows(saved(with_records(text, CORNERS + mesh)))["plate"]) == [20 * mm**3, 6 * mm, 5 * mm, 4 * mm]
 
 
+def test_an_open_tube_of_triangles_has_no_volume(saved):
+    tube = """#9001=COORDINATES_LIST('',6,((0.,0.,0.),(6.,0.,0.),(0.,5.,0.),(0.,0.,4.),(6.,0.,4.),(0.,5.,4.)));
+        #9003=TRIANGULATED_SURFACE_SET('',#9001,6,(),(),((1,2,5),(1,5,4),(2,3,6),(2,6,5),(3,1,4),(3,4,6)));"""
+    text = BRACKET.replace(
+        "ADVANCED_BREP_SHAPE_REPRESENTATION('',(#11,#41)", "TESSELLATED_SHAPE_REPRESENTATION('',(#11,#9003)"
+    )
+    plate = rows(saved(with_records(text, tube)))["plate"]
+    assert plate["volume_mm3"] is None and plate["size_z"] == 4
+
+
 def test_a_sheet_s_density_gives_a_mass_and_a_limit_on_size_is_judged(saved):
     sheet = saved("requirement,text,part,property,max,unit\nR1,Short,bracket,size,100,mm\n", "limits.csv")
     inputs = [EXAMPLES / "bracket.stp", sheet, saved("part,material,density [g/cm3]\nplate,Steel,8\n", "steel.csv")]
@@ -119,6 +129,17 @@ def test_a_graph_and_a_store_keep_the_measures(tmp_path):
     stepgraph.load(EXAMPLES / "bracket.stp", tmp_path / "store", check=False, options=MEASURE)
     for found in (rows(tmp_path / "a.ttl", None), rows(options=None, store=tmp_path / "store")):
         assert figures(found["bracket"]) == [PLATE + 2 * FOOT, 120, 40, 41]
+
+
+def test_a_graph_or_a_store_that_was_not_measured_says_how_to_get_the_measures(tmp_path):
+    warnings = []
+    options = stepgraph.Options(measure=True, on_warning=warnings.append)
+    stepgraph.convert(EXAMPLES / "bracket.stp", tmp_path / "a.ttl")
+    stepgraph.load(EXAMPLES / "bracket.stp", tmp_path / "store", check=False)
+    rows(tmp_path / "a.ttl", options)
+    rows(options=options, store=tmp_path / "store")
+    advice = [warning.message.rpartition("; ")[2] for warning in warnings if "cannot measure" in warning.message]
+    assert advice == ["give the STEP file, or convert it with --measure", "load the STEP files with --measure"]
 
 
 @pytest.mark.parametrize(("stated", "is_wrong"), [("88600.", False), ("88700.", True)])

@@ -75,6 +75,8 @@ class RdfDocument(Document):
         self.is_reference_data = self.refers_to_others or any(term in triples for term in _OF_CLASS_LIBRARIES)
         self._stated = triples if self.refers_to_others else ""
         self.why_never_full = _ONLY_ARM if self.mim is None else ""
+        if self.options.measure and f"<{ARM}Body>" in self._classes and not self.is_measured:
+            self.warn(Diagnostic("--measure cannot measure a graph; give the STEP file, or convert it with --measure"))
 
     def _tabulated(self, triples: str) -> Subjects:
         subjects = self._name_blank_instances(tabulate(triples, Nodes(self.iri, "arm").blank + "rdf"))

@@ -146,7 +146,7 @@ def query(
     if store is not None:
         if level:
             raise InputError("a store holds the level that it was loaded at; give --level to `stepgraph load`")
-        with open_dataset(store) as dataset, task(options, "Querying"):
+        with open_dataset(store, options) as dataset, task(options, "Querying"):
             for note in gaps_in_store(prepared, dataset):
                 options.on_warning(note)
             return _answer(prepared, dataset, parameters, options)

@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
+from stepgraph.base.errors import Diagnostic
 from stepgraph.base.options import Options
 from stepgraph.rdf.sparql.datasets import Dataset
 from stepgraph.store.address import RemoteStore, StoreLocation, remote_of
 from stepgraph.store.stored_files import has_current_facts
 from stepgraph.store.writer import StoreWriter
 
-if TYPE_CHECKING:
-    pass
+_UNMEASURED = "ASK { ?body a arm:Body MINUS { ?body sg:measuredArea|sg:notMeasured ?tried } }"
 
 
-def open_dataset(store: StoreLocation) -> Dataset:
+def open_dataset(store: StoreLocation, options: Options | None = None) -> Dataset:
     """Opens a store for reading, with the derived facts of what it holds now. A folder gives a `Snapshot`."""
     from stepgraph.store.folder import Snapshot
 
     dataset = open_as_it_is(store)
+    if options and options.measure and dataset.select(_UNMEASURED):
+        options.on_warning(Diagnostic("--measure cannot measure stored data; load the STEP files with --measure"))
     if has_current_facts(dataset):
         return dataset
     from stepgraph.store.outdated import OutdatedOutsideStore, current_snapshot

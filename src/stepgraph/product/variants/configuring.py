@@ -103,5 +103,5 @@ def _families(
     options = options or Options()
     if bool(inputs) == (store is not None):
         raise InputError("give either the files to configure or --store" + (", not both" if inputs else ""))
-    with dataset_of(inputs, options) if store is None else open_dataset(store) as dataset:
+    with dataset_of(inputs, options) if store is None else open_dataset(store, options) as dataset:
         yield Families(dataset.select, options, lambda: ProductModel(graph_of(dataset))), dataset

@@ -44,7 +44,7 @@ def worker_settings(
     store: StoreLocation, limits: ServerLimits | None, options: Options, scratch: str | None = None
 ) -> WorkerSettings:
     """Raises if the store cannot be opened, so that it is known before any request."""
-    open_dataset(store).close()
+    open_dataset(store, options).close()
     if not isinstance(store, RemoteStore) and not is_url(store):
         store = Path(store).absolute()
     return WorkerSettings(store, limits or ServerLimits(), without_callbacks(options), scratch)
