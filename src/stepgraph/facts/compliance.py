@@ -170,6 +170,8 @@ class Compliance:
         if (scale := limit.scale()) is None:
             return Verdict("unknown", limit, note="the limit could not be read")
         if limit.property in SUMMED and part in self.varying:
+            if part in self._structure.partly_withheld:
+                return Verdict("unknown", limit, note=PARTLY_WITHHELD)
             if totals is None:
                 return Verdict("varies", limit, note="conditions decide what it holds; see configure --analyze")
             values = _in_si(totals(part, limit.property), limit.property)

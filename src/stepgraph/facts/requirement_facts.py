@@ -28,9 +28,11 @@ def requirements(model: ProductModel) -> Iterator[str]:
             limitText="; ".join(f"{limit.property} {limit}".strip() for limit in limits),
             requirementKind=requirement.mark,
         )
-        if not requirement.mark and product not in assigned:
+        is_partly_withheld = product in graph.column("sg:isPartlyWithheld")
+        if not requirement.mark and (is_partly_withheld or product not in assigned):
+            status, note = ("unknown", "an assignment is withheld") if is_partly_withheld else ("unassigned", "")
             judged_by = link(limits[0].node) if limits else None
-            yield about(product, status="unassigned", ofRequirement=link(product), judgedBy=judged_by)
+            yield about(product, status=status, ofRequirement=link(product), judgedBy=judged_by, note=note)
     yield from _links(graph, compliance.requirements)
     for limits in compliance.limits.values():
         yield from (about(limit.node, boundsText=str(limit)) for limit in limits)

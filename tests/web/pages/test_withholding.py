@@ -198,7 +198,10 @@ SHEETS_ON_A_SECRET = {
     "materials.csv": "part,material,density [kg/m3]\nTR-122,Zzalloy,9876\n",
     "classes.csv": "part,class\nTR-122,Wheel\nTR-101,Plate\n",
 }
-VARIANTS_OF_A_SECRET = {"options.csv": "family,option\nRIG,FAST\n", "conditions.csv": "part,condition\nTR-122,FAST\n"}
+VARIANTS_OF_A_SECRET = {
+    "options.csv": "family,option\nRIG,FAST\n",
+    "conditions.csv": "part,condition\nTR-122,FAST\nTR-150,FAST\n",
+}
 
 
 @pytest.mark.parametrize("more_sheets", [{}, VARIANTS_OF_A_SECRET], ids=["plain", "variants"])
@@ -223,5 +226,6 @@ def test_nothing_that_is_derived_from_a_classified_part_or_said_of_it_in_a_sheet
     register = SiteData(dataset).register
     statuses = {each.id: register.status(each) for each in register.requirements.values()}
     assert (statuses["R-1"], statuses["R-2"], statuses["R-3"]) == ("unknown", "unknown", "met")
-    assert dataset.select('ASK { ?link sg:status "unknown" ; sg:note "some of it is withheld" }')
+    rows = dataset.select("SELECT * { ?link sg:status ?status ; sg:ofRequirement/arm:id ?id }")
+    assert {row["id"]: row["status"] for row in rows} == statuses
     assert dataset.select('ASK { ?body sg:colour ?colour . ?link sg:status ?status . ?drill arm:name "Drill" }')

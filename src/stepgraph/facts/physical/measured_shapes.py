@@ -93,7 +93,8 @@ class MeasuredShapes:
     def of_body(self, body: str) -> Measured:
         graph = self._graph
         area, volume = (finite_number(graph.one(body, name)) for name in ("sg:measuredArea", "sg:measuredVolume"))
-        box, centroid, hull = (_points(graph.one(body, f"sg:measured{name}")) for name in ("Box", "Centroid", "Hull"))
+        names = "sg:measuredBox", "sg:measuredCentroid", "sg:measuredHull"
+        box, centroid, hull = (_points(graph.one(body, name)) for name in names)
         if area is None or not box:
             return Measured()
         if volume is None:
