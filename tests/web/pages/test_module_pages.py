@@ -201,6 +201,11 @@ def test_a_stable_iri_describes_its_product_with_links_that_lead_on(rig):
     assert described(rig, *bolt["isVersionOf"])["identifier"] == {"TR-132"}
 
 
+def test_an_assembly_with_variants_states_no_mass_to_a_program(rig):
+    for path, has_mass in (("product/TR-100", False), ("product/TR-120", True)):
+        assert ("mass" in described(rig, path), "weight" in page(rig, path).json_ld[1]) == (has_mass, has_mass)
+
+
 def test_the_schema_org_block_has_parts_classes_and_the_software_s_version(rig):
     def values(id_, name):
         graph = rdflib.Graph().parse(data=json.dumps(page(rig, f"product/{id_}").json_ld[1]), format="json-ld")

@@ -64,9 +64,7 @@ def _physical_facts(view: View, part: Part) -> Iterator[tuple[str, object]]:
     yield "Material", materials
     mass, bodies = physical.mass(part), physical.bodies(part)
     if mass.mass_kg is not None:
-        data = view.site_data
-        varies = bool(data.families_page) and part in data.register.compliance.varying
-        source = "with the parts of every variant at once" if varies else mass.source
+        source = "with the parts of every variant at once" if view.site_data.varies(part) else mass.source
         yield "Mass", Html(f"{rounded(mass.mass_kg)} kg <small>{escaped(source)}</small>")
     elif bodies or materials or mass.volume_mm3:
         yield "Mass", Html(f"<small>{escaped(mass.source)}</small>")

@@ -40,7 +40,10 @@ def product_triples(view: View, scope: ProductScope) -> Iterator[Triple]:
 
 
 def _texts(view: View, scope: ProductScope) -> Iterator[tuple[str, str | float | None]]:
-    """The material and the mass of a product are those of the version that its page shows."""
+    """The material and the mass of a product are those of the version that its page shows.
+
+    An assembly that has variants has no one mass.
+    """
     physical = view.site_data.physical
     yield LABEL, scope.title(view)
     yield DCTERMS + "identifier", scope.members[0].text("id")
@@ -48,7 +51,7 @@ def _texts(view: View, scope: ProductScope) -> Iterator[tuple[str, str | float |
     yield DCTERMS + "description", scope.members[0].text("description")
     for part in scope.parts(view)[:1]:
         yield from ((SG + "material", each.name) for each in physical.materials(part) if not each.is_alternative)
-        mass = physical.mass(part).mass_kg
+        mass = None if view.site_data.varies(part) else physical.mass(part).mass_kg
         yield SG + "mass", mass and float(f"{mass:.12g}")
 
 

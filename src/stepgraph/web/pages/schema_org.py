@@ -57,7 +57,7 @@ def _latest(versions: list[GraphNode]) -> str:
 def _physical(view: View, scope: ProductScope) -> dict[str, Any]:
     data = view.site_data
     for part in scope.parts(view)[:1]:
-        mass = data.physical.mass(part).mass_kg
+        mass = None if data.varies(part) else data.physical.mass(part).mass_kg
         return {
             "material": [material.name for material in data.physical.materials(part)],
             "weight": mass and {"@type": "QuantitativeValue", "value": float(f"{mass:.9g}"), "unitCode": "KGM"},

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from dataclasses import replace
 from functools import cached_property
 
 from pyoxigraph import NamedNode
@@ -119,7 +120,12 @@ class SiteData:
 
     @cached_property
     def families(self) -> Families:
-        return Families(self.dataset.select, Options(on_warning=self._notes.append), lambda: self.product_model)
+        options = replace(self.options, on_warning=self._notes.append)
+        return Families(self.dataset.select, options, lambda: self.product_model)
+
+    def varies(self, part: Part) -> bool:
+        """Whether conditions decide what it holds. Its totals are then those of no product that is built."""
+        return bool(self.families_page) and part in self.product_model.compliance.varying
 
     def notes_on(self, node: GraphNode) -> list[str]:
         """What configuring has warned of in a node's file."""
