@@ -203,3 +203,11 @@ def test_a_file_beside_a_graph_converted_from_it_gives_each_row_once(desk):
     assert desk.rows("requirement-status", STATUS) == [("A", "plate", "violated", 2, "kg")]
     stepgraph.load([desk.inputs[0], desk.inputs[-1]], desk.folder / "store", check=False, options=desk.options)
     assert "frame.stp, all.ttl hold the same data" in desk.warnings[-1]
+
+
+def test_a_template_reads_back_clean_when_a_part_is_named_like_a_heading(desk):
+    desk.write("frame.stp", desk.inputs[0].read_text().replace("PRODUCT('frame'", "PRODUCT('Part'"))
+    stepgraph.template(desk.inputs, desk.folder / "t.xlsx")
+    desk.add(desk.folder / "t.xlsx")
+    assert desk.findings() == []
+    assert desk.warnings == []

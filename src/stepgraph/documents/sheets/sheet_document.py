@@ -17,6 +17,7 @@ from stepgraph.documents.other_inputs import OtherInputs
 from stepgraph.documents.sheets.classes import read_classes
 from stepgraph.documents.sheets.families import read_families
 from stepgraph.documents.sheets.grids import Grid, csv_grid
+from stepgraph.documents.sheets.headings import LISTS_TITLE
 from stepgraph.documents.sheets.linking import Sheets
 from stepgraph.documents.sheets.materials import read_materials
 from stepgraph.documents.sheets.operations import read_operations
@@ -35,7 +36,8 @@ class SheetDocument(BuiltDocument):
 
     def __init__(self, source: Source, data: bytes, options: Options) -> None:
         super().__init__(source, data, options)
-        sections = (section for grid in self._grids(data) for section in sections_of(grid))
+        grids = (grid for grid in self._grids(data) if not (grid.rows and LISTS_TITLE in grid.rows[0]))
+        sections = (section for grid in grids for section in sections_of(grid))
         self.tables = [table for section in sections if (table := table_of(section, self))]
 
     def _grids(self, data: bytes) -> list[Grid]:

@@ -69,7 +69,7 @@ def table_of(grid: Grid, document: BuiltDocument) -> Table | None:
                 table.warn("it is hidden, but was read as any other", table.heading_line)
             return table
     first = next((cell for row in grid.rows for cell in row if cell_text(cell)), None)
-    if first != headings.LISTS_TITLE and (first is not None or grid.sheet is None):
+    if first is not None or grid.sheet is None:
         what = f"sheet {grid.sheet}" if grid.sheet else "the file"
         document.warn(Diagnostic(f"{what} was passed over: {_lacking(grid, candidates)}"))
     return None
