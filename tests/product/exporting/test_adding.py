@@ -233,3 +233,11 @@ def test_a_condition_that_loses_its_option_names_its_part(full, tmp_path):
         "Property_representation is",
         "these values are",
     ]
+
+
+def test_an_arm_level_file_keeps_the_conditions_of_a_part_with_several_usages(tmp_path):
+    inputs = [RIG, *written(tmp_path, {name: SHEETS[name] for name in ("options", "software", "conditions")})]
+    exported(inputs, tmp_path / "arm.stp", level="arm")
+    for select in ([], ["CLAMP"]):
+        given, read = (stepgraph.configure(one, select=select, options=QUIET) for one in (inputs, tmp_path / "arm.stp"))
+        assert {part.id: part.quantity for part in read.parts} == {part.id: part.quantity for part in given.parts}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Container
 from typing import Any
 
@@ -13,6 +14,7 @@ from stepgraph.express.schema import Schema
 from stepgraph.mapping.backward.losses import UNUSED, Losses
 from stepgraph.mapping.tables import Tables
 from stepgraph.mapping.targets import Target, catch_all
+from stepgraph.product.exporting.made_instances import put
 
 
 def self_contained(arm: Population, tables: Tables) -> tuple[Population, list[Diagnostic]]:
@@ -24,17 +26,40 @@ def self_contained(arm: Population, tables: Tables) -> tuple[Population, list[Di
     # Mandatory text that no MIM gives, such as the name of a derived unit.
     texts = (slot for slot, target in targets.items() if target.simple == "string" and not target.aggregate)
     blank = {slot for slot in texts if arm.schema.note(slot.id).fields.get("mapped") == "optional"}
+    placed = _occurrences_to_place(kept)
     for instance, copy in copies.items():
         for name in (*(instance.extras or ()), *instance.type.unknown):
-            losses.add(instance, name, "an ARM-level file has no place for it")
+            if not (name == "occurrence_usage" and instance in placed):
+                losses.add(instance, name, "an ARM-level file has no place for it")
         copy.type = arm.schema.instance_type(*instance.type.names) if instance.type.unknown else instance.type
         for slot, value in zip(instance.type.slots, instance.values, strict=True):
             if _leads_outside(value, copies):
                 losses.add(instance, slot.name, "it refers to geometry, or to something else that is not carried")
             copy.set(slot, "" if value is None and slot in blank else _copied(value, copies, targets[slot], tables))
+    for occurrence, usage in placed.items():
+        put(copies[usage], "related_view", copies[occurrence])
     for unknown in arm.unknown():
         losses.add(unknown, None, "the ARM has no such entity")
     return Population(arm.schema, copies.values()), losses.diagnostics()
+
+
+def _occurrences_to_place(kept: list[Instance]) -> dict[Instance, Instance]:
+    """Each becomes the component of its usage. Otherwise nothing would say which usage its condition is for.
+
+    The occurrence of a part that has only one usage needs no such link.
+    """
+    usages = {one: one["related_view"] for one in kept if one.is_a("assembly_component_relationship")}
+    uses = Counter(usages.values())
+    tied = {one: one["occurrence_usage"] for one in kept if one.is_a("definition_based_product_occurrence")}
+    occurrences = Counter(tied.values())
+    return {
+        occurrence: usage
+        for occurrence, usage in tied.items()
+        if usage in usages
+        and usages[usage] is occurrence["derived_from"]
+        and uses[usages[usage]] > 1
+        and occurrences[usage] == 1
+    }
 
 
 def _is_outside(value: Any, inside: Container[Instance]) -> bool:
