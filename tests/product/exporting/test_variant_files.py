@@ -7,6 +7,7 @@ import pytest
 
 import stepgraph
 from stepgraph import InputError, part21
+from tests.product.assemblies import write_assembly
 from tests.product.exporting.workbooks import QUIET, RIG, SHEETS, answers, records, written
 from tests.support import CORPUS, EXAMPLES, needs_shared, slow, step_text
 
@@ -138,3 +139,15 @@ def test_a_packed_file_is_written_into_a_folder_as_a_step_file(tmp_path):
     archive = shutil.make_archive(tmp_path / "delivery", "zip", RIG.parent, RIG.name)
     stepgraph.configure([archive, *written(tmp_path, FAMILY)], output=f"{tmp_path}/out/", options=QUIET)
     assert [path.name for path in (tmp_path / "out").iterdir()] == ["delivery.stp"]
+
+
+def test_the_files_that_another_variant_left_in_the_folder_are_named(tmp_path):
+    top = write_assembly(tmp_path / "top.stp", [("TOP", "GEAR"), ("TOP", "PIN")], files={"GEAR": "gear.stp"})
+    sheets = written(tmp_path, {"options": ONE_OPTION, "conditions": [["part", "condition"], ["GEAR", "X"]]})
+    inputs, warnings = [top, write_assembly(tmp_path / "gear.stp", parts=["GEAR"]), *sheets], []
+    for select in (["X"], []):
+        options = stepgraph.Options(on_warning=warnings.append)
+        stepgraph.configure(inputs, select=select, output=f"{tmp_path}/out/", options=options)
+    assert [one.message.rpartition(": ")[2] for one in warnings if "already in the folder" in one.message] == [
+        str(tmp_path / "out" / "gear.stp")
+    ]

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import os
 import re
 import textwrap
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from pathlib import Path
 
 from stepgraph import part21, schemas
 from stepgraph.base.errors import Diagnostic, InputError
 from stepgraph.base.naming import listed
 from stepgraph.base.options import Options
 from stepgraph.base.reaching import closure
+from stepgraph.base.text.archives import has_step_suffix
 from stepgraph.documents.binding import bind
 from stepgraph.documents.data_sections import schemas_in_use, set_other_schemas_aside
 from stepgraph.express.instances import Instance
@@ -21,7 +24,7 @@ from stepgraph.facts.structure import Part, Structure, Usage
 from stepgraph.facts.walks import Edge, Line, roll_up
 from stepgraph.part21.editing import edited_text
 from stepgraph.product.exporting.earlier_additions import EarlierAdditions
-from stepgraph.product.exporting.output_files import Output, Pieces, places_of, write_files
+from stepgraph.product.exporting.output_files import Output, Pieces, Place, places_of, write_files
 from stepgraph.product.exporting.record_removal import RecordRemoval
 from stepgraph.product.variants.variant_records import VariantRecords
 from stepgraph.product.variants.variant_results import ConfiguredProduct
@@ -55,9 +58,21 @@ class Variant:
         places = places_of([file.path for file in self._files], output, inputs)
         texts = [_text_of(file, self._cut, self._product, options) for file in self._files]
         write_files(dict(zip(places, texts, strict=True)), output)
+        if isinstance(output, str | os.PathLike) and Path(output).is_dir():
+            _warn_of_leftovers(Path(output), places, inputs, options)
         if self._others:
             cause = f"the variant has only the records of the STEP files, and nothing from {listed(self._others)}"
             options.on_warning(Diagnostic(f"{cause}; to carry that too, export the inputs together and configure that"))
+
+
+def _warn_of_leftovers(folder: Path, written: Sequence[Place], inputs: Sequence[str], options: Options) -> None:
+    """Another variant that was written to the folder leaves the files of the parts that this one lacks."""
+    names, originals = {Path(path).name for path in inputs}, set(map(os.path.realpath, inputs))
+    others = (path for path in folder.rglob("*") if path.name in names and has_step_suffix(path.name))
+    if left := sorted(str(path) for path in others if path not in written and os.path.realpath(path) not in originals):
+        options.on_warning(
+            Diagnostic(f"these files were already in the folder, and are not of this variant: {listed(left)}")
+        )
 
 
 class _Cut:
