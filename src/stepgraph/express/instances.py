@@ -107,6 +107,13 @@ class Instance:
         return f"#{self.key}={self.type!r}"
 
 
+def follow(value: Any, path: str) -> Any:
+    """The value at the end of a path such as `of_product.id`, or `None` if it leads through something else."""
+    for name in path.split("."):
+        value = value[name] if isinstance(value, Instance) else None
+    return value
+
+
 def instances_in(value: Any) -> Iterator[Instance]:
     """Every instance that a value is or holds, at any depth."""
     return iter(_held_instances(value))

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import datetime
-from typing import Any
 
 from stepgraph.base.values import Enumeration
 from stepgraph.documents.building import BuiltDocument, Place
 from stepgraph.documents.other_inputs import OtherInputs
-from stepgraph.express.instances import Instance
+from stepgraph.express.instances import Instance, follow
 
 _NO_START = datetime.date(1900, 1, 1)
 """A dated effectivity must have a start. This is the first day that spreadsheets know."""
@@ -98,7 +97,4 @@ def _name(usage: Instance) -> str:
 
 
 def _text(start: Instance, *path: str) -> str:
-    value: Any = start
-    for name in path:
-        value = value[name] if isinstance(value, Instance) else None
-    return value.strip() if isinstance(value, str) else ""
+    return value.strip() if isinstance(value := follow(start, ".".join(path)), str) else ""

@@ -9,9 +9,9 @@ from typing import Any
 from stepgraph.base.colours import NAMED_COLOURS, colour_byte
 from stepgraph.base.reaching import closure
 from stepgraph.base.wording import counted, number_text
-from stepgraph.express.instances import Instance, Population, instances_in
+from stepgraph.express.instances import Instance, Population, follow, instances_in
 from stepgraph.product.changes.change import Change, subject_of
-from stepgraph.product.changes.digests import follow, referred_to
+from stepgraph.product.changes.digests import referred_to
 from stepgraph.product.changes.placement_changes import Placed
 from stepgraph.product.changes.record_changes import SideRecords
 

@@ -26,12 +26,6 @@ def digest_of(text: str) -> str:
     return blake2b(text.encode(errors="surrogatepass"), digest_size=12).hexdigest()
 
 
-def follow(value: Any, path: str) -> Any:
-    for name in path.split("."):
-        value = value[name] if isinstance(value, Instance) else None
-    return value
-
-
 def _from_least(members: list[str]) -> list[str]:
     """A loop is the same wherever it starts."""
     least = min(members, default="")

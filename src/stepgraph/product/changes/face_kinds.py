@@ -8,8 +8,7 @@ from collections.abc import Iterable, Sequence
 from stepgraph.base.wording import counted, natural_order
 from stepgraph.documents.si_units import number_of
 from stepgraph.documents.unit_tables import SI_PREFIXES
-from stepgraph.express.instances import Instance
-from stepgraph.product.changes.digests import follow
+from stepgraph.express.instances import Instance, follow
 from stepgraph.product.surface_kinds import SURFACE_KINDS
 
 _SIZES = {

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from stepgraph.base.reaching import closure
-from stepgraph.express.instances import Instance, Population, instances_in
-from stepgraph.product.changes.digests import Digests, digest_of, follow, referred_to
+from stepgraph.express.instances import Instance, Population, follow, instances_in
+from stepgraph.product.changes.digests import Digests, digest_of, referred_to
 from stepgraph.product.changes.face_kinds import face_counts, face_sizes
 
 _MESHES = ("tessellated_solid", "tessellated_shell", "tessellated_surface_set")

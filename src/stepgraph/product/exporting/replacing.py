@@ -7,12 +7,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from stepgraph.base.errors import InputError
 from stepgraph.base.naming import listed
 from stepgraph.documents.binding import FilePopulation
-from stepgraph.express.instances import Instance, Population
+from stepgraph.express.instances import Instance, Population, follow
 from stepgraph.part21.editing import Edits
 from stepgraph.product.exporting.earlier_additions import EarlierAdditions
 from stepgraph.product.exporting.record_removal import RecordRemoval
 from stepgraph.product.exporting.superseding import Superseded
-from stepgraph.product.exporting.topics import followed
 
 _NAMED_WHEN_LOST = (
     "requirement_assignment", "requirement_satisfied_by", "requirement_source", "classification_assignment",
@@ -75,8 +74,8 @@ class Replacement:
 
 
 def _part_of(configuration: Instance) -> str:
-    product = followed(configuration, "configured_element", "defined_version", "of_product")
-    return str(product["id"] or product["name"] or "") if product else ""
+    product = follow(configuration, "configured_element.defined_version.of_product")
+    return str(follow(product, "id") or follow(product, "name") or "")
 
 
 def _names(instances: list[Instance]) -> str:

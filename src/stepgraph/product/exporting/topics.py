@@ -7,7 +7,7 @@ from typing import Any
 
 from stepgraph.base.naming import tidy
 from stepgraph.base.values import Typed
-from stepgraph.express.instances import Instance, Population, instances_in
+from stepgraph.express.instances import Instance, Population, follow, instances_in
 
 _FAMILY_LINKS = {
     "specification": ("class_specification_association", "associated_specification"),
@@ -86,15 +86,15 @@ class Topics:
             return "material", identity(one["items"])
         if one.is_a("assigned_property"):
             return "property", identity(one["described_element"]), _key(one["name"])
-        if one.is_a("applied_activity_assignment") and (activity := followed(one, "assigned_activity")):
+        if one.is_a("applied_activity_assignment") and (activity := _followed(one, "assigned_activity")):
             return "operation", identity(one["items"]), activity["id"] or activity["name"]
         if one.is_a("requirement_assignment"):
             return "assignment", identity(requirement_of(one)), identity(one["assigned_to"])
         if one.is_a("configuration"):
-            family = followed(one, "is_solution_for", "associated_product_class")
+            family = _followed(one, "is_solution_for", "associated_product_class")
             return "condition", identity(one["configured_element"]), identity(family)
         if is_rule(one):
-            formula = followed(one, "associated_inclusion") or followed(one, "associated_condition")
+            formula = _followed(one, "associated_inclusion") or _followed(one, "associated_condition")
             name = one["description"] or (formula and (formula["description"] or formula["id"]))
             return "rule", identity(one["associated_product_class"]), name
         return identity(one)
@@ -110,17 +110,17 @@ class Topics:
         if one in self._families:
             return self._families[one]
         if one.is_a("class_specification_association") and one["association_type"] != "part usage":
-            return followed(one, "associated_product_class")
-        return next((followed(one, name) for entity, name in _OWNERS.items() if one.is_a(entity)), None)
+            return _followed(one, "associated_product_class")
+        return next((_followed(one, name) for entity, name in _OWNERS.items() if one.is_a(entity)), None)
 
 
 def described(one: Instance) -> Instance | None:
     """What it describes, if it is the kind of statement that stands in the same row as that thing."""
-    return next((followed(one, name) for entity, name in _WRITTEN_BESIDE.items() if one.is_a(entity)), None)
+    return next((_followed(one, name) for entity, name in _WRITTEN_BESIDE.items() if one.is_a(entity)), None)
 
 
 def requirement_of(assignment: Instance) -> Instance | None:
-    return followed(assignment, "assigned_requirement", "defined_version", "of_product")
+    return _followed(assignment, "assigned_requirement", "defined_version", "of_product")
 
 
 def is_rule(one: Instance) -> bool:
@@ -128,11 +128,8 @@ def is_rule(one: Instance) -> bool:
     return is_condition or one.is_a("class_inclusion_association")
 
 
-def followed(start: Instance, *path: str) -> Instance | None:
-    value: Any = start
-    for name in path:
-        value = value[name] if isinstance(value, Instance) else None
-    return value if isinstance(value, Instance) else None
+def _followed(start: Instance, *path: str) -> Instance | None:
+    return value if isinstance(value := follow(start, ".".join(path)), Instance) else None
 
 
 def _key(text: Any) -> str:

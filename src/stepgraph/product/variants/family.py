@@ -21,7 +21,7 @@ from stepgraph.product.variants.choosing import Chooser, Product
 from stepgraph.product.variants.citations import Citations
 from stepgraph.product.variants.conditions import Configurations
 from stepgraph.product.variants.feature_tree import FeatureTree, feature_tree
-from stepgraph.product.variants.judging import Variant
+from stepgraph.product.variants.judging import JudgedVariant
 from stepgraph.product.variants.partial_choice import OptionState, PartialChoice
 from stepgraph.product.variants.product_class import ProductClass
 from stepgraph.product.variants.variant_results import (
@@ -167,7 +167,7 @@ class Family:
         if assembly:
             # The root's line comes first, and says something only if the root is out.
             parts = parts[1:] if parts[0].used else parts
-        variant = Variant(self._families.model, assembly, product)
+        variant = JudgedVariant(self._families.model, assembly, product)
         mass, mass_note = variant.mass() if type == "usage" else (None, "a design is not a product")
         return ConfiguredProduct(
             self._class.label,

@@ -57,7 +57,7 @@ def why_unknown(total: Sum, property_: str) -> str:
     return f"the {property_} of {', '.join(first_few(list(names), 3))} is not known"
 
 
-class Variant:
+class JudgedVariant:
     def __init__(
         self, model: ProductModel, places: Sequence[ConditionalUsage], product: Container[Specification]
     ) -> None:
