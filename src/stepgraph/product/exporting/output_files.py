@@ -41,8 +41,6 @@ def places_of(originals: Sequence[str], output: Output, inputs: Iterable[PathLik
         whole = [Path(original).absolute() for original in originals]
         root = os.path.commonpath([original.parent for original in whole])
         places = [path / _unpacked(original.relative_to(root)) for original in whole]
-    elif path.name.lower().endswith(_OTHER_FORMATS):
-        raise InputError(f"the output is a STEP file, so its name should end in .stp, not {path.suffix}", str(path))
     else:
         places = [path]
     if len(set(places)) < len(places):
@@ -51,6 +49,8 @@ def places_of(originals: Sequence[str], output: Output, inputs: Iterable[PathLik
     for place in places:
         if os.path.realpath(place) in read:
             raise InputError("it is both an input and the output", str(place))
+    if places == [path] and path.name.lower().endswith(_OTHER_FORMATS):
+        raise InputError(f"the output is a STEP file, so its name should end in .stp, not {path.suffix}", str(path))
     return [*places]
 
 
