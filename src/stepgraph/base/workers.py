@@ -71,8 +71,10 @@ class Worker(Generic[_Result]):
         while not wait([future], _WATCH_SECONDS).done:
             with suppress(psutil.Error):
                 # In a virtual environment on Windows, the process that was started is only a launcher.
+                # Elsewhere, looking for children would read the status of every process for nothing.
                 started = psutil.Process(self._link.pid)
-                if sum(process.memory_info().rss for process in (started, *started.children())) > memory:
+                processes = [started, *started.children()] if os.name == "nt" else [started]
+                if sum(process.memory_info().rss for process in processes) > memory:
                     self.close()
                     raise WorkerLost(f"it needed more than {memory >> 20:,} MB", "memory")
         if isinstance(future.exception(), WorkerLost) and time.monotonic() - start >= seconds:

@@ -15,12 +15,11 @@ from stepgraph.base.limits import Limits
 from stepgraph.base.options import Options
 from stepgraph.base.workers import cores
 from stepgraph.geometry import require_installed
-from stepgraph.geometry.cache import GeometryCache
 from stepgraph.geometry.worker import GeometryError, GeometryWorker
-from stepgraph.part21 import ExchangeFile
 
 if TYPE_CHECKING:
     from stepgraph.geometry.step_model import StepModel
+    from stepgraph.part21 import ExchangeFile
 
 _Result = TypeVar("_Result")
 _VERSION = 2
@@ -71,6 +70,9 @@ class FileMeasures:
 
 def begin_measuring(exchange: ExchangeFile, bodies: list[int], options: Options) -> Callable[[], FileMeasures]:
     """Gives a function that waits for the measures of the records in `bodies`."""
+    # Each worker imports this module, and has no use for the schemas that the cache brings in.
+    from stepgraph.geometry.cache import GeometryCache
+
     if not bodies:
         return FileMeasures
     cache, limits = GeometryCache(options, "measures", _VERSION), options.limits
