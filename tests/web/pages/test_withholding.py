@@ -2,10 +2,13 @@ import re
 
 import pytest
 
+from stepgraph import Options, geometry
 from stepgraph.product.model_reading import read_physical, read_structure
 from stepgraph.rdf.sparql.results import text_of
+from stepgraph.store.in_memory import dataset_of
 from stepgraph.web.pages.site_data import SiteData
 from stepgraph.web.publishing.withholding import classified_in, people_in, untraced_classifications, withhold
+from tests.geometry.solids import BRACKET, with_records
 from tests.support import CORPUS, EXAMPLES, needs_shared
 from tests.web.pages.samples import PERSON, classified, part, site_of, usage, write
 
@@ -170,6 +173,27 @@ def test_a_part_whose_shape_is_classified_may_have_no_model(tmp_path, item, view
     dataset = site_of(write(tmp_path / "a.stp", ASSEMBLY, solids, classified(50, "secret", item))).site_data.dataset
     hidden = withhold(dataset, people=False, classified=True).views_without_model
     assert sorted(int(view.rpartition("/")[2]) for view in hidden) == views
+
+
+@pytest.mark.skipif(not geometry.is_installed(), reason="needs the 3d extra")
+@pytest.mark.parametrize("secret", ["product", "solid", "repeated solid"])
+def test_the_measures_of_a_withheld_shape_go_and_the_totals_above_it_are_unknown(tmp_path, secret):
+    plate = re.search(r"#(\d+) = PRODUCT\('plate'", BRACKET)[1]
+    text = with_records(BRACKET, classified(9000, "secret", 41 if secret == "solid" else plate))
+    if secret == "repeated solid":
+        text, count = re.subn(r"(#10 = SHAPE_REPRESENTATION\('',\()", r"\1#41,", text)
+        assert count == 1
+    (tmp_path / "a.stp").write_text(text)
+    dataset = dataset_of(tmp_path / "a.stp", Options(measure=True))
+
+    def volumes():
+        rows = dataset.select("SELECT * { ?x sg:volume|sg:measuredVolume ?volume }")
+        return {round(float(row["volume"]) * 1e9) for row in rows}
+
+    of_a_foot = {942, 1508, 3393}
+    assert volumes() == {*of_a_foot, 24_000, 24_000 + 2 * 3393}
+    withhold(dataset, people=False, classified=True)
+    assert volumes() == of_a_foot
 
 
 def test_a_classification_that_cannot_be_traced_is_named(tmp_path):

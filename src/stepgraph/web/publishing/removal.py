@@ -257,7 +257,8 @@ class Removal:
         return not self._removed.isdisjoint([*self._shape_models(part), *self._bodies(part)])
 
     def measures_of(self, views: set[str]) -> Iterator[Quad]:
-        """What was measured of their bodies. The outermost points would give a shape away."""
+        """What was measured of their bodies, and of those of removed parts, which an assembly's shape may repeat."""
+        views = views | {node.iri for node in self._removed}
         for body in (body for part in self._structure.parts if part.view in views for body in self._bodies(part)):
             quads = self._store.quads_for_pattern(term_of(body.iri), None, None)
             yield from (quad for quad in quads if quad.predicate.value.startswith(SG + "measured"))
