@@ -9,6 +9,7 @@ import pytest
 
 import stepgraph
 from stepgraph import geometry
+from stepgraph.documents import Source, read
 from stepgraph.geometry import measures
 from stepgraph.product.changes.comparing import compare
 from tests.geometry.solids import BRACKET, FLANGE, bracket_with_plate_placed_by, with_records
@@ -121,6 +122,13 @@ def test_a_sheet_s_density_gives_a_mass_and_a_limit_on_size_is_judged(saved):
     assert figures(rows(inputs)["plate"], "mass_kg") == [0.192]
     (status,) = stepgraph.query(inputs, named="requirement-status", options=MEASURE)
     assert (status["status"], status["value"]) == ("violated", 120)
+
+
+def test_nothing_is_cached_of_an_upload(saved, tmp_path):
+    options = stepgraph.Options(measure=True, home=tmp_path / "home")
+    for source, entries in ((Source("a.stp", data=FLANGE.encode()), 0), (Source("a.stp", saved(FLANGE)), 1)):
+        assert "measuredVolume" in "".join(read(source, options).triples("arm"))
+        assert len(list(tmp_path.glob("home/**/measures/*"))) == entries
 
 
 def test_a_graph_and_a_store_keep_the_measures(tmp_path):

@@ -28,13 +28,13 @@ _MOST_NAMED = 10
 class MeasuredBodies:
     """Measuring begins at once, in the worker."""
 
-    def __init__(self, records: FilePopulation, options: Options) -> None:
+    def __init__(self, records: FilePopulation, options: Options, *, may_keep: bool) -> None:
         from stepgraph.geometry.measures import begin_measuring
 
         self._exchange = records.exchange
         items = (item for shape in records.extent("shape_representation") for item in instances_in(shape["items"]))
         bodies = {item.number for item in items if item.number and not _BODIES.isdisjoint(item.type.names)}
-        self._finish = begin_measuring(records.exchange, sorted(bodies), options)
+        self._finish = begin_measuring(records.exchange, sorted(bodies), options, may_keep=may_keep)
 
     def triples(self, arm: Population, iri_of: Callable[[Instance], str]) -> str:
         measures, found = self._finish(), []

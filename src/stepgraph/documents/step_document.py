@@ -48,7 +48,10 @@ class StepDocument(Document):
         self.population = bind(self.exchange, self.model.vocabulary.schema)
         for warning in self.population.dialect.warnings(self.population.types.values()):
             self.warn(warning)
-        self._measured = MeasuredBodies(self.population, options) if options.measure and self.mim else None
+        self._measured = None
+        if options.measure and self.mim:
+            # Nothing is kept of a file that has no path, such as an upload.
+            self._measured = MeasuredBodies(self.population, options, may_keep=source.path is not None)
 
     def _warn_of_unreadable_records(self) -> None:
         faults = self.exchange.check_syntax()

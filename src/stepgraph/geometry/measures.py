@@ -68,8 +68,10 @@ class FileMeasures:
             raise ValueError(error) from None
 
 
-def begin_measuring(exchange: ExchangeFile, bodies: list[int], options: Options) -> Callable[[], FileMeasures]:
-    """Gives a function that waits for the measures of the records in `bodies`."""
+def begin_measuring(
+    exchange: ExchangeFile, bodies: list[int], options: Options, *, may_keep: bool
+) -> Callable[[], FileMeasures]:
+    """Gives a function that waits for the measures of the records in `bodies`. `may_keep` lets it cache them."""
     # Each worker imports this module, and has no use for the schemas that the cache brings in.
     from stepgraph.geometry.cache import GeometryCache
 
@@ -89,7 +91,7 @@ def begin_measuring(exchange: ExchangeFile, bodies: list[int], options: Options)
         with _workers_lock:
             measures = _measure(exchange, ranks, limits)
         # A worker that could not start, or was killed, says nothing lasting about the file.
-        if measures.bodies:
+        if measures.bodies and may_keep:
             cache.write(digest.hexdigest(), measures.to_bytes())
         return measures
 
