@@ -46,6 +46,10 @@ _DESCRIBING_ATTRIBUTES = {ARM + "element", ARM + "authorized_approval"}
 _BOOKKEEPING = {TYPE, DERIVED_FROM, SG + "report", SH + "result"}
 """These properties do not make their subject depend on their value."""
 _ITEMS = ARM + "items"
+_MEASURES = {
+    SG + name
+    for name in ("measuredVolume", "measuredArea", "measuredCentroid", "measuredBox", "measuredHull", "measuredFault")
+}
 _LABEL_DEPTH = 3
 """A label quotes nodes that are at most this many references away."""
 
@@ -261,7 +265,7 @@ class Removal:
         views = views | {node.iri for node in self._removed}
         for body in (body for part in self._structure.parts if part.view in views for body in self._bodies(part)):
             quads = self._store.quads_for_pattern(term_of(body.iri), None, None)
-            yield from (quad for quad in quads if quad.predicate.value.startswith(SG + "measured"))
+            yield from (quad for quad in quads if quad.predicate.value in _MEASURES)
 
     def names(self) -> set[str]:
         """The ids and names of the removed persons, products, product classes and files."""
