@@ -9,12 +9,17 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import ROOT
+from tests.support import ROOT, slow
 
 BLOCK = re.compile(r"^```(console|python)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^\$ (.*<<'?(\w+)'?.*\n(?:.*\n)*?\2|(?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 LINK = re.compile(r"\]\((?!\w+:)([^)#\s]*)(?:#([^)]*))?\)")
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES_WITH_EXAMPLES = [
+    pytest.param(page, marks=[slow] if page.parent.name == "guides" else [])
+    for page in PAGES
+    if BLOCK.search(page.read_text("utf-8"))
+]
 FOLDERS = ("examples", "ontology", "shapes", "converters", "sparql")
 VERDICTS = (0, 1, 3)
 
@@ -39,7 +44,7 @@ def execute(command, folder):
 
 
 @pytest.mark.skipif(not shutil.which("bash"), reason="the examples are written for a POSIX shell")
-@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=name)
+@pytest.mark.parametrize("page", PAGES_WITH_EXAMPLES, ids=name)
 def test_the_examples_give_what_the_page_shows(page, tmp_path):
     for folder in FOLDERS:
         shutil.copytree(ROOT / folder, tmp_path / folder)

@@ -247,7 +247,7 @@ def test_nothing_is_kept_of_a_file_that_fails_after_its_data_was_written_ahead(t
     [pump] = load(EXAMPLES / "pump.stp", tmp_path / "alone").added
     with suppress(KeyboardInterrupt):
         load([EXAMPLES / "pump.stp", EXAMPLES / "flange.stp"], tmp_path / "both")
-    sizes = "SELECT ?g (COUNT(*) AS ?n) { GRAPH ?g { ?s ?p ?o } } GROUP BY ?g"
+    sizes = "SELECT ?g (COUNT(*) AS ?n) { GRAPH ?g { ?s ?p ?o } } GROUP BY ?g ORDER BY ?g"
     alone, both = (list(query(sparql=sizes, store=tmp_path / name)) for name in ("alone", "both"))
-    assert [row["g"] for row in both] == [pump.graph]
+    assert [row["g"] for row in both] == ["https://stepgraph.example/dataset", pump.graph]
     assert both == alone

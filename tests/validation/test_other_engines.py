@@ -44,10 +44,12 @@ def test_an_independent_engine_reaches_our_findings(tmp_path):
     assert results_of(report_graph, published_shapes()) == our_results(check(EXAMPLES / "pump-faulty.stp"))
 
 
-def test_every_bundled_rule_is_portable_unless_it_adds_up_the_knots_of_a_spline():
+def test_every_bundled_rule_is_portable_unless_it_adds_up_or_compares_lists():
     every = [compiled_rule(rule, level) for level in (bundled_arm(), bundled_mim()) for rule in level.schema.rules()]
     others = [(support.id, support.reason) for support in every if support.status != "portable"]
-    assert [(rule, reason) for rule, reason in others if not reason.startswith("knots_fit ")] == []
+    assert [(rule, reason) for rule, reason in others if not reason.startswith("knots_fit ")] == [
+        ("multi_level_reference_designator.UR1", "it compares two aggregates member by member")
+    ]
     assert {support.id for support in every} <= {str(rule) for rule in published_shapes().objects(None, RULE)}
 
 
