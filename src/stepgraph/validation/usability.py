@@ -36,7 +36,9 @@ def _harm(finding: Finding) -> str:
         return "cycle"
     if finding.severity != "violation":
         return ""
-    if finding.kind == "syntax" or (finding.kind == "structure" and NOT_IN_FILE in finding.message):
+    if finding.kind == "syntax" or (
+        finding.kind == "structure" and finding.instance and NOT_IN_FILE in finding.message
+    ):
         return "lost"
     return "open" if finding.rule == OPEN_SHELL_RULE else ""
 
