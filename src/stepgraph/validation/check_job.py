@@ -13,7 +13,7 @@ from stepgraph import documents
 from stepgraph.base.errors import Diagnostic, InputError
 from stepgraph.base.options import Options, PathLike, several
 from stepgraph.documents import Document, Source, batch
-from stepgraph.validation.delivery import may_name_files
+from stepgraph.validation.delivery import file_references
 from stepgraph.validation.one_file import CheckSettings, FileCheck, warnings_in_report
 from stepgraph.validation.other_inputs import Surroundings
 from stepgraph.validation.report import Report, from_data, to_data
@@ -59,8 +59,9 @@ class CheckJob:
         selection = self.settings.selection
         report = one.run()
         unmatched = selection.unmatched(one.rule_names()) if selection.select or selection.ignore else {}
-        is_outlined = report.instances > 0 and (self.overview or may_name_files(document))
-        return Checked(report, unmatched, document.outline() if is_outlined else "")
+        if not report.instances:
+            return Checked(report, unmatched, "")
+        return Checked(report, unmatched, document.outline() if self.overview else file_references(document))
 
     def journal(self, directory: PathLike) -> batch.Journal:
         shapes = [hashlib.sha256(file.triples.encode()).hexdigest() for file in self.shapes]

@@ -4,21 +4,26 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 from typing import NamedTuple
 
 from stepgraph import facts
+from stepgraph.base.reaching import closure
 from stepgraph.documents import Document, Source
+from stepgraph.documents.file_node import file_triples
+from stepgraph.express.instances import Instance, instances_in
 from stepgraph.facts.overviews import Overviews
 from stepgraph.facts.product_model import ProductModel
-from stepgraph.facts.references import FileIndex
+from stepgraph.facts.references import FileIndex, document_references
 from stepgraph.rdf import terms
 from stepgraph.rdf.arm_graph import ArmGraph
 from stepgraph.rdf.namespaces import SG
+from stepgraph.validation.graphs import LevelGraph
 from stepgraph.validation.report import Report
 
+_ABOUT_FILES = ("external_source_identification", "digital_document_definition", "assigned_property")
 _FILE = f"{terms.TYPE} <{SG}File> ."
 _FILE_NODE = re.compile(rf"^<([^>]*)> {re.escape(_FILE)}", re.MULTILINE)
 
@@ -31,11 +36,30 @@ class Delivered(NamedTuple):
     """The outline is empty if the file names no other, and no overview is wanted."""
 
 
-def may_name_files(document: Document) -> bool:
-    """A quick test, which spares most files the making of an outline."""
-    arm, mim = document.arm, document.mim
+def file_references(document: Document) -> str:
+    """As much of its outline as tells which files it names. The whole adds a third to the check of a large file."""
+    arm, mim, vocabulary = document.arm, document.mim, document.arm_vocabulary
     has_documents = mim is not None and mim.count("product_definition_with_associated_documents") > 0
-    return arm is not None and (has_documents or arm.count("file") > 0 or bool(document.link_sections().references))
+    has_entries = bool(document.link_sections().references)
+    if not (arm and vocabulary and (has_documents or has_entries or arm.count("file"))):
+        return ""
+    if has_entries or arm.spans_files or document.header is None:
+        return document.outline()
+
+    def values_of(instance: Instance) -> Iterator[Instance]:
+        return (value for value in instances_in(tuple(instance.values)) if arm.schema.has(value.type))
+
+    files = set(arm.extent("file"))
+    about_files = (i for entity in _ABOUT_FILES for i in arm.extent(entity) if not files.isdisjoint(values_of(i)))
+    associated = (view for view in arm.extent("product_view_definition") if view["associated_document"])
+    reached = closure([*arm.extent("document_assignment"), *about_files, *associated], values_of)
+    name = PurePath(document.name).name
+    excerpt = file_triples(document.iri, name, document.header, "", whole_header=False)
+    excerpt += "".join(LevelGraph(document, vocabulary, arm).triples(sorted(reached, key=document.iri_of)))
+    graph = ArmGraph.of_triples([excerpt])
+    # A native file is missing only if the part has no shape here, which the excerpt does not show.
+    is_enough = all(replace(each, shape_file="").name for each in document_references(graph, FileIndex(graph)))
+    return excerpt if is_enough else document.outline()
 
 
 def completed(delivery: Sequence[Delivered], *, overview: bool) -> list[Report]:

@@ -36,13 +36,13 @@ class LevelGraph:
 
     def store(self, instances: Iterable[Instance]) -> Store:
         """A store that describes these instances and no others."""
-        return to_store(self._triples(instances))
+        return to_store(self.triples(instances))
 
     @cached_property
     def converted(self) -> Store:
         """The graph that `convert` writes for this level, with the nodes of other inputs that it refers to."""
         store = to_store(self.document.triples(self.vocabulary.level))
-        return to_store(self._triples(self.outside), store) if self.outside else store
+        return to_store(self.triples(self.outside), store) if self.outside else store
 
     @cached_property
     def outside(self) -> dict[Instance, None]:
@@ -67,7 +67,7 @@ class LevelGraph:
                 found.append(type_)
         return found
 
-    def _triples(self, instances: Iterable[Instance]) -> Iterator[str]:
+    def triples(self, instances: Iterable[Instance]) -> Iterator[str]:
         encoder = Encoder(self.population, self.vocabulary, self.document.nodes, self.document.options.limits)
         for instance in dict.fromkeys(instances):
             if self.vocabulary.schema.has(instance.type):
