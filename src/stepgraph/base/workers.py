@@ -23,7 +23,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from queue import SimpleQueue
-from threading import Lock, Thread
+from threading import Event, Lock, Thread
 from typing import IO, Any, Generic, Literal, NoReturn, TypeVar
 
 from stepgraph.base.errors import StepgraphError
@@ -62,6 +62,10 @@ class Worker(Generic[_Result]):
     def submit(self, *arguments: object) -> Future[_Result]:
         return self._link.submit(arguments, 0)
 
+    def wait_until_sent(self) -> None:
+        """While the caller computes, the sending thread waits 5 ms for the interpreter's lock at each of its steps."""
+        self._link.wait_until_sent()
+
     def call(self, *arguments: object, seconds: float, memory: int) -> _Result:
         """The result, unless the call passes a limit on time or on the worker's bytes of memory."""
         import psutil
@@ -94,6 +98,10 @@ class SecondCore(Generic[_Result]):
         future = self._worker.submit(*arguments) if self._worker else None
         return lambda: future.result() if future and not future.exception() else self._function(*arguments)
 
+    def wait_until_sent(self) -> None:
+        if self._worker:
+            self._worker.wait_until_sent()
+
     def close(self) -> None:
         if self._worker:
             self._worker.close()
@@ -121,7 +129,8 @@ class _WorkerConnection:
         if function:
             self._outbox.put(function)
         if process:
-            Thread(target=self._send, args=(process.calls,), daemon=True).start()
+            self._sender = Thread(target=self._send, args=(process.calls,), daemon=True)
+            self._sender.start()
             Thread(target=self._receive, args=(process.answers,), daemon=True).start()
 
     def submit(self, arguments: tuple[object, ...], seconds: float) -> Future[Any]:
@@ -134,12 +143,20 @@ class _WorkerConnection:
                 self._outbox.put((arguments, seconds))
         return future
 
+    def wait_until_sent(self) -> None:
+        self._outbox.put(sent := Event())
+        while self._process and self._sender.is_alive() and not sent.wait(_WATCH_SECONDS):
+            pass
+
     def _send(self, stream: IO[bytes]) -> None:
         # Closing the stream ends the worker, so what cannot be pickled is not waited for.
         with suppress(OSError), stream:
             while message := self._outbox.get():
-                pickle.dump(message, stream)
-                stream.flush()
+                if isinstance(message, Event):
+                    message.set()
+                else:
+                    pickle.dump(message, stream)
+                    stream.flush()
                 del message
 
     def _receive(self, stream: IO[bytes]) -> None:

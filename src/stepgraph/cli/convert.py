@@ -34,7 +34,7 @@ def command(
     scheduler: SchedulerOption = None,
     resume: ResumeOption = None,
 ) -> None:
-    """Convert STEP files to RDF."""
+    """Convert STEP files, sheets and other inputs to RDF."""
     from stepgraph.documents.converting import convert
 
     target = output_of(output)

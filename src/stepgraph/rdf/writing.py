@@ -121,6 +121,7 @@ def _write_abbreviated(stream: IO[bytes], batches: Iterator[bytes], format_: For
             begun: deque[Callable[[], bytes]] = deque()
             for batch in chain([first], batches):
                 begun.append(second.begin(batch, format_))
+                second.wait_until_sent()
                 if len(begun) > _BATCHES_AHEAD:
                     stream.write(begun.popleft()())
             stream.writelines(result() for result in begun)
