@@ -42,3 +42,11 @@ def test_a_file_that_is_given_is_not_missing_and_each_input_has_a_row(tmp_path):
     assert heading.split() == ["File", "Exporter", "Units", "Top", "product", "Parts", "Size", "Mass", "Verdict"]
     assert unread.endswith("Could not be read: the file is empty")
     assert "millimetre bracket 6 – – Passes a partial check" in " ".join(top.split())
+
+
+def test_a_report_shows_paths_as_they_were_given(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "in").mkdir()
+    for name in ("a.stp", "in/b.stp"):
+        (tmp_path / name).write_text(BRACKET)
+    assert [file.name for file in stepgraph.check(["./a.stp", "in/../in"]).files] == ["./a.stp", "in/../in/b.stp"]

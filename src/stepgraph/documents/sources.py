@@ -86,19 +86,19 @@ def sources(inputs: Inputs, options: Options, *, exclude: Path | None = None) ->
         elif os.path.isdir(name):  # noqa: PTH112  Path.is_dir raises where it may not look.
             for path, fault in _files_in(Path(name), options):
                 if (real := os.path.realpath(path)) != excluded:
-                    found.setdefault(real, _source(path, options.limits, fault))
+                    found.setdefault(real, _source(str(path), options.limits, fault))
         elif os.path.realpath(name) == excluded:
             raise InputError("it is both an input and the output", name)
         else:
-            found.setdefault(os.path.realpath(name), _source(Path(name), options.limits))
+            found.setdefault(os.path.realpath(name), _source(name, options.limits))
     if not found:
         raise InputError("the folder holds no STEP or RDF file but the output", str(names[0]))
     return _number_copies(list(found.values()), options)
 
 
-def _source(path: Path, limits: Limits, fault: str | None = None) -> Source:
+def _source(given_as: str, limits: Limits, fault: str | None = None) -> Source:
     # A name that is not valid Unicode could be written to no report or graph.
-    name = os.fsencode(path).decode(errors="replace")
+    name, path = os.fsencode(given_as).decode(errors="replace"), Path(given_as)
     is_pipe = False
     with suppress(OSError):  # Reading it will report the cause.
         is_pipe = path.is_fifo() or path.is_char_device()
