@@ -69,7 +69,13 @@ def test_a_kill_at_any_moment(tmp_path):
     assert cut_short
     assert len(load(inputs, store, check=False).unchanged) == found["8"]
     assert editions(store) == {"8": FILES}
-    assert sorted(path.name for path in store.iterdir()) == ["index", "snapshots", "stepgraph-store.json", "write.lock"]
+    assert sorted(path.name for path in store.iterdir()) == [
+        "index",
+        "outlines",
+        "snapshots",
+        "stepgraph-store.json",
+        "write.lock",
+    ]
     assert len(list((store / "snapshots").iterdir())) == 1
 
 

@@ -16,7 +16,7 @@ from stepgraph.store.outlines import triples_in
 from stepgraph.store.remote_writer import RemoteWriter
 from stepgraph.store.stored_files import files_in
 from tests.documents.batch.waiting import free_port, started, wait_for_port, wait_until
-from tests.documents.test_linking import classifying, listening
+from tests.documents.test_linking import classifying, listening, turtle
 from tests.product.assemblies import write_assembly
 from tests.rdf.sparql.mock_server import forward, mock_server
 from tests.released.test_stored_data import assert_same_rows
@@ -24,6 +24,15 @@ from tests.store.test_relinking import links_follow_the_cad_file
 from tests.support import EXAMPLES, ROOT, slow
 
 MOST_ROWS = 2000
+TRACED = """
+:trace a arm:View_definition_relationship ; arm:relation_type "refines" ; arm:relating_view :V1 ; arm:related_view :V2 .
+:V1 a arm:Requirement_view_definition ;
+    arm:defined_version [ a arm:Requirement_version ; arm:id "A" ; arm:of_product :T1 ] .
+:V2 a arm:Requirement_view_definition ;
+    arm:defined_version [ a arm:Requirement_version ; arm:id "A" ; arm:of_product :T2 ] .
+:T1 a arm:Requirement ; arm:id "T-1" .
+:T2 a arm:Requirement ; arm:id "T-2" .
+"""
 VIRTUOSO_INI = """
 [Database]
 DatabaseFile = store.db
@@ -160,15 +169,22 @@ def test_named_queries_answer_as_from_a_folder(server, tmp_path):
     wire = ("B", "WIRE", "LENGTH_MEASURE(1234.56789)", "mm")
     write_assembly(tmp_path / "in/a.stp", [("A", "B"), ("A", "C")], files={"B": "b.stp", "C": "c.stp"})
     write_assembly(tmp_path / "in/b.stp", [wire])
+    turtle(tmp_path / "traced.ttl", TRACED)
     inputs = [
         tmp_path / "in",
         EXAMPLES / "pump.stp",
-        *(EXAMPLES / f"{name}.stp" for name in ("pump-faulty", "flange", "bracket")),
+        *(EXAMPLES / f"{name}.stp" for name in ("pump-faulty", "flange", "bracket", "rig")),
+        EXAMPLES / "rig.xlsx",
+        EXAMPLES / "equipment.ttl",
+        tmp_path / "traced.ttl",
     ]
     for store in (server, tmp_path / "store"):
         load(inputs, store)
     assert stored_files(server) == stored_files(tmp_path / "store")
-    asked = [(name, {}) for name in named_queries()] + [("part-properties", {"part": "P-111"})]
+    asked = [(name, {}) for name in named_queries()] + [
+        ("part-properties", {"part": "P-111"}),
+        ("operations", {"part": "TR-101"}),
+    ]
     for name, parameters in asked:
         there, here = (list(query(named=name, parameters=parameters, store=s)) for s in (server, tmp_path / "store"))
         assert there == here != [], name

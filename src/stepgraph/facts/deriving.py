@@ -10,6 +10,7 @@ from typing import TypeAlias
 from stepgraph.base.collecting import no_collection
 from stepgraph.express.instances import Population
 from stepgraph.facts import (
+    class_facts,
     machining_facts,
     physical_facts,
     pmi_facts,
@@ -50,6 +51,7 @@ OF_A_DATASET: tuple[Derivation, ...] = (
     physical_facts.mass_properties,
     physical_facts.deviations,
     requirement_facts.requirements,
+    class_facts.classes_above,
 )
 """What another file can change or complete. These read only what an outline has."""
 _NODES_IN_A_CHUNK = 500

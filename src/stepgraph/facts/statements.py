@@ -23,7 +23,7 @@ _NAMES = """
     dimensionType nominal lowerDeviation upperDeviation lowerLimit upperLimit fit drawnText
     datumLabel targets feature face edge
     listedValue itemName bound plainValue minus plus unitName usageName
-    machiningStep executes
+    machiningStep executes classAbove classIri classLibrary classId className
     versionInForce parentIds limitText requirementKind boundsText fromRequirement toRequirement
     status ofRequirement isStale judgedBy judgedValue isInWrongUnit
 """
